@@ -1,0 +1,137 @@
+"""Numbers, names and YAML files as people write them. Imports no NumPy."""
+
+import difflib
+import math
+import numbers
+import os
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+MAX_SIZE = 500
+"""Largest N: one cycle of moves still takes under a second, so signals are heard in time."""
+
+MAX_DEPTH = 5000.0
+"""Largest -ln P, and so about the largest number of bins."""
+
+MIN_ERROR = 1e-4
+"""Smallest standard error: tabulated laws are exact to a tenth of this."""
+
+MAX_REPLICAS = 256
+
+
+class InputError(ValueError):
+    """An argument, a setting or a file cannot be used. The message names the cause."""
+
+
+def number(name: str, value: object) -> float:
+    """A finite number, also from text such as ``1e-100``, which YAML leaves as a string."""
+    try:
+        if isinstance(value, bool) or not isinstance(value, str | numbers.Real):
+            raise ValueError
+        parsed = float(value.replace("\N{MINUS SIGN}", "-") if isinstance(value, str) else value)
+    except (ValueError, OverflowError):
+        raise InputError(f"{name}: {value!r} is not a number; write one like 2.5 or 1e-3") from None
+    if not math.isfinite(parsed):
+        raise InputError(f"{name}: {value!r} is not finite; give a finite number")
+    return parsed
+
+
+def positive(name: str, value: object) -> float:
+    """A finite number above zero."""
+    parsed = number(name, value)
+    if parsed <= 0:
+        raise InputError(f"{name}: {value!r} is not positive; give a number above 0")
+    return parsed
+
+
+def whole(name: str, value: object, least: int, most: int) -> int:
+    """A whole number within limits, also from ``8.0``, ``"8"`` or ``1e6``."""
+    parsed = number(name, value)
+    # A float would round a long seed.
+    digits = str(value).strip()
+    result = int(digits) if digits.isdecimal() else int(parsed)
+    if not parsed.is_integer() or not least <= result <= most:
+        raise InputError(f"{name}: {value!r} is not a whole number from {least} to {most}")
+    return result
+
+
+def size(value: object, name: str = "size") -> int:
+    """The matrix size N."""
+    return whole(name, value, 1, MAX_SIZE)
+
+
+def seed(value: object, name: str = "seed") -> int:
+    """A seed of the random number generator."""
+    return whole(name, value, 0, 2**64 - 1)
+
+
+def standard_error(value: object, name: str = "error") -> float:
+    """A requested standard error of ln P."""
+    parsed = number(name, value)
+    if parsed < MIN_ERROR:
+        raise InputError(f"{name}: {value!r} is too small; give {MIN_ERROR:g} or more")
+    return parsed
+
+
+def depth(value: object, name: str = "depth") -> float:
+    """The probability down to which a density is followed."""
+    parsed = number(name, value)
+    if not 1e-300 <= parsed < 1:
+        raise InputError(f"{name}: {value!r} is not a probability from 1e-300 to below 1")
+    return parsed
+
+
+def suggestion(word: object, known: Iterable[str]) -> str:
+    """The remedy for an unknown word: the nearest known one, or else all of them."""
+    choices = sorted(known)
+    nearest = difflib.get_close_matches(str(word).lower(), choices, n=1)
+    return f"did you mean {nearest[0]!r}?" if nearest else f"choose from {', '.join(choices)}"
+
+
+def choice(name: str, value: object, known: Iterable[str]) -> str:
+    """One of the known names, in any letter case and with ``_`` for ``-``."""
+    choices = list(known)
+    word = str(value).strip().lower().replace("_", "-")
+    if word not in choices:
+        raise InputError(f"{name}: {value!r} is not known; {suggestion(word, choices)}")
+    return word
+
+
+def check_keys(name: str, block: Mapping[Any, object], known: Iterable[str]) -> None:
+    """Refuse a misspelt key."""
+    choices = list(known)
+    for key in block:
+        if key not in choices:
+            raise InputError(f"{name}: unknown key {key!r}; {suggestion(key, choices)}")
+
+
+class _Loader(yaml.SafeLoader):
+    """Refuses a repeated key, of which YAML would silently keep the last."""
+
+    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
+        seen = set()
+        for key, _ in node.value:
+            if isinstance(key, yaml.ScalarNode):
+                if key.value in seen:
+                    line = key.start_mark.line + 1
+                    raise yaml.YAMLError(f"line {line} repeats the key {key.value!r}; keep one")
+                seen.add(key.value)
+        return super().construct_mapping(node, deep)
+
+
+def read_yaml(path: str | os.PathLike[str]) -> dict[Any, Any]:
+    """A mapping from a YAML file in UTF-8 or UTF-16. Nothing in it is evaluated."""
+    try:
+        content = yaml.load(Path(path).read_bytes(), _Loader)
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from None
+    except yaml.reader.ReaderError:
+        raise InputError(f"{path} is not UTF-8 text; save it as UTF-8") from None
+    except (yaml.YAMLError, ValueError) as error:
+        raise InputError(f"{path} is not valid YAML: {' '.join(str(error).split())}") from None
+    if not isinstance(content, dict):
+        raise InputError(f"{path} holds no settings; write lines of the form 'key: value'")
+    return content
