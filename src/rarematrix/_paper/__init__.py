@@ -1,0 +1,1 @@
+"""Tables, fits, figures and verdicts. Reads results, never samples."""

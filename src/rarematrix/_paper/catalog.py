@@ -1,0 +1,14 @@
+"""The numbered figures and the tables each one reads. Imports no NumPy, for the Snakefile."""
+
+FIGURES = {
+    "fig1_goe_density": "density tables of goe (large N, with simple sampling)",
+    "fig2_goe_tails": "density tables of goe (small N, deep tails)",
+    "fig3_goe_negative": "the table of goe",
+    "fig4_uniform_negative": "the table of uniform",
+    "fig5_sparse_fixed_density": "density tables of sparse-fixed",
+    "fig6_sparse_fixed_negative": "the table of sparse-fixed",
+    "fig7_sparse_bernoulli_conditional": "the table of sparse-bernoulli",
+    "fig8_sparse_bernoulli_negative": "the table of sparse-bernoulli",
+    "fig9_uniform_closed_form": "the table of uniform",
+    "fig10_negative_spectrum": "spectrum tables of goe and uniform",
+}
