@@ -1,0 +1,122 @@
+"""The Tracy-Widom law F_1, from the Hastings-McLeod solution of Painleve II.
+
+With q'' = s q + 2 q^3 and q ~ Ai(s) on the right, L = -ln F_1 obeys L'' = (q^2 - q') / 2.
+Going left, an error in q grows like exp(2 sqrt(2) |s|^(3/2) / 3), so q is continued by Taylor
+series in high precision. L is then kept as a piecewise polynomial in floats. It has no zero and
+keeps its relative accuracy, and so do both tails.
+"""
+
+import math
+from functools import cache
+from operator import mul
+
+import numpy as np
+from flint import arb, ctx
+from numpy.typing import ArrayLike, NDArray
+from scipy import special
+
+from rarematrix.exact._arguments import checked_event
+
+_LEFT = -27.0
+"""Here F_1 = 1e-371, below the smallest float, and errors have grown by exp(132)."""
+
+_RIGHT = 27.0
+"""Here q differs from Ai by a fraction exp(-187), small enough to survive that growth."""
+
+_FAR_RIGHT = 1e4
+"""SciPy's scaled Airy function is accurate up to here; the tail is then exp(-6e5)."""
+
+_STEP = 0.25
+"""About a tenth of the distance from the real axis to the nearest pole of q."""
+
+_TERMS = 80
+"""With that step, the series is cut at exp(-180)."""
+
+_BITS = 300
+"""Rounding at exp(-208)."""
+
+_FLOAT_TERMS = 24
+"""Terms of L that are kept: the next is below the rounding of a float."""
+
+
+def tracy_widom_density(s: ArrayLike) -> NDArray[np.float64]:
+    """The density of F_1 at s = sqrt(2) N^(1/6) (lambda_1 - sqrt(2 N)), down to 1e-308."""
+    points = np.asarray(s, dtype=float)
+    if np.isnan(points).any():
+        raise ValueError("s holds NaN; give numbers")
+    return np.array([_density(point) for point in points.flat]).reshape(points.shape)
+
+
+def tracy_widom_ln_p(*, below: float | None = None, above: float | None = None) -> float:
+    """ln F_1(below) or ln(1 - F_1(above)). Tails reach from s = -27 to s = 1e4."""
+    s, upper = checked_event(below, above)
+    if not _LEFT <= s <= _FAR_RIGHT:
+        if (s < 0) == upper:
+            return 0.0
+        if math.isinf(s):
+            return -math.inf
+        raise ValueError(f"s = {s:g} lies outside the range {_LEFT:g} to {_FAR_RIGHT:g}")
+    if s >= _RIGHT:
+        ln_tail = _ln_airy_integral(s) - math.log(2)
+        return ln_tail if upper else -math.exp(ln_tail)
+    minus_ln_f, _ = _evaluate(s)
+    if not upper:
+        return -minus_ln_f
+    if minus_ln_f < 1:
+        return math.log(-math.expm1(-minus_ln_f))
+    return math.log1p(-math.exp(-minus_ln_f))
+
+
+def _density(s: float) -> float:
+    if not _LEFT <= s <= _FAR_RIGHT:
+        return 0.0
+    if s >= _RIGHT:
+        return float(special.airye(s)[0]) * math.exp(-2 / 3 * s**1.5) / 2
+    minus_ln_f, slope = _evaluate(s)
+    return -slope * math.exp(-minus_ln_f)
+
+
+def _evaluate(s: float) -> tuple[float, float]:
+    """L(s) and L'(s)."""
+    piece = int((_RIGHT - s) / _STEP)
+    series, offset = _pieces()[piece], s - (_RIGHT - piece * _STEP)
+    return float(series(offset)), float(series.deriv()(offset))
+
+
+def _ln_airy_integral(s: float) -> float:
+    """ln of the integral of Ai from a large s to infinity, by Gauss-Laguerre in (2/3) x^(3/2)."""
+    nodes, weights = np.polynomial.laguerre.laggauss(12)
+    exponent = 2 / 3 * math.pow(s, 1.5)
+    x = (1.5 * (exponent + nodes)) ** (2 / 3)
+    return math.log(weights @ (special.airye(x)[0] / np.sqrt(x))) - exponent
+
+
+@cache
+def _pieces() -> list[np.polynomial.Polynomial]:
+    """The Taylor series of L about _RIGHT, _RIGHT - _STEP, .., _LEFT."""
+    pieces = []
+    with ctx.workprec(_BITS):
+        value, slope, _, _ = arb(_RIGHT).airy()
+        minus_ln_f, its_slope = math.exp(_ln_airy_integral(_RIGHT)) / 2, -float(value) / 2
+        for centre in np.arange(_RIGHT, _LEFT - _STEP / 2, -_STEP):
+            q, square = _painleve_series(arb(float(centre)), value, slope)
+            curvature = [float(square[k] - (k + 1) * q[k + 1]) / 2 for k in range(_FLOAT_TERMS)]
+            series = np.polynomial.Polynomial(curvature).integ(2, k=[its_slope, minus_ln_f])
+            pieces.append(series)
+            minus_ln_f, its_slope = float(series(-_STEP)), float(series.deriv()(-_STEP))
+            value, slope = arb(0), arb(0)
+            for coefficient in reversed(q):
+                value, slope = coefficient - _STEP * value, value - _STEP * slope
+            # The radii say nothing of the truncation, and would swamp the midpoints.
+            value, slope = value.mid(), slope.mid()
+    return pieces
+
+
+def _painleve_series(centre: arb, value: arb, slope: arb) -> tuple[list[arb], list[arb]]:
+    """The Taylor coefficients of q and q^2 about a point, from q and q' there."""
+    q, square = [value, slope], []
+    for k in range(_TERMS - 2):
+        square.append(sum(map(mul, q, q[k::-1]), arb(0)))
+        cube = sum(map(mul, square, q[k::-1]), arb(0))
+        q.append((centre * q[k] + (q[k - 1] if k else 0) + 2 * cube) / ((k + 1) * (k + 2)))
+    return q, square
