@@ -73,10 +73,10 @@ def _parser() -> argparse.ArgumentParser:
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run one step and return its exit code."""
     options = _parser().parse_args(arguments)
-    from rarematrix._paper import steps
+    from rarematrix._paper.steps import run
 
     try:
-        return steps.run(options)
+        return run(options)
     except InputError as error:
         print(f"error: {error}", file=sys.stderr)
         return 2

@@ -1,0 +1,23 @@
+"""One function for each figure, fed by tables. ``catalog.FIGURES`` holds their names."""
+
+from collections.abc import Callable
+
+from matplotlib.figure import Figure
+
+from rarematrix._paper.figures import beyond, densities, probabilities
+from rarematrix._paper.fits import Ranges
+from rarematrix._paper.schema import Tables
+
+
+def numbered(name: str) -> Callable[[Tables, Ranges], Figure]:
+    """The function that has the name of a figure."""
+    found = vars(densities) | vars(probabilities) | vars(beyond)
+    function: Callable[[Tables, Ranges], Figure] = found[name]
+    return function
+
+
+def series_figure(tables: Tables, ranges: Ranges) -> Figure:
+    """The figure of any one series, of probabilities or of densities."""
+    if tables.densities.empty:
+        return probabilities.any_series(tables, ranges)
+    return densities.any_series(tables, ranges)

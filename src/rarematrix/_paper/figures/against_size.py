@@ -1,0 +1,60 @@
+"""The drawing that all figures of ln P against N share."""
+
+import math
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from rarematrix._paper import fits
+from rarematrix._paper.figures import canvas, marks
+from rarematrix._paper.wording import with_error
+
+
+def whole_ticks(axes: Axes) -> None:
+    """Put ticks at whole N only."""
+    axes.xaxis.set_major_locator(MaxNLocator(8, integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
+
+
+def every_size(rows: pd.DataFrame) -> list[int]:
+    """Each N from the smallest to the largest in the rows."""
+    return list(range(rows["size"].min(), rows["size"].max() + 1)) if len(rows) else []
+
+
+def draw(
+    table: pd.DataFrame,
+    ranges: fits.Ranges,
+    y_label: str,
+    *,
+    column: str = "ln_p",
+    name: str = "multicanonical",
+    with_fit: bool = True,
+) -> tuple[Figure, list[Axes], list[str]]:
+    """Points and fits, over residuals from the exact values or else from the fits."""
+    found = fits.fit_all(table, ranges)
+    has_exact = not with_fit or table["ln_p_exact"].notna().any()
+    reference = "exact" if has_exact else "fit" if any(fit.regression for fit in found) else ""
+    figure, axes = canvas.panels("$N$", y_label, reference and rf"$\ln P$ $-$ {reference}")
+    notes = marks.missing(table, "ln_p")
+    for fit, look in zip(found, canvas.looks(), strict=False):
+        size, value, error = fit.rows[["size", column, "ln_p_error"]].to_numpy(float).T
+        gamma = fit.rows["gamma"].iloc[0]
+        label = name if math.isnan(gamma) else rf"$\gamma = {gamma:g}$"
+        if with_fit and fit.regression:
+            rate = f"$a$ = {with_error(fit.regression.coefficients[0], fit.regression.errors[0])}"
+            sizes = np.linspace(*fit.sizes, 60)
+            (line,) = axes[0].plot(sizes, fit.ln_p(sizes), color=look[0])
+            if math.isnan(gamma):
+                line.set_label(f"quadratic fit, {rate}")
+            else:
+                label += f", {rate}"
+        elif with_fit:
+            notes.append(fit.note if math.isnan(gamma) else f"gamma = {gamma:g}: {fit.note}")
+        marks.points(axes[0], fit.rows, size, value, error, look, label)
+        if reference:
+            expected = fit.rows["ln_p_exact"].to_numpy(float) if has_exact else fit.ln_p(size)
+            marks.points(axes[1], fit.rows, size, value - expected, error, look, label)
+    whole_ticks(axes[0])
+    return figure, axes, notes

@@ -1,0 +1,71 @@
+"""How estimates are drawn: filled if multicanonical, open if simple, crossed if unconverged."""
+
+import math
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from numpy.typing import ArrayLike
+
+from rarematrix._paper import selection
+from rarematrix._paper.figures import canvas
+
+
+def points(
+    axes: Axes,
+    rows: pd.DataFrame,
+    x: ArrayLike,
+    y: ArrayLike,
+    error: ArrayLike,
+    look: tuple[str, str],
+    label: str,
+    size: float = 3.0,
+) -> None:
+    """Draw one estimate with its error bar for each row, skipping those that are not finite."""
+    colour, marker = look
+    values = np.array([x, y, error], dtype=float)
+    finite = np.isfinite(values).all(axis=0)
+    simple, converged = rows["method"].to_numpy() == "simple", rows["converged"].to_numpy(bool)
+    kinds = [
+        (~simple & converged, marker, size, colour, colour, label),
+        (simple & converged, "o", 6.0, "none", "0.35", canvas.SIMPLE),
+        (~converged, "x", 5.0, colour, colour, canvas.UNSOUND),
+    ]
+    for chosen, shape, width, face, edge, name in kinds:
+        if (shown := values[:, chosen & finite]).size:
+            axes.errorbar(
+                shown[0],
+                shown[1],
+                shown[2],
+                fmt=shape,
+                markersize=width,
+                markerfacecolor=face,
+                color=edge,
+                elinewidth=0.6,
+                label=name,
+                zorder=2.2 if face == "none" else 2.4,
+            )
+
+
+def missing(rows: pd.DataFrame, column: str) -> list[str]:
+    """Notes on the runs that have nothing to draw."""
+    if rows.empty:
+        return ["the configuration has no runs for this figure"]
+    notes = []
+    for run in selection.groups(rows, *selection.RUN):
+        if selection.estimated(run, column).empty:
+            impossible = run["converged"].all() and (run[column] == -math.inf).all()
+            notes.append(f"{selection.run_name(run)}: {'P = 0' if impossible else 'no estimate'}")
+    return notes
+
+
+def symbol(statistic: str) -> str:
+    """A statistic, in mathematics."""
+    symbols = {
+        "largest": r"\lambda_1",
+        "smallest": r"\lambda_N",
+        "spacing": r"\lambda_1 - \lambda_2",
+        "ipr": r"\mathrm{IPR}",
+        "condition": r"\kappa",
+    }
+    return symbols.get(statistic, "x")

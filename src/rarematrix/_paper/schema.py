@@ -1,0 +1,104 @@
+"""The columns of the tables, and how tables are read and written.
+
+Tables hold no timings, paths or dates, so equal runs give equal bytes wherever they were made.
+"""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+import pandas as pd
+
+from rarematrix._files import write_text
+from rarematrix._inputs import InputError
+
+FORMAT_VERSION = 1
+
+_RUN = {"ensemble": "str", "size": "int64", "gamma": "float64", "method": "str"}
+_PROVENANCE = {
+    "converged": "bool",
+    "reason": "str",
+    "series": "str",
+    "statistic": "str",
+    "parameters": "str",
+    "requested_error": "float64",
+    "seed": "str",  # As text, because a float would round a 64-bit seed.
+    "version": "str",
+    "kernel_build": "str",
+    "format_version": "int64",
+}
+
+
+def _numbers(names: str) -> dict[str, str]:
+    return dict.fromkeys(names.split(), "float64")
+
+
+COLUMNS = {
+    "probabilities": _RUN
+    | _numbers("ln_p ln_p_error ln_p_conditional ln_p_exact ln_p_exact_error deviation")
+    | _numbers("below above round_trips flatness acceptance steps")
+    | _PROVENANCE,
+    "densities": _RUN
+    | _numbers("lower upper ln_density ln_density_error ln_density_exact deviation")
+    | {"side": "str"}
+    | _numbers("ln_tail ln_tail_error depth")
+    | {"tail": "str"}
+    | _PROVENANCE,
+    "spectra": _RUN
+    | _numbers("lower upper eigenvalue_density eigenvalue_density_error matrices below above")
+    | _PROVENANCE,
+}
+
+
+@dataclass(frozen=True)
+class Tables:
+    """The rows of some files, by kind. A kind that no file holds is an empty table."""
+
+    probabilities: pd.DataFrame
+    densities: pd.DataFrame
+    spectra: pd.DataFrame
+
+
+def frame(kind: str, rows: Iterable[Mapping[str, object]]) -> pd.DataFrame:
+    """A table of one kind. Other keys of a row are dropped, and missing numbers are NaN."""
+    return _typed(kind, pd.DataFrame(list(rows), columns=list(COLUMNS[kind])))
+
+
+def write(path: Path, table: pd.DataFrame) -> None:
+    """Write a table atomically, to 12 digits: the rest would show one machine's rounding."""
+    write_text(path, table.to_csv(index=False, float_format="%.12g", lineterminator="\n"))
+
+
+def read(paths: Iterable[Path]) -> Tables:
+    """Read tables of any kinds. The order of the files does not matter."""
+    parts = {kind: [frame(kind, [])] for kind in COLUMNS}
+    for path in paths:
+        try:
+            kind, table = _read_one(path)
+        except OSError as error:
+            raise InputError(f"cannot read {path}: {error.strerror}") from None
+        except ValueError as error:
+            raise InputError(f"{path} cannot be used ({error}); delete it to remake it") from None
+        parts[kind].append(table)
+    return Tables(**{kind: _typed(kind, pd.concat(tables)) for kind, tables in parts.items()})
+
+
+def _read_one(path: Path) -> tuple[str, pd.DataFrame]:
+    text = pd.read_csv(path, dtype=str, keep_default_na=False, encoding="utf-8-sig")
+    if "format_version" in text and (text["format_version"] != str(FORMAT_VERSION)).any():
+        raise ValueError(f"it is cut short or not in format {FORMAT_VERSION}")
+    for kind, columns in COLUMNS.items():
+        if set(columns) <= set(text.columns):
+            numbers = [name for name, dtype in columns.items() if dtype == "float64"]
+            text[numbers] = text[numbers].replace("", "nan")
+            # Any letter case, since a spreadsheet writes TRUE.
+            text["converged"] = text["converged"].str.lower() == "true"
+            return kind, _typed(kind, text[list(columns)])
+    raise ValueError("its columns are not those of a table of results")
+
+
+def _typed(kind: str, table: pd.DataFrame) -> pd.DataFrame:
+    """The table with its column types, and its rows in one order."""
+    order = ["series", "gamma", "method", "size", "seed", "lower"]
+    typed = table.astype(COLUMNS[kind])
+    return typed.sort_values([name for name in order if name in typed], ignore_index=True)

@@ -1,0 +1,102 @@
+"""Runs become tables: estimates, exact values and provenance."""
+
+import json
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import pandas as pd
+
+from rarematrix import Density, Probability
+from rarematrix._paper import references, schema
+
+_SPECTRUM_BINS = 16
+"""A few eigenvalues of each matrix fall in a bin, which smooths out their rigid spacing."""
+
+
+def probabilities(runs: Sequence[Probability], series: str) -> pd.DataFrame:
+    """One row for each run."""
+    return schema.frame("probabilities", (_point(run, series) for run in runs))
+
+
+def densities(runs: Sequence[Density], series: str) -> pd.DataFrame:
+    """One row for each closed bin. ``ln_tail`` is ln P on the rarer ``side`` of its upper edge."""
+    return schema.frame("densities", (row for run in runs for row in _bins(run, series)))
+
+
+def spectrum(runs: Sequence[Probability], series: str) -> pd.DataFrame:
+    """The density of lambda / sqrt(N) in the stored matrices of the largest run that has any.
+
+    Errors come from the scatter between the matrices, which are taken to be independent.
+    """
+    usable = [run for run in runs if len(run.matrices) > 1 and _is_hermitian(run)]
+    if not usable:
+        return schema.frame("spectra", [])
+    run = max(usable, key=lambda run: (run.converged, run.size, run.method == "fast", run.seed))
+    scaled = np.linalg.eigvalsh(run.matrices) / math.sqrt(run.size)
+    # Rounded ends keep the last bits of LAPACK out of the table.
+    ends = math.floor(20 * scaled.min()) / 20, math.floor(20 * scaled.max() + 1) / 20
+    edges = np.linspace(*ends, _SPECTRUM_BINS + 1)
+    each = np.array([np.histogram(values, edges, density=True)[0] for values in scaled])
+    common = _provenance(run, series) | {"below": run.below, "above": run.above}
+    rows = (
+        common
+        | {"lower": lower, "upper": upper, "matrices": len(each)}
+        | {"eigenvalue_density": column.mean()}
+        | {"eigenvalue_density_error": column.std(ddof=1) / math.sqrt(len(each))}
+        for lower, upper, column in zip(edges[:-1], edges[1:], each.T, strict=True)
+    )
+    return schema.frame("spectra", rows)
+
+
+def _is_hermitian(run: Probability) -> bool:
+    matrices = run.matrices
+    return matrices.shape[1] == matrices.shape[2] and np.allclose(matrices, matrices.mT.conj())
+
+
+def _provenance(run: Probability | Density, series: str) -> dict[str, object]:
+    copied = "ensemble size gamma method converged reason statistic version kernel_build"
+    others = {name: value for name, value in run.parameters.items() if name != "gamma"}
+    return {name: getattr(run, name) for name in copied.split()} | {
+        "series": series,
+        "parameters": json.dumps(others, sort_keys=True) if others else "",
+        "requested_error": run.error,
+        "seed": str(run.seed),
+        "format_version": schema.FORMAT_VERSION,
+    }
+
+
+def _point(run: Probability, series: str) -> dict[str, object]:
+    copied = "ln_p ln_p_error ln_p_conditional below above round_trips flatness acceptance steps"
+    try:
+        value, error = references.ln_p(run.ensemble, run.statistic, run.size, run.below, run.above)
+    except ValueError:  # The threshold lies beyond the reach of the reference.
+        value = error = math.nan
+    return (
+        _provenance(run, series)
+        | {name: getattr(run, name) for name in copied.split()}
+        | {"ln_p_exact": value, "ln_p_exact_error": error}
+        | {"deviation": references.deviation(run.ln_p, run.ln_p_error, value, error)}
+    )
+
+
+def _bins(run: Density, series: str) -> Iterator[dict[str, object]]:
+    common = _provenance(run, series) | {"depth": run.depth, "tail": run.tail}
+    bins = run.to_pandas()[["lower", "upper", "ln_density", "ln_density_error"]].to_numpy()
+    if not len(bins):
+        yield common | {"side": ""}  # So that a run that failed early is still reported.
+    for lower, upper, value, error in bins.tolist():
+        reference = references.ln_density(run.ensemble, run.statistic, run.size, lower, upper)
+        below, above = run.ln_p_below(upper), run.ln_p_above(upper)
+        side, (ln_tail, ln_tail_error) = ("below", below) if below < above else ("above", above)
+        yield common | {
+            "lower": lower,
+            "upper": upper,
+            "ln_density": value,
+            "ln_density_error": error,
+            "ln_density_exact": reference,
+            "deviation": references.deviation(value, error, reference),
+            "side": side,
+            "ln_tail": ln_tail,
+            "ln_tail_error": ln_tail_error,
+        }

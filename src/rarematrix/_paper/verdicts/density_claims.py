@@ -1,0 +1,83 @@
+"""The claims on the density of the largest eigenvalue: figures 1, 2 and 5 of the paper."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+from scipy import special
+from scipy.interpolate import CubicSpline
+
+from rarematrix._paper import published, references, selection
+from rarematrix._paper.regression import Vector
+from rarematrix._paper.verdicts import rule
+from rarematrix._paper.verdicts.rule import Claim
+
+_NORMAL_ERROR = 0.3
+"""Simple sampling with a larger error has under ten hits, and its ln P is far from normal."""
+
+
+def claims(table: pd.DataFrame) -> Iterator[Claim]:
+    """All of them, in the order of the paper."""
+    for figure, ensemble, gamma, sizes, depth in published.DENSITIES:
+        rows = selection.of_largest(table, ensemble)
+        rows = rows if math.isnan(gamma) else rows[rows["gamma"] == gamma]
+        rows = selection.estimated(rows[rows["converged"]], "ln_density")
+        for size in sizes:
+            name = f"GOE, N = {size}"
+            if ensemble != "goe":
+                name = f"{ensemble}, gamma {gamma:g}, N = {size}"
+            runs = rows[rows["size"] == size]
+            is_simple = runs["method"] == "simple"
+            run, simple = _deepest(runs[~is_simple]), _deepest(runs[is_simple])
+            yield _reach(figure, name, depth, run)
+            if figure != "2":
+                ours, verdict = rule.judge_deviations(_tail_deviations(run, simple))
+                yield Claim(
+                    figure, f"{name}: simple sampling gives the same", "yes", ours, "", verdict
+                )
+
+
+def _deepest(rows: pd.DataFrame) -> pd.DataFrame:
+    runs = selection.groups(rows, *selection.RUN)
+    return min(runs, key=lambda run: run["depth"].iloc[0], default=rows)
+
+
+def _reach(figure: str, name: str, depth: float, run: pd.DataFrame) -> Claim:
+    """A run that converged at the paper's depth, and matches the exact bins if there are any."""
+    statement = f"{name}: the density can be followed down to"
+    if run.empty:
+        return Claim(figure, statement, f"{depth:g}")
+    ours = f"1e{run['ln_density'].min() / math.log(10):.0f}, {len(run)} bins"
+    exact, verdict = rule.judge_deviations(run["deviation"].dropna().tolist())
+    if run["depth"].iloc[0] > depth:
+        verdict = rule.NOT_TESTED
+    elif not exact:
+        verdict = "agrees"
+    return Claim(figure, statement, f"{depth:g}", ours, exact, verdict)
+
+
+def _tail_deviations(run: pd.DataFrame, simple: pd.DataFrame) -> list[float]:
+    """Differences of the tail probabilities at the edges of ``run``, in standard errors.
+
+    The two runs have bins of their own. Simple sampling is interpolated on the probit scale,
+    where a distribution function is nearly straight, and the gap between a linear and a cubic
+    interpolation is added to its error.
+    """
+    simple = selection.estimated(simple, "ln_tail")
+    simple = simple[simple["ln_tail_error"] < _NORMAL_ERROR]
+    if len(simple) < 2:
+        return []
+    knots = simple["upper"].to_numpy(float)
+    run = selection.estimated(run[run["upper"].between(knots[0], knots[-1])], "ln_tail")
+    edges = run["upper"].to_numpy(float)
+    probits = _signs(simple) * special.ndtri_exp(simple["ln_tail"].to_numpy(float))
+    cubic = special.log_ndtr(_signs(run) * CubicSpline(knots, probits)(edges))
+    linear = special.log_ndtr(_signs(run) * np.interp(edges, knots, probits))
+    errors = np.hypot(np.interp(edges, knots, simple["ln_tail_error"]), cubic - linear)
+    pairs = zip(run["ln_tail"], run["ln_tail_error"], cubic, errors, strict=True)
+    return [references.deviation(*pair) for pair in pairs]
+
+
+def _signs(rows: pd.DataFrame) -> Vector:
+    return np.where(rows["side"] == "below", 1.0, -1.0)
