@@ -1,0 +1,102 @@
+"""The configuration: its layers merged, and every key checked before any job starts."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from rarematrix import _inputs
+from rarematrix._inputs import InputError
+from rarematrix._workflow import series as series_module
+from rarematrix._workflow import values
+from rarematrix._workflow.series import SECTIONS, Series
+
+KEYS = ("results", "figures", "seed", "redo", *SECTIONS)
+
+MAX_RUNS = 10_000
+"""Seventy times the paper's grid. Beyond it Snakemake needs minutes just to plan the jobs."""
+
+
+@dataclass(frozen=True)
+class Config:
+    """A checked configuration. ``redo`` is the text of that key, or None."""
+
+    results: Path
+    figures: Path
+    seed: int
+    series: tuple[Series, ...]
+    redo: str | None
+
+
+def merge(layers: Iterable[Mapping[Any, Any]]) -> dict[str, Any]:
+    """Lay each configuration over those before it, series by series and key by key.
+
+    Unlike Snakemake's own merge, this replaces the value of a series' key as a whole: two laws
+    for the diagonal, or two tables of errors, must not be mixed. ``null`` removes what it names.
+    """
+    merged: dict[str, Any] = {}
+    for layer in layers:
+        for key, value in layer.items():
+            _check_key(key)
+            if values.is_null(value):
+                merged.pop(key, None)
+            elif key in SECTIONS:
+                merged[key] = _merge_section(key, merged.get(key, {}), value)
+            else:
+                merged[key] = value
+    return merged
+
+
+def _check_key(key: object) -> None:
+    if any(key in known for known in SECTIONS.values()):
+        raise InputError(
+            f"{key}: this key belongs to a series; indent it below one, or write "
+            f"--config 'probabilities={{goe: {{{key}: ...}}}}'"
+        )
+    _inputs.check_keys("configuration", {key: None}, KEYS)
+
+
+def _merge_section(section: str, old: Mapping[str, Any], new: object) -> dict[str, Any]:
+    merged = dict(old)
+    seen = set()
+    for key, entry in values.mapping(section, new, "goe: {sizes: [4, 8]}").items():
+        name = values.series_name(section, key)
+        if name in seen:
+            raise InputError(f"{section}: {key!r} repeats the series {name!r}; keep one")
+        seen.add(name)
+        if values.is_null(entry):
+            merged.pop(name, None)
+            continue
+        entry = values.mapping(f"{section}.{name}", entry, "sizes: [4, 8]")
+        _inputs.check_keys(f"{section}.{name}", entry, SECTIONS[section])
+        both = {**merged.get(name, {}), **entry}
+        merged[name] = {key: value for key, value in both.items() if not values.is_null(value)}
+    return merged
+
+
+def parse(merged: Mapping[str, Any]) -> Config:
+    """Check the result of `merge` and convert its values."""
+    series = tuple(
+        series_module.parse(section, name, entry)
+        for section in SECTIONS
+        for name, entry in merged.get(section, {}).items()
+    )
+    names = [one.name for one in series]
+    if not names:
+        raise InputError("configuration: there is no series; add one below 'probabilities'")
+    for name in names:
+        if names.count(name) > 1:
+            raise InputError(f"densities: {name!r} is also a series of probabilities; rename one")
+    count = sum(len(one.sizes) * len(one.gammas) * one.replicas for one in series)
+    if count > MAX_RUNS:
+        raise InputError(
+            f"configuration: sizes, gamma and replicas make {count} runs, and the limit is "
+            f"{MAX_RUNS}; shorten them, or split the series over several configurations"
+        )
+    return Config(
+        results=values.folder("results", merged.get("results", "results")),
+        figures=values.folder("figures", merged.get("figures", "figures")),
+        seed=_inputs.seed(merged.get("seed", 0)),
+        series=series,
+        redo=str(merged["redo"]) if "redo" in merged else None,
+    )

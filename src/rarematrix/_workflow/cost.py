@@ -1,0 +1,63 @@
+"""Rough costs of a run. They order jobs and size requests to a cluster, and change no result."""
+
+import math
+
+from rarematrix._workflow.runs import Run
+
+_PROBABILITY = {
+    "goe": (30.0, 40, 5),
+    "uniform": (60.0, 30, 5),
+    "sparse-fixed": (6.0, 30, 4),
+    "sparse-bernoulli": (6.0, 30, 4),
+}
+"""(seconds, N, power): the time on one core at that N for an error of 0.1, and how it grows."""
+
+_OTHER = (60.0, 15, 5)
+"""The same for any other ensemble or statistic, most of which lack the collective moves."""
+
+_START_UP = 2.0
+"""Seconds for the imports and the pilot of even the smallest run."""
+
+SMALL = 20.0
+"""Seconds below which a job would wait longer in a queue than it runs, and so joins a group."""
+
+_MARGIN = 4
+"""Run time asked for, over the estimate: nodes differ, and so do seeds."""
+
+_LONGEST = 12 * 60
+"""Minutes asked for at most, which most queues allow. A retry goes on from the checkpoint."""
+
+
+def seconds(run: Run) -> float:
+    """The expected time on one core."""
+    precision = (0.1 / run.error) ** 2
+    if run.method == "simple":
+        work = _simple_seconds(run)
+    elif run.series.command == "density":
+        decades = -math.log10(float(run.question["depth"]))
+        work = 400 * (run.size / 128) ** 3 * (decades / 15) ** 1.5
+    else:
+        fast = run.question["statistic"] == "largest"
+        time, size, power = _PROBABILITY.get(run.series.ensemble, _OTHER) if fast else _OTHER
+        work = time * (run.size / size) ** power
+    return _START_UP + precision * work
+
+
+def _simple_seconds(run: Run) -> float:
+    """Simple sampling needs 100/P matrices for an error of 0.1."""
+    if run.series.command == "density":
+        return 400 / float(run.question["depth"]) * 1e-9 * (run.size + 10) ** 3
+    # ln P is about -N^2/2 for a dense matrix and -gamma N/3 for a sparse one.
+    depth = run.size**2 / 2.5 if run.gamma is None else run.gamma * run.size / 3
+    return 100 * math.exp(min(depth, 50)) * 15e-9
+
+
+def minutes(run: Run, attempt: int) -> int:
+    """The time limit to ask for. It grows with each retry."""
+    return min(_LONGEST, attempt * math.ceil(2 + _MARGIN * seconds(run) / 60))
+
+
+def megabytes(run: Run, attempt: int) -> int:
+    """The memory to ask for: Snakemake, the sampler, and copies of kept and working matrices."""
+    matrices = 4 * (run.series.matrices or 16) + 100
+    return attempt * (500 + math.ceil(matrices * 8 * run.size**2 / 1e6))

@@ -1,0 +1,36 @@
+"""Hashes of the package's source. Snakemake does not see imports, so rules take these as params."""
+
+import hashlib
+from collections.abc import Callable
+from pathlib import Path
+
+PACKAGE = Path(__file__).parent.parent
+
+_SUFFIXES = {".py", ".pyx", ".pxi", ".pxd", ".h", ".mplstyle"}
+_DOWNSTREAM = {"exact", "_paper", "_plot.py", "_workflow"}
+
+
+def _digest(wanted: Callable[[Path], bool]) -> str:
+    total = hashlib.sha256()
+    for file in sorted(PACKAGE.rglob("*")):
+        name = file.relative_to(PACKAGE)
+        if file.suffix in _SUFFIXES and not file.name.startswith(".") and wanted(name):
+            total.update(name.as_posix().encode() + b"\0" + file.read_bytes())
+    return total.hexdigest()[:12]
+
+
+def sampler() -> str:
+    """Covers all that can change a run."""
+    return _digest(lambda name: name.parts[0] not in _DOWNSTREAM)
+
+
+def tables() -> str:
+    """Covers all that turns runs into tables, fits and verdicts."""
+    return _digest(
+        lambda name: name.parts[0] in ("exact", "_paper") and "figures" not in name.parts
+    )
+
+
+def figures() -> str:
+    """Covers all that turns tables into figures."""
+    return _digest(lambda name: name.parts[0] in _DOWNSTREAM - {"_workflow"})

@@ -1,0 +1,123 @@
+"""The files of one workflow run, and which of them each rule reads."""
+
+from pathlib import Path
+
+from rarematrix._paper.catalog import FIGURES
+from rarematrix._workflow import fingerprint, redo
+from rarematrix._workflow.config import Config
+from rarematrix._workflow.job import Job, finished_job
+from rarematrix._workflow.runs import runs_of
+from rarematrix._workflow.series import Series
+
+PAPER = {
+    "goe-density": ("density", "goe", (1,)),
+    "goe-tails": ("density", "goe", (2,)),
+    "goe": ("probability", "goe", (3, 10)),
+    "uniform": ("probability", "uniform", (4, 9, 10)),
+    "sparse-fixed-density": ("density", "sparse-fixed", (5,)),
+    "sparse-fixed": ("probability", "sparse-fixed", (6,)),
+    "sparse-bernoulli": ("probability", "sparse-bernoulli", (7, 8)),
+}
+"""The series that the numbered figures show: name -> (command, ensemble, figures)."""
+
+SPECTRUM_FIGURE = "fig10"
+"""The one figure that shows kept matrices and not probabilities."""
+
+
+def numbered_figures(series: Series) -> list[str]:
+    """The numbered figures that show this series: none unless it asks the paper's question."""
+    command, ensemble, numbers = PAPER.get(series.name, ("", "", ()))
+    if (
+        (series.command, series.ensemble) != (command, ensemble)
+        or series.question["statistic"] != "largest"
+        or (command == "probability" and series.question.get("below") != 0)
+    ):
+        return []
+    return [name for name in FIGURES if int(name.split("_")[0].removeprefix("fig")) in numbers]
+
+
+class Plan:
+    """A configuration, expanded into runs and file names."""
+
+    def __init__(self, config: Config) -> None:
+        self.results = config.results
+        self.figures = config.figures
+        self.redo = redo.parse(config)
+        self.series = {
+            series.name: self.redo.applied(series) if self.redo else series
+            for series in config.series
+        }
+        self.runs = {
+            run.name: run for series in self.series.values() for run in runs_of(series, config.seed)
+        }
+        self.replicas: dict[str, list[Path]] = {}
+        """The files of the replicas of each point that has several."""
+        for run in self.runs.values():
+            if run.replica is not None:
+                self.replicas.setdefault(run.point, []).append(self.run_file(run.name))
+        self.shown: dict[str, list[str]] = {}
+        """The series in each numbered figure."""
+        for series in self.series.values():
+            for figure in numbered_figures(series):
+                self.shown.setdefault(figure, []).append(series.name)
+        self.others = [name for name, one in self.series.items() if not numbered_figures(one)]
+        """The series that get a figure of their own."""
+        self.probabilities = [
+            name for name, series in self.series.items() if series.command == "probability"
+        ]
+        self._sampler = fingerprint.sampler()
+
+    def job(self, name: str) -> Job:
+        """What the sampler is asked in this run."""
+        run = self.runs[name]
+        identity = run.identity(self._sampler)
+        return Job(run.arguments, run.series.laws, identity, run.error, run.series.max_steps)
+
+    def run_file(self, name: str) -> Path:
+        """Where a run, or the merger of a point's replicas, is saved."""
+        return self.results / "runs" / f"{name}.npz"
+
+    def estimates(self, series: str) -> list[Path]:
+        """One saved result for each point of a series."""
+        points = {run.point: None for run in self.runs.values() if run.series.name == series}
+        return [self.run_file(point) for point in points]
+
+    def spectrum_runs(self, series: str) -> list[Path]:
+        """The saved result whose matrices are shown: that of the largest size."""
+        return [self.run_file(f"{series}/N{self.series[series].sizes[-1]}")]
+
+    def tables(self, names: list[str]) -> list[Path]:
+        """The tables of these series."""
+        return [self.results / "tables" / f"{name}.csv" for name in names]
+
+    def figure_tables(self, figure: str) -> list[Path]:
+        """The tables that a numbered figure reads."""
+        if figure.startswith(f"{SPECTRUM_FIGURE}_"):
+            return [self.results / "spectra" / f"{name}.csv" for name in self.shown[figure]]
+        return self.tables(self.shown[figure])
+
+    def fit_ranges(self, names: list[str]) -> list[str]:
+        """The arguments that restrict the fits of these series."""
+        ranges = {name: self.series[name].fit_range for name in names}
+        return [
+            str(word) for name, ends in ranges.items() if ends for word in ("--range", name, *ends)
+        ]
+
+    def redone(self) -> list[Path]:
+        """The runs that the key ``redo`` asks for."""
+        return [
+            self.run_file(name)
+            for name, run in self.runs.items()
+            if self.redo and run.size == self.redo.size and run.series.name in self.redo.names
+        ]
+
+    def outdated(self) -> list[Path]:
+        """The runs whose receipts show other settings or another sampler.
+
+        Snakemake finds these by itself, but only while it has its records in ``.snakemake``, and
+        those stay behind when results are copied from a cluster.
+        """
+        files = {name: self.run_file(name) for name in self.runs}
+        return [
+            file for name, file in files.items() if finished_job(file) not in (None, self.job(name))
+        ]

@@ -1,0 +1,56 @@
+"""The key ``redo``: compute one size anew, in one series or in all."""
+
+from dataclasses import dataclass, replace
+
+from rarematrix import _inputs
+from rarematrix._inputs import InputError
+from rarematrix._workflow.config import Config
+from rarematrix._workflow.series import Series
+
+
+@dataclass(frozen=True)
+class Redo:
+    """The size to compute anew, in these series. ``added`` says that their grids lack it."""
+
+    size: int
+    names: tuple[str, ...]
+    added: bool
+
+    def applied(self, series: Series) -> Series:
+        """The series with this size in its grid, if it is one of those chosen."""
+        if series.name not in self.names:
+            return series
+        return replace(series, sizes=tuple(sorted({*series.sizes, self.size})))
+
+
+def parse(config: Config) -> Redo | None:
+    """Read ``12`` or ``goe:12``.
+
+    Without a name this means every series that has the size, or, if none has, every series of
+    probabilities whose ensemble exists at that size.
+    """
+    if config.redo is None:
+        return None
+    name, _, number = config.redo.rpartition(":")
+    try:
+        size = _inputs.size(number, "redo")
+    except InputError as error:
+        raise InputError(f"{error}; write redo=12 or redo=goe:12") from None
+    chosen = list(config.series)
+    if name:
+        name = _inputs.choice("redo", name, [series.name for series in chosen])
+        chosen = [series for series in chosen if series.name == name]
+    if having := [series.name for series in chosen if size in series.sizes]:
+        return Redo(size, tuple(having), added=False)
+
+    names, refusal = [], f"no series has N = {size}; name one, as in {chosen[0].name}:{size}"
+    for series in chosen:
+        try:
+            if name or series.command == "probability":
+                series.check_size(size)
+                names.append(series.name)
+        except InputError as error:
+            refusal = f"{series.name}: {error}"
+    if not names:
+        raise InputError(f"redo: {refusal}")
+    return Redo(size, tuple(names), added=True)

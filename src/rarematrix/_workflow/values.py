@@ -1,0 +1,110 @@
+"""Values of the configuration as people write them. From ``--config``, all arrive as text."""
+
+import os
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from rarematrix import _inputs
+from rarematrix._inputs import InputError
+
+MAX_LIST = 1000
+"""Entries of one list: every size up to the largest, twice over."""
+
+
+def is_null(value: object) -> bool:
+    """Whether this is YAML's ``null``, parsed or not."""
+    return value is None or (isinstance(value, str) and value.strip() in ("null", "~", ""))
+
+
+def mapping(name: str, value: object, example: str) -> Mapping[Any, Any]:
+    """A block of keys."""
+    if not isinstance(value, Mapping):
+        raise InputError(f"{name}: {value!r} is not a block of keys; write one like {{{example}}}")
+    return value
+
+
+def listed(name: str, value: object) -> list[object]:
+    """A list, also from one value or from text such as ``[4, 8]`` or ``4,8``."""
+    if isinstance(value, str):
+        value = re.findall(r"[^\s,\[\]]+", value)
+    items = list(value) if isinstance(value, list | tuple) else [value]
+    if not items:
+        raise InputError(f"{name}: the list is empty; give at least one value")
+    if len(items) > MAX_LIST:
+        raise InputError(f"{name}: the list has {len(items)} values; give at most {MAX_LIST}")
+    return items
+
+
+def sizes(name: str, value: object) -> tuple[int, ...]:
+    """Matrix sizes, sorted and without repeats."""
+    return tuple(sorted({_inputs.size(item, name) for item in listed(name, value)}))
+
+
+def numbers(name: str, value: object) -> tuple[float, ...]:
+    """Real numbers, sorted and without repeats."""
+    if isinstance(value, str) and re.fullmatch(r"\s*\d+,\d+\s*", value):
+        whole, rest = value.strip().split(",")
+        raise InputError(
+            f"{name}: {value!r} is ambiguous; write {whole}.{rest} or [{whole}, {rest}]"
+        )
+    return tuple(sorted({_inputs.number(name, item) for item in listed(name, value)}))
+
+
+def size_range(name: str, value: object) -> tuple[int, int]:
+    """The smallest and the largest size of a range."""
+    ends = [_inputs.size(item, name) for item in listed(name, value)]
+    if len(ends) != 2 or ends[0] > ends[1]:
+        raise InputError(f"{name}: {value!r} is not a range; write [smallest, largest]")
+    return ends[0], ends[1]
+
+
+def series_name(section: str, key: object) -> str:
+    """A series' name in lower case. It becomes part of file names."""
+    name = str(key).strip().lower().replace("_", "-")
+    if not re.fullmatch(r"\w[\w.-]{0,59}", name):
+        raise InputError(
+            f"{section}: {key!r} cannot name a series; use up to 60 letters, digits, '.' and '-'"
+        )
+    return name
+
+
+def folder(name: str, value: object) -> Path:
+    """A folder to write to."""
+    if (
+        isinstance(value, bool)
+        or not isinstance(value, str | int)
+        or re.search("[{}\n\0]", str(value))
+    ):
+        raise InputError(f"{name}: {value!r} cannot name a folder; give a path without braces")
+    path = Path(os.path.normpath(os.path.expanduser(str(value).strip())))
+    for part in (path, *path.parents):
+        if part.exists() and not part.is_dir():
+            raise InputError(f"{name}: {str(part)!r} is a file; name a folder")
+    # Snakemake's --forcerun and targets match relative paths only below the working folder.
+    return path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path
+
+
+@dataclass(frozen=True)
+class Errors:
+    """Standard errors by size, as steps of (largest N, error). The last step has no end."""
+
+    steps: tuple[tuple[int, float], ...]
+
+    def at(self, size: int) -> float:
+        """The error that is asked of this size."""
+        return next((error for end, error in self.steps if size <= end), self.steps[-1][1])
+
+
+def errors(name: str, value: object) -> Errors:
+    """One error for all sizes, or a block such as ``{10: 0.01, 40: 0.1}``."""
+    block = value if isinstance(value, Mapping) and value else {_inputs.MAX_SIZE: value}
+    steps = {
+        _inputs.size(end, f"{name} (the size before the colon)"): _inputs.standard_error(
+            error, name
+        )
+        for end, error in block.items()
+    }
+    return Errors(tuple(sorted(steps.items())))

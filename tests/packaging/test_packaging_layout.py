@@ -1,0 +1,38 @@
+"""``rarematrix init`` lays out the repository's workflow, and destroys nothing."""
+
+from pathlib import Path
+
+import pytest
+
+from rarematrix import InputError
+from rarematrix._workflow.layout import lay_out
+
+ROOT = Path(__file__).parents[2]
+
+
+def files(folder):
+    found = [folder / "Snakefile"]
+    for name in ("workflow", "config", "profiles"):
+        found += [file for file in (folder / name).rglob("[!.]*") if file.is_file()]
+    return {file.relative_to(folder): file.read_bytes() for file in found if file.suffix != ".pyc"}
+
+
+def test_layout_is_the_repositorys_workflow_and_can_be_repeated(tmp_path):
+    lay_out(tmp_path / "new")
+    lay_out(tmp_path / "new")
+    assert files(tmp_path / "new") == files(ROOT)
+
+
+def test_edited_file_is_kept_and_nothing_is_written(tmp_path):
+    (tmp_path / "config").mkdir()
+    (tmp_path / "config/config.yaml").write_text("mine")
+    with pytest.raises(InputError, match=r"config\.yaml exists and differs"):
+        lay_out(tmp_path)
+    assert (tmp_path / "config/config.yaml").read_text() == "mine"
+    assert not (tmp_path / "Snakefile").exists()
+
+
+def test_file_in_place_of_the_folder_is_refused(tmp_path):
+    (tmp_path / "taken").touch()
+    with pytest.raises(InputError, match="is a file"):
+        lay_out(tmp_path / "taken")

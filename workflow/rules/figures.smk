@@ -1,0 +1,76 @@
+# Tables to figures. The numbered ones have rules of their own, fig1 to fig10.
+
+for figure, shown in plan.shown.items():
+    number = figure.split("_")[0]
+
+    rule:
+        name:
+            number
+        input:
+            plan.figure_tables(figure),
+        output:
+            FIGURES / f"{figure}.pdf",
+            report(
+                FIGURES / f"{figure}.png",
+                f"../report/{number}.rst",
+                category="Figures",
+                labels={"figure": f"Figure {number.removeprefix('fig'):0>2}"},
+            ),
+        log:
+            LOGS / f"{number}.log",
+        localrule: True
+        conda:
+            environment
+        params:
+            name=figure,
+            ranges=plan.fit_ranges(shown),
+            code=FIGURE_CODE,
+        shell:
+            '"$PYTHON" -m rarematrix._paper figure {params.name} {input:q} {params.ranges:q}'
+            " --output {output:q} > {log:q} 2>&1"
+
+
+rule series_figure:
+    input:
+        rules.table.output,
+    output:
+        FIGURES / "series_{series}.pdf",
+        report(
+            FIGURES / "series_{series}.png",
+            "../report/series.rst",
+            category="Figures",
+            labels={"figure": "{series}"},
+        ),
+    log:
+        LOGS / "series_figure" / "{series}.log",
+    localrule: True
+    conda:
+        environment
+    params:
+        ranges=lambda wildcards: plan.fit_ranges([wildcards.series]),
+        code=FIGURE_CODE,
+    shell:
+        '"$PYTHON" -m rarematrix._paper series-figure {input:q} {params.ranges:q}'
+        " --output {output:q} > {log:q} 2>&1"
+
+
+rule diagnostics:
+    input:
+        lambda wildcards: plan.estimates(wildcards.series),
+    output:
+        report(
+            RESULTS / "diagnostics" / "{series}.png",
+            "../report/diagnostics.rst",
+            category="Diagnostics",
+            labels={"series": "{series}"},
+        ),
+    log:
+        LOGS / "diagnostics" / "{series}.log",
+    localrule: True
+    conda:
+        environment
+    params:
+        code=FIGURE_CODE,
+    shell:
+        '"$PYTHON" -m rarematrix._paper diagnostics {input:q} --series {wildcards.series:q}'
+        " --output {output:q} > {log:q} 2>&1"

@@ -1,0 +1,36 @@
+# One job for each ensemble, size, gamma, method and replica.
+
+
+rule sample:
+    output:
+        plan.run_file("{run}"),
+    log:
+        LOGS / "sample" / "{run}.log",
+    priority: lambda wildcards: round(cost.seconds(plan.runs[wildcards.run]))
+    group:
+        lambda wildcards: "small" if cost.seconds(plan.runs[wildcards.run]) < cost.SMALL else None
+    conda:
+        environment
+    resources:
+        runtime=lambda wildcards, attempt: cost.minutes(plan.runs[wildcards.run], attempt),
+        mem_mb=lambda wildcards, attempt: cost.megabytes(plan.runs[wildcards.run], attempt),
+        lane=1,  # Lets a profile run the jobs of a group in turn, on one core.
+    params:
+        job=lambda wildcards: plan.job(wildcards.run).to_json(),
+    shell:
+        '"$PYTHON" -m rarematrix._workflow.job {params.job:q} {output:q} > {log:q} 2>&1'
+
+
+rule merge:
+    input:
+        lambda wildcards: plan.replicas[wildcards.point],
+    output:
+        plan.run_file("{point}"),
+    log:
+        LOGS / "merge" / "{point}.log",
+    localrule: True
+    conda:
+        environment
+    shell:
+        # Exit code 3 is a result that was saved unconverged. The tables mark it.
+        '"$PYTHON" -m rarematrix merge {input:q} --save {output:q} > {log:q} 2>&1 || test $? = 3'

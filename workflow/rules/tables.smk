@@ -1,0 +1,72 @@
+# Runs to tables, and tables to fits.
+
+
+rule table:
+    input:
+        lambda wildcards: plan.estimates(wildcards.series),
+    output:
+        RESULTS / "tables" / "{series}.csv",
+    log:
+        LOGS / "table" / "{series}.log",
+    localrule: True
+    conda:
+        environment
+    params:
+        step=lambda wildcards: (
+            "table" if wildcards.series in plan.probabilities else "density-table"
+        ),
+        code=TABLE_CODE,
+    shell:
+        '"$PYTHON" -m rarematrix._paper {params.step} {input:q} --series {wildcards.series:q}'
+        " --output {output:q} > {log:q} 2>&1"
+
+
+rule spectrum:
+    input:
+        lambda wildcards: plan.spectrum_runs(wildcards.series),
+    output:
+        RESULTS / "spectra" / "{series}.csv",
+    log:
+        LOGS / "spectrum" / "{series}.log",
+    localrule: True
+    conda:
+        environment
+    params:
+        code=TABLE_CODE,
+    shell:
+        '"$PYTHON" -m rarematrix._paper spectrum-table {input:q} --series {wildcards.series:q}'
+        " --output {output:q} > {log:q} 2>&1"
+
+
+rule probabilities:
+    input:
+        plan.tables(plan.probabilities),
+    output:
+        report(RESULTS / "probabilities.csv", "../report/probabilities.rst", category="Tables"),
+    log:
+        LOGS / "probabilities.log",
+    localrule: True
+    conda:
+        environment
+    params:
+        code=TABLE_CODE,
+    shell:
+        '"$PYTHON" -m rarematrix._paper combine {input:q} --output {output:q} > {log:q} 2>&1'
+
+
+rule fits:
+    input:
+        plan.tables(plan.probabilities),
+    output:
+        report(RESULTS / "fits.csv", "../report/fits.rst", category="Tables"),
+    log:
+        LOGS / "fits.log",
+    localrule: True
+    conda:
+        environment
+    params:
+        ranges=plan.fit_ranges(plan.probabilities),
+        code=TABLE_CODE,
+    shell:
+        '"$PYTHON" -m rarematrix._paper fits {input:q} {params.ranges:q} --output {output:q}'
+        " > {log:q} 2>&1"
