@@ -8,3 +8,5 @@ install_subdir(
   exclude_files: ['_kernel/meson.build'],
   install_tag: 'python-runtime',
 )
+
+subdir('src/rarematrix/_kernel')

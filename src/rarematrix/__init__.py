@@ -1,1 +1,38 @@
-"""Probabilities of rare events in random matrices."""
+"""Probabilities of rare events in random matrices, by multicanonical Monte Carlo."""
+
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING as _TYPE_CHECKING
+
+__version__ = "0.1.0"
+__all__ = [
+    "Density", "Ensemble", "InputError", "Probability", "density", "load", "merge", "probability"
+]  # fmt: skip
+
+if _TYPE_CHECKING:
+    from rarematrix._api import density, probability
+    from rarematrix._ensembles import Ensemble
+    from rarematrix._inputs import InputError
+    from rarematrix._merging import merge
+    from rarematrix._results import Density, Probability, load
+else:
+    # Loaded on first use, so that a Snakefile can import the package without starting NumPy.
+    _HOMES = {
+        "density": "_api",
+        "probability": "_api",
+        "Ensemble": "_ensembles",
+        "InputError": "_inputs",
+        "merge": "_merging",
+        "Density": "_results",
+        "Probability": "_results",
+        "load": "_results",
+    }
+
+    def __getattr__(name: str) -> object:
+        if name == "exact":
+            return _import_module("rarematrix.exact")
+        if name not in _HOMES:
+            raise AttributeError(f"module 'rarematrix' has no attribute {name!r}")
+        return getattr(_import_module(f"rarematrix.{_HOMES[name]}"), name)
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__", "exact"]

@@ -1,0 +1,146 @@
+"""The command line: arguments in, one library call, text out."""
+
+import argparse
+import json
+import math
+import os
+import re
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, NoReturn
+
+import rarematrix
+from rarematrix import _catalog, _files
+from rarematrix._inputs import InputError, suggestion
+
+CANNOT_WRITE, BAD_INPUT, NOT_CONVERGED, INTERRUPTED = 1, 2, 3, 130
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(allow_abbrev=False, argument_default=argparse.SUPPRESS, **options)
+        # argparse takes -1e-3 and -inf for flags.
+        self._negative_number_matcher = re.compile(r"-(\.?\d|inf|nan)", re.IGNORECASE)
+
+    def parse_known_args(self, *given: Any, **named: Any) -> Any:
+        found, rest = super().parse_known_args(*given, **named)
+        if flags := [word.split("=")[0] for word in rest if word.startswith("--")]:
+            self.error(
+                f"unknown flag {flags[0]}; {suggestion(flags[0], self._option_string_actions)}"
+            )
+        return found, rest
+
+    def error(self, message: str) -> NoReturn:
+        self.exit(BAD_INPUT, f"{self.prog}: error: {message} (see --help)\n")
+
+
+def _add_sampling(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("ensemble", help=f"{', '.join(_catalog.NAMES)}, or a YAML file")
+    add("--size", required=True, metavar="N", help="number of rows")
+    add("--gamma", metavar="G", help="sparse ensembles: mean nonzero entries in a row")
+    add("--aspect", metavar="A", help="Wishart ensembles: M / N (default 1)")
+    add("--sigma", metavar="S", help="may: standard deviation of an interaction (default 1)")
+    add("--connectance", metavar="C", help="may: share of nonzero interactions (default 1)")
+    add("--statistic", help=f"{', '.join(_catalog.STATISTICS)} (default largest)")
+    add("--error", metavar="E", help="standard error of ln P to reach (default 0.1)")
+    add("--seed", metavar="S", help="one seed gives one result (default 0)")
+    add("--method", metavar="M", help=f"{', '.join(_catalog.METHODS)} (default fast)")
+    add("--max-steps", metavar="COUNT", help="budget of proposals for each chain")
+    add("--range", nargs=2, metavar=("LOW", "HIGH"), help="method paper: its closed range")
+    add("--bins", metavar="K", help="method paper: number of equal bins")
+    add("--proposal", help=f"method paper: {' or '.join(_catalog.PROPOSALS)}")
+    add("--checkpoint", metavar="FILE", help="go on from this file, and save the state in it")
+    add("--checkpoint-every", metavar="SECONDS", help="time between saves (default 10)")
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = _Parser(prog="rarematrix", description=rarematrix.__doc__)
+    parser.add_argument("--version", action="version", version=rarematrix.__version__)
+    commands = parser.add_subparsers(dest="command", required=True)
+
+    probability = commands.add_parser("probability", help="the probability of one rare event")
+    _add_sampling(probability)
+    add = probability.add_argument
+    add("--below", metavar="X", help="the event is statistic < X (default: --below 0)")
+    add("--above", metavar="X", help="the event is statistic > X")
+    add("--replicas", metavar="R", help="independent chains to run side by side and merge")
+    add("--matrices", metavar="COUNT", help="matrices from the event to save (default 16)")
+
+    density = commands.add_parser("density", help="a density, far into its tails")
+    _add_sampling(density)
+    add = density.add_argument
+    add("--depth", metavar="P", help="follow the tails down to this (default 1e-15)")
+    add("--tail", help=f"{', '.join(_catalog.TAILS)} (default both)")
+    add("--output", required=True, metavar="FILE.csv", help="the table of bins")
+
+    merge = commands.add_parser("merge", help="average saved runs that differ only in their seed")
+    merge.add_argument("runs", nargs="+", metavar="RUN.npz")
+
+    for command in (probability, density, merge):
+        command.add_argument("--json", action="store_true", help="print one JSON object")
+        command.add_argument("--save", metavar="RUN.npz", help="store the whole result")
+
+    init = commands.add_parser("init", help="lay out the Snakemake workflow in a folder")
+    init.add_argument("folder", type=Path)
+    return parser
+
+
+def _check_destinations(paths: dict[str, str]) -> None:
+    """Find out before the run, not after it, that its results have nowhere to go."""
+    for flag, name in paths.items():
+        path = Path(name).resolve()
+        folder = next(parent for parent in (*path.parents, path) if parent.exists())
+        if path.is_dir() or not folder.is_dir() or not os.access(folder, os.W_OK):
+            raise InputError(f"--{flag}: cannot write a file at {name!r}; choose another path")
+        if sum(Path(other).resolve() == path for other in paths.values()) > 1:
+            raise InputError(f"--{flag}: {name!r} is named for two files; give each its own")
+
+
+def _run(command: str, options: dict[str, Any]) -> int:
+    if command == "init":
+        from rarematrix._workflow.layout import lay_out
+
+        lay_out(options["folder"])
+        return 0
+    _check_destinations({k: options[k] for k in ("save", "output", "checkpoint") if k in options})
+    as_json, save, output = (options.pop(key, None) for key in ("json", "save", "output"))
+    result: Any
+    if command == "merge":
+        runs: list[Any] = [rarematrix.load(path) for path in options["runs"]]
+        result = rarematrix.merge(runs)
+    else:
+        result = getattr(rarematrix, command)(**options, progress=sys.stderr.isatty())
+    row = result.to_dict()
+    # JSON has no NaN or infinity.
+    plain = {
+        k: None if isinstance(v, float) and not math.isfinite(v) else v for k, v in row.items()
+    }
+    print(json.dumps(plain) if as_json else result, flush=True)
+    if save:
+        result.save(save)
+    if output:
+        table = result.to_pandas().assign(**{k: row[k] for k in ("converged", "format_version")})
+        _files.write_text(output, table.to_csv(index=False, lineterminator="\n"))
+    if not result.converged:
+        print(f"rarematrix: not converged: {result.reason}", file=sys.stderr)
+    return 0 if result.converged else NOT_CONVERGED
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    # The matrices are small, so BLAS threads would only take cores from other jobs.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if reconfigure := getattr(sys.stdout, "reconfigure", None):
+        reconfigure(errors="replace")
+    options = vars(_parser().parse_args(arguments))
+    try:
+        return _run(options.pop("command"), options)
+    except InputError as error:
+        message, status = f"error: {error}", BAD_INPUT
+    except OSError as error:
+        message, status = f"error: cannot write {error.filename}: {error.strerror}", CANNOT_WRITE
+    except KeyboardInterrupt:
+        message, status = "interrupted", INTERRUPTED
+    print(f"rarematrix: {message}", file=sys.stderr)
+    return status

@@ -1,0 +1,51 @@
+"""The Metropolis-Hastings kernel. The build compiles this file a second time as `_avx2`."""
+
+# The included files use these names; cython-lint does not look inside them.
+import numpy as np  # no-cython-lint
+
+from cpython.pycapsule cimport PyCapsule_GetPointer  # no-cython-lint
+from libc.float cimport DBL_EPSILON  # no-cython-lint
+from libc.math cimport INFINITY, M_LN2, NAN, copysign, exp, expm1, fabs  # no-cython-lint
+from libc.math cimport frexp, isfinite, isnan, log, log1p, sqrt  # no-cython-lint
+from libc.stdint cimport int64_t  # no-cython-lint
+from libc.string cimport memcpy, memmove, memset  # no-cython-lint
+from numpy.random cimport bitgen_t
+
+
+cdef extern from "numpy/random/distributions.h" nogil:
+    double random_standard_normal(bitgen_t* rng)
+    double random_standard_exponential(bitgen_t* rng)
+
+
+cdef extern from "_vector.h" nogil:
+    const int PADDING, LANES, HAS_AVX2
+    double dot(const double* x, const double* y, int n)
+    void add(double* out, const double* x, double a, const double* y, int n)
+    void multiply(double* out, double a, const double* x, int n)
+    bint within(const double* x, double lower, double upper, int n)
+    void product(double* p, const double* x, const double* a, int stride, int n)
+    void rank_one(double* a, int stride, int n, const double* u, const double* x)
+    void rank_two(double* a, int stride, int n, const double* u, const double* x,
+                  const double* v, const double* y, double* p, const double* z)
+    void factor_shifts(double* factors, const double* shifts, const double* diagonal,
+                       const double* beside, int n)
+    int shifts_reached(const double* factors, const double* b, double corner, int n)
+
+cdef double TUNE[8]
+TUNE[0] = TUNE[1] = 2.5
+def tune(k, x):
+    TUNE[k] = x
+
+include "_random.pxi"
+include "_tridiagonal.pxi"
+include "_walker.pxi"
+include "_proposals.pxi"
+include "_move_rows.pxi"
+include "_move_direct.pxi"
+include "_move_wall.pxi"
+include "_move_affine.pxi"
+include "_move_congruence.pxi"
+include "_move_spike.pxi"
+include "_move_warp.pxi"
+include "_chain.pxi"
+include "_probes.pxi"

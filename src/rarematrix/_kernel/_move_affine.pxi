@@ -1,0 +1,123 @@
+# Affine moves, A -> cA + tI. The new statistic is known without solving anything, and for
+# normal and uniform laws so is the new density, from a few sums. Many tries are made on
+# (c, t) alone, and the matrix is rewritten once.
+
+cdef struct Sums:  # over the continuous entries of one law
+    double count, first, second, least, most
+
+
+cdef inline void include_entry(Sums* sums, double x) noexcept nogil:
+    sums.count += 1
+    sums.first += x
+    sums.second += x * x
+    sums.least = min(sums.least, x)
+    sums.most = max(sums.most, x)
+
+
+cdef inline bint is_continuous(const Law* law, double x) noexcept nogil:
+    return law.kind != DISCRETE and not is_atom(law, x)
+
+
+cdef inline int off_diagonal_length(const Walker* c, int i) noexcept nogil:
+    return i if c.symmetric else c.columns
+
+
+cdef Sums sum_entries(const Walker* c, const Law* law) noexcept nogil:
+    cdef Sums sums = Sums(0, 0, 0, INFINITY, -INFINITY)
+    cdef int i, j
+    cdef const double* row
+    for i in range(c.n):
+        row = c.matrix + i * c.stride
+        if law == &c.diagonal:
+            if c.has_diagonal and is_continuous(law, row[i]):
+                include_entry(&sums, row[i])
+            continue
+        for j in range(off_diagonal_length(c, i)):
+            if law_of(c, i, j) == law and is_continuous(law, row[j]):
+                include_entry(&sums, row[j])
+    return sums
+
+
+cdef inline double mapped_log_density(
+    const Walker* c, const Law* law, const Sums* sums, double factor, double shift
+) noexcept nogil:
+    """ln p of one law's entries after x -> factor x + shift."""
+    cdef int i, j
+    cdef double x, total = 0
+    if sums.count == 0:
+        return 0
+    if factor * sums.least + shift < law.lower or factor * sums.most + shift > law.upper:
+        return -INFINITY
+    if law.kind == NORMAL:
+        shift -= law.centre
+        total = factor * (factor * sums.second + 2 * shift * sums.first)
+        return -0.5 * (total + sums.count * shift * shift) / (law.scale * law.scale)
+    if law.kind == TABLE:
+        for i in range(c.n):
+            for j in range(i if law == &c.diagonal else 0,
+                           i + 1 if law == &c.diagonal else row_length(c, i)):
+                x = c.matrix[i * c.stride + j]
+                if law_of(c, i, j) == law and not is_atom(law, x):
+                    total += log_density(law, factor * x + shift)
+    return total
+
+
+cdef void apply_affine(Walker* c, double factor, double shift) noexcept nogil:
+    cdef int i
+    cdef double corner
+    cdef double* row
+    for i in range(c.n):
+        row = c.matrix + i * c.stride
+        corner = row[i]
+        multiply(row, factor, row, c.columns)
+        if c.has_diagonal:
+            row[i] = factor * corner + shift if is_continuous(&c.diagonal, corner) else corner
+
+
+cdef void affine_moves(Walker* c, int count) noexcept nogil:
+    """Each try is a shift, or a stretch by c about a pivot P: A -> PI + c (A - PI).
+
+    The Jacobian is c^n for n continuous entries, or c^(n - 1) when the pivot is the mean of
+    the diagonal or the statistic, for then one direction is not stretched.
+    """
+    cdef const Law* law = &c.diagonal
+    cdef Sums on = sum_entries(c, law), off = sum_entries(c, &c.off_diagonal)
+    cdef bint can_shift = (c.has_diagonal and law.kind != DISCRETE and not law.has_atom
+                           and not isnan(c.shift_gain))
+    cdef double factor = 1, shift = 0, entries = on.count + off.count
+    cdef double log_on = mapped_log_density(c, law, &on, 1, 0)
+    cdef double log_off = mapped_log_density(c, &c.off_diagonal, &off, 1, 0)
+    # Standard deviations of t and of ln c under a normal law; steps span a range about them.
+    cdef double shift_step = law.scale / sqrt(c.n), stretch_step = 1 / sqrt(2 * entries + 2)
+    cdef double step, stretch, offset, pivot, value, new_on, new_off, log_jacobian
+    cdef int _, kind
+    for _ in range(count):
+        step = signed_uniform(c.rng)
+        step *= 6 * fabs(step)
+        stretch, new_off, log_jacobian, value = 1, log_off, 0, c.value
+        if uniform(c.rng) < c.scale_share:
+            step *= stretch_step
+            stretch = exp(step)
+            kind = pick(c.rng, 3) if can_shift else 0
+            if kind == 0:
+                pivot = law.lower if isfinite(law.lower) and (can_shift or law.count == 1) else 0
+            else:
+                pivot = factor * on.first / c.n + shift
+                if kind == 2 and c.shift_gain == 1:
+                    pivot = c.value
+            offset = pivot * (1 - stretch)
+            log_jacobian = (entries - (kind > 0)) * step
+            new_off = mapped_log_density(c, &c.off_diagonal, &off, stretch * factor, 0)
+            value *= stretch if c.degree == 1 else exp(c.degree * step)
+        else:
+            offset = step * shift_step
+        if offset != 0:
+            value += c.shift_gain * offset
+        new_on = mapped_log_density(c, law, &on, stretch * factor, stretch * shift + offset)
+        step = new_on - log_on + new_off - log_off + c.jacobian * log_jacobian
+        if step > -INFINITY and accept_value(c, AFFINE, step, value):
+            factor, shift = stretch * factor, stretch * shift + offset
+            log_on, log_off = new_on, new_off
+        record(c, 1)
+    c.tried[AFFINE] += count
+    apply_affine(c, factor, shift)

@@ -1,0 +1,88 @@
+# Entry moves by incremental Householder tridiagonalization.
+#
+# The minor without row i is reduced once, B = Q T Q'. The matrix is then similar to T bordered
+# by b = Q'a and the corner a_ii, where a is the rest of row i. Changing a_j by d adds d Q[j, :]
+# to b, and lambda_1 < s exactly when sI - T is positive definite and
+# s - a_ii > b' (sI - T)^-1 b. Both cost O(N).
+
+cdef inline int minor_index(const Walker* c, int i, int j) noexcept nogil:
+    """The last row and column take the place of row and column i."""
+    return i if j == c.n - 1 else j
+
+
+cdef void reduce_minor(Walker* c, int i, double* border) noexcept nogil:
+    """Leave T in the reduction, Q in the spare matrix and b in `border`."""
+    cdef int k, m = c.n - 1, stride = c.stride
+    cdef double* block = c.reduction.block
+    cdef double* rest = c.vectors + 2 * stride
+    copy_matrix(c, block, c.matrix)
+    for k in range(c.n):
+        block[k * stride + i] = block[k * stride + m]
+    memcpy(rest, block + i * stride, stride * sizeof(double))
+    memmove(block + i * stride, block + m * stride, stride * sizeof(double))
+    c.reduction.n = m
+    tridiagonalize(&c.reduction)
+    form_basis(&c.reduction, c.spare)
+    product(border, rest, c.spare, stride, m)
+    for k in range(CACHED_FACTORS):
+        c.factored[k] = -1
+
+
+cdef inline int bordered_bin(Walker* c, const double* border, double corner) noexcept nogil:
+    """The bin of lambda_1, searching outward from the present one, LANES edges at a time."""
+    cdef int m = c.n - 1, low = 0, high = c.bins - 1, leap = 1, slot, reached
+    cdef int group = min(c.bin, c.bins - 2) // LANES
+    cdef double* factors
+    while low < high:
+        slot = group % CACHED_FACTORS
+        factors = c.factors + slot * 2 * c.n * LANES
+        if c.factored[slot] != group:
+            factor_shifts(
+                factors, c.edges + group * LANES, c.reduction.diagonal, c.reduction.beside, m
+            )
+            c.factored[slot] = group
+        reached = shifts_reached(factors, border, corner, m)
+        if reached > 0:
+            low = group * LANES + reached
+        if reached < LANES:
+            high = group * LANES + reached
+        group += leap if reached else -leap
+        leap *= 2
+        if not low // LANES <= group <= (high - 1) // LANES:
+            group = (low + high - 1) // (2 * LANES)
+    return min(low, c.bins - 1)
+
+
+cdef void visit_row(Walker* c) noexcept nogil:
+    cdef int i = pick(c.rng, c.n), m = c.n - 1, j, k, _
+    cdef double* row = c.matrix + i * c.stride
+    cdef double* border = c.vectors
+    cdef double* trial = c.vectors + c.stride
+    cdef double* moved
+    cdef double corner
+    cdef Change change
+    # The diagonal entry moves lambda_1 most, so it gets an eighth of the steps on top of its own.
+    cdef int choices = c.n + c.n // 8
+    reduce_minor(c, i, border)
+    for _ in range(c.row_steps):
+        j = pick(c.rng, choices)
+        propose(c, i, j if j < c.n else i, &change)
+        if change.count:
+            moved = border
+            corner = row[i]
+            for k in range(change.count):
+                j = change.column[k]
+                if j == i:
+                    corner = change.value[k]
+                else:
+                    add(trial, moved, change.value[k] - row[j],
+                        c.spare + minor_index(c, i, j) * c.stride, m)
+                    moved = trial
+            if accept_bin(c, ROWS, change.log_ratio, bordered_bin(c, moved, corner)):
+                swap_in(c, i, &change)
+                c.accepted[FINEST_WALK] += change.finest
+                if moved == trial:
+                    border, trial = trial, border
+        record(c, 1)
+    c.tried[ROWS] += c.row_steps
+    c.value_known = c.reduction_current = False

@@ -1,0 +1,46 @@
+# Spike moves, A -> A + t v v' with v the top eigenvector: lambda_1 moves by t and nothing else
+# does, which is how the upper tail is reached. The Jacobian is the repulsion from the other
+# eigenvalues, the product of (lambda_1 - lambda_k). Both laws must be normal.
+
+cdef double log_repulsion(const Reduction* t, double top, double x) noexcept nogil:
+    """ln of det(xI - T) / (x - top), or -infinity unless x is above the second eigenvalue."""
+    cdef int k, above = 0, exponent, exponents = 0
+    cdef double pivot, carried = 0, determinant = 1 / (x - top)
+    for k in range(t.n):
+        pivot = x - t.diagonal[k] - carried
+        carried = t.beside[k] * t.beside[k] / pivot
+        above += pivot < 0
+        determinant = frexp(determinant * pivot, &exponent)
+        exponents += exponent
+    return log(determinant) + exponents * M_LN2 if above == (x < top) else -INFINITY
+
+
+cdef void spike_moves(Walker* c, int count) noexcept nogil:
+    """Needs the reduction and the eigenvector of the present matrix."""
+    cdef int i, j, _
+    cdef const Law* law
+    cdef const double* v = c.eigenvector
+    cdef double top = c.value, linear = 0, quadratic = 0, z, t, trial
+    for i in range(c.n):
+        for j in range(i + 1):
+            law = law_of(c, i, j)
+            z = v[i] * v[j] / law.scale
+            linear += z * (c.matrix[i * c.stride + j] - law.centre) / law.scale
+            quadratic += z * z
+    # At x = top the quotient is 0 / 0; a hair above, it is right to eight digits.
+    cdef double hair = 1e-8 * spectral_bound(&c.reduction)
+    cdef double here = c.jacobian * log_repulsion(&c.reduction, top, top + hair)
+    for _ in range(count):
+        z = signed_uniform(c.rng)
+        t = c.value - top + 4 * z * fabs(z) / sqrt(quadratic)
+        trial = log_repulsion(&c.reduction, top, top + t)
+        if trial > -INFINITY:
+            trial = c.jacobian * trial - t * (linear + 0.5 * quadratic * t)
+            if accept_value(c, SPIKE, trial - here, top + t):
+                here = trial
+        record(c, 1)
+    c.tried[SPIKE] += count
+    t = c.value - top
+    for i in range(c.n):
+        for j in range(i + 1):
+            set_entry(c, i, j, c.matrix[i * c.stride + j] + t * v[i] * v[j])

@@ -1,0 +1,152 @@
+# Sweeps under a wall: every entry is updated in O(N^3) altogether.
+#
+# Draw a level u uniformly below the present weight (slice sampling, Neal 2003). If all lower
+# bins weigh more than u, the stretch of bins above u that holds the walker is lambda_1 < s, and
+# any update that keeps p(A) under that wall keeps the target. With H the inverse of sI - A
+# without row i, a the rest of that row and y = H a, the wall is: slack = s - a_ii - a'y > 0.
+
+# Slack below this, relative to the entries, counts as none: H would lose too many digits,
+# and a matrix with lambda_1 exactly on a threshold could slip through.
+cdef double LEAST_SLACK = 1e-9
+
+# An allowed interval shorter than this many scales of the law is proposed from directly.
+cdef double NARROW = 4
+
+
+cdef int slice_top(Walker* c) noexcept nogil:
+    """The highest bin of a random slice, or -1 if the slice does not reach the lowest bin."""
+    cdef double level = c.log_weight[c.bin] - random_standard_exponential(c.rng)
+    cdef int k
+    for k in range(c.bins):
+        if c.log_weight[k] < level:
+            return k - 1 if k > c.bin else -1
+    return c.bins - 1
+
+
+cdef bint resolvent(Walker* c, double s, double least, double* g) noexcept nogil:
+    """G = (sI - A)^-1, grown one row at a time. False if a slack is too small."""
+    cdef int k, j, stride = c.stride
+    cdef double* y = c.vectors
+    cdef double* scaled = c.vectors + stride
+    cdef const double* row
+    cdef double slack
+    memset(g, 0, c.n * stride * sizeof(double))
+    memset(y, 0, stride * sizeof(double))
+    for k in range(c.n):
+        row = c.matrix + k * stride
+        product(y, row, g, stride, k)
+        slack = s - row[k] - dot(row, y, k)
+        if not slack > least:
+            return False
+        y[k] = 1
+        multiply(scaled, 1 / slack, y, k + 1)
+        rank_one(g, stride, k + 1, scaled, y)
+    for j in range(c.n):
+        if not g[j * stride + j] * least < 1:
+            return False
+    return True
+
+
+cdef inline bint propose_within(
+    Walker* c, int i, int j, double lower, double upper, Change* change
+) noexcept nogil:
+    """Propose uniformly on the interval that the wall allows, if that is narrow.
+
+    The interval depends on the other entries alone, so the proposal is symmetric.
+    """
+    cdef const Law* law = law_of(c, i, j)
+    cdef double old = c.matrix[i * c.stride + j]
+    lower = max(old + lower, law.lower)
+    upper = min(old + upper, law.upper)
+    if not upper - lower < NARROW * law.scale:
+        return False
+    change.count = 1
+    change.column[0] = j
+    change.value[0] = lower + (upper - lower) * uniform(c.rng)
+    change.log_ratio = log_density(law, change.value[0]) - log_density(law, old)
+    return True
+
+
+cdef inline double sweep_row(
+    Walker* c, int i, const double* h, double* y, double slack, double least
+) noexcept nogil:
+    """Update each entry of row i under the wall, and return the slack that is left."""
+    cdef int j, k, first, second, stride = c.stride
+    cdef double* row = c.matrix + i * stride
+    cdef const Law* law
+    cdef double left, d, e, inverse, middle, half
+    cdef bint proposed
+    cdef Change change
+    for j in range(c.n):
+        law = law_of(c, i, j)
+        proposed = False
+        if law.kind != DISCRETE and not law.has_atom:
+            if j == i:
+                proposed = propose_within(c, i, j, -INFINITY, slack, &change)
+            else:
+                inverse = 1 / h[j * stride + j]
+                middle = -y[j] * inverse
+                half = sqrt(middle * middle + slack * inverse)
+                proposed = propose_within(c, i, j, middle - half, middle + half, &change)
+        if not proposed:
+            propose(c, i, j, &change)
+            c.tried[FINEST_WALK] -= change.finest
+            if change.count == 0:
+                continue
+        first = change.column[0]
+        d = change.value[0] - row[first]
+        left = slack - (d if j == i else d * (2 * y[first] + d * h[first * stride + first]))
+        if change.count == 2:
+            second = change.column[1]
+            e = change.value[1] - row[second]
+            left -= e * (2 * (y[second] + d * h[first * stride + second])
+                         + e * h[second * stride + second])
+        if left > least and metropolis(c.rng, change.log_ratio):
+            if j != i:
+                for k in range(change.count):
+                    first = change.column[k]
+                    add(y, y, change.value[k] - row[first], h + first * stride, c.n)
+            swap_in(c, i, &change)
+            slack = left
+            c.accepted[WALL] += 1
+    return slack
+
+
+cdef void sweep_under(Walker* c, double s) noexcept nogil:
+    """For row i, H = G - g g' / g_i with g = G[i], and afterwards G = H + y y' / slack
+    with y_i = 1. One pass over the matrix ends a row and begins the next.
+    """
+    cdef int i, n = c.n, stride = c.stride
+    cdef double* h = c.spare
+    cdef double* y = c.vectors
+    cdef double* y_scaled = y + stride
+    cdef double* g = y + 2 * stride
+    cdef double* g_scaled = y + 3 * stride
+    cdef double least = LEAST_SLACK * (fabs(s) + c.diagonal.scale + c.off_diagonal.scale), slack
+    if not resolvent(c, s, least, h):
+        return
+    memset(y, 0, 2 * stride * sizeof(double))
+    for i in range(n):
+        add(g, h + i * stride, y_scaled[i], y, n)
+        slack = 1 / g[i]
+        multiply(g_scaled, -slack, g, n)
+        rank_two(h, stride, n, y_scaled, y, g_scaled, g, NULL, NULL)
+        multiply(y, slack, g, n)
+        if slack > least:
+            slack = sweep_row(c, i, h, y, slack, least)
+        y[i] = 1
+        multiply(y_scaled, 1 / slack, y, n)
+
+
+cdef void wall_sweeps(Walker* c, int count) noexcept nogil:
+    cdef int _, top = slice_top(c)
+    if top == c.bins - 1:
+        draw_matrix(c)  # nothing constrains the matrix
+        c.accepted[WALL] += count * c.n * c.n
+    elif top >= 0:
+        for _ in range(count):
+            sweep_under(c, c.edges[top])
+    c.tried[WALL] += count * c.n * c.n
+    if top >= 0 or not c.value_known:
+        refresh(c)
+    record(c, c.n)

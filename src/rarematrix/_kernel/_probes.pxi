@@ -1,0 +1,42 @@
+# Thin wrappers, so that each numerical routine can be compared with LAPACK alone.
+
+def probe_reduction(Chain chain):
+    """The diagonal and subdiagonal of T, Q, lambda_1 and its eigenvector."""
+    cdef Walker* c = &chain.c
+    refresh(c)
+    top_eigenvector(&c.reduction, c.value, c.eigenvector)
+    form_basis(&c.reduction, c.spare)
+    return (
+        np.array(<double[:c.n]>c.reduction.diagonal),
+        np.array(<double[:c.n]>c.reduction.beside)[:c.n - 1],
+        np.array(<double[:c.n, :c.stride]>c.spare)[:, :c.n],
+        c.value,
+        np.array(<double[:c.n]>c.eigenvector),
+    )
+
+
+def probe_bordered_bin(Chain chain, int row, int start):
+    """The bin of lambda_1 as a visit to this row finds it, searching from the bin `start`."""
+    cdef Walker* c = &chain.c
+    c.bin = start
+    reduce_minor(c, row, c.vectors)
+    return bordered_bin(c, c.vectors, c.matrix[row * c.stride + row])
+
+
+def probe_resolvent(Chain chain, double s):
+    """(sI - A)^-1, or None unless s is above lambda_1."""
+    cdef Walker* c = &chain.c
+    if not resolvent(c, s, 1e-12, c.spare):
+        return None
+    return np.array(<double[:c.n, :c.stride]>c.spare)[:, :c.n]
+
+
+def probe_repulsion(Chain chain, double x):
+    """The sum of ln(x - lambda_k) over all eigenvalues but the largest."""
+    refresh(&chain.c)
+    return log_repulsion(&chain.c.reduction, chain.c.value, x)
+
+
+def probe_cpu():
+    """Whether this processor and system run the AVX2 build."""
+    return bool(HAS_AVX2)

@@ -1,0 +1,136 @@
+# Householder reduction of a symmetric matrix, and its largest eigenvalue and eigenvector.
+
+# A column whose squares sum to less is left alone, so that nothing underflows.
+cdef double NEGLIGIBLE_SQUARES = 1e-280
+
+
+cdef struct Reduction:
+    int n, stride
+    double* block      # in: the matrix. out: row k holds the reflector u_k, H_k = I - u_k u_k'
+    double* diagonal
+    double* beside     # beside[k] = T[k, k + 1], and beside[n - 1] = 0
+    double* scratch    # two vectors
+
+
+cdef inline void make_reflector(Reduction* t, int k) noexcept nogil:
+    """Turn row k into u_k, which maps its first k entries onto entry k - 1."""
+    cdef double* u = t.block + k * t.stride
+    cdef double last, squares, norm
+    t.diagonal[k] = u[k]
+    memset(u + k, 0, (t.stride - k) * sizeof(double))
+    if k == 0:
+        return
+    last = u[k - 1]
+    u[k - 1] = 0
+    squares = dot(u, u, k)
+    if squares < NEGLIGIBLE_SQUARES:
+        t.beside[k - 1] = last
+        multiply(u, 0, u, k)
+        return
+    norm = copysign(sqrt(squares + last * last), last)
+    t.beside[k - 1] = -norm
+    u[k - 1] = last + norm
+    multiply(u, 1 / sqrt(norm * (last + norm)), u, k)
+
+
+cdef void tridiagonalize(Reduction* t) noexcept nogil:
+    """B = Q T Q' with Q = H_{n-1} ... H_2.
+
+    H B H = B + u w' + w u' with p = B u and w = (u'p / 2) u - p. The next reflector is
+    made first, so that one pass over B does this update and finds the next p.
+    """
+    cdef int k, n = t.n, stride = t.stride
+    cdef double* p = t.scratch
+    cdef double* w = t.scratch + stride
+    cdef double* u
+    cdef double* following
+    if n == 0:
+        return
+    t.beside[n - 1] = 0
+    make_reflector(t, n - 1)
+    product(p, t.block + (n - 1) * stride, t.block, stride, n - 1)
+    for k in range(n - 1, 0, -1):
+        u = t.block + k * stride
+        following = u - stride
+        multiply(w, -1, p, k)
+        add(w, w, 0.5 * dot(u, p, k), u, k)
+        add(following, following, u[k - 1], w, k)
+        add(following, following, w[k - 1], u, k)
+        make_reflector(t, k - 1)
+        rank_two(t.block, stride, k - 1, u, w, w, u, p, following)
+
+
+cdef void form_basis(const Reduction* t, double* q) noexcept nogil:
+    """Q itself, from the reflectors."""
+    cdef int k
+    cdef double* u
+    memset(q, 0, t.n * t.stride * sizeof(double))
+    for k in range(t.n):
+        q[k * t.stride + k] = 1
+    for k in range(2, t.n):
+        u = t.block + k * t.stride
+        product(t.scratch, u, q, t.stride, k)
+        multiply(t.scratch, -1, t.scratch, k)
+        rank_one(q, t.stride, k, u, t.scratch)
+
+
+cdef double spectral_bound(const Reduction* t) noexcept nogil:
+    """A bound on every |eigenvalue|, by Gershgorin."""
+    cdef double bound = 0, before = 0
+    cdef int k
+    for k in range(t.n):
+        bound = max(bound, fabs(t.diagonal[k]) + before + fabs(t.beside[k]))
+        before = fabs(t.beside[k])
+    return bound
+
+
+cdef double largest_eigenvalue(const Reduction* t) noexcept nogil:
+    """Laguerre's iteration on det(xI - T), which descends from above and cannot overshoot.
+
+    The determinant is the product of the pivots q_k = x - d_k - e_{k-1}^2 / q_{k-1}.
+    `slope` is q'/q and `bend` is q''/q.
+    """
+    cdef int k, n = t.n
+    cdef double bound = spectral_bound(t), x = bound
+    cdef double carried, pivot, inverse, slope, bend, first, second, step
+    while True:
+        carried = slope = bend = first = second = 0
+        for k in range(n):
+            pivot = x - t.diagonal[k] - carried
+            if not pivot > 1e-30 * bound:
+                return x
+            inverse = 1 / pivot
+            bend = carried * (bend - 2 * slope * slope) * inverse
+            slope = (1 + carried * slope) * inverse
+            first += slope
+            second += slope * slope - bend
+            carried = t.beside[k] * t.beside[k] * inverse
+        # The factor covers the rounding of the root when all eigenvalues coincide.
+        step = (1 - 1e-6) * n / (first + sqrt(max(0.0, (n - 1) * (n * second - first * first))))
+        if not step > DBL_EPSILON * bound:
+            return x - step
+        x -= step
+
+
+cdef void top_eigenvector(const Reduction* t, double value, double* v) noexcept nogil:
+    """Two inverse iterations just above lambda_1, then back through the reflectors."""
+    cdef int k, _, n = t.n
+    cdef double* inverse = t.scratch
+    cdef double* u
+    cdef double floor = max(DBL_EPSILON * spectral_bound(t), 1e-100), carried = 0
+    memset(v, 0, t.stride * sizeof(double))
+    for k in range(n):
+        inverse[k] = 1 / max(value + 4 * floor - t.diagonal[k] - carried, floor)
+        carried = t.beside[k] * t.beside[k] * inverse[k]
+        # The signs of the Perron vector, so that the start overlaps the answer.
+        v[k] = 1 if k == 0 else v[k - 1] * copysign(1, t.beside[k - 1])
+    for _ in range(2):
+        for k in range(1, n):
+            v[k] += t.beside[k - 1] * inverse[k - 1] * v[k - 1]
+        v[n - 1] *= inverse[n - 1]
+        for k in range(n - 2, -1, -1):
+            v[k] = (v[k] + t.beside[k] * v[k + 1]) * inverse[k]
+        multiply(v, 1 / sqrt(dot(v, v, n)), v, n)
+    for k in range(2, n):
+        u = t.block + k * t.stride
+        add(v, v, -dot(u, v, k), u, k)

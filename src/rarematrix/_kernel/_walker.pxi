@@ -1,0 +1,157 @@
+# The state of one chain, whose target is p(A) w(bin of the statistic), and what all moves share.
+
+cdef enum:  # moves, in the order of `Moves` in Python
+    ROWS = 0
+    WALL = 1
+    SPIKE = 2
+    AFFINE = 3
+    CONGRUENCE = 4
+    WARP = 5
+    RECOMPUTE = 6
+    REDRAW = 7
+    SCREEN = 8
+    FINEST_WALK = 9  # no move of its own: the entry proposals on the lowest rung
+    COUNTERS = 10
+
+cdef enum:  # places in `tally`
+    ROUND_TRIPS = 0
+    HEADING_UP = 1
+    EVENTS_SEEN = 2
+    KEEP_EVERY = 3
+    KEPT = 4
+    TALLIES = 5
+
+cdef enum:
+    CACHED_FACTORS = 32  # groups of edges; the steps of one visit seldom span more
+
+
+cdef struct Walker:
+    bitgen_t* rng
+    # The ensemble
+    int n, columns, stride
+    bint symmetric, has_diagonal
+    int pairs                # the fixed number of nonzero pairs, or -1
+    Law diagonal, off_diagonal
+    double off_diagonal_count  # expected number of independent nonzero entries there
+    # The statistic: of cA + tI it is c^degree value + shift_gain t, where these are not NaN
+    void* statistic          # a Python function, or NULL for lambda_1 of a symmetric matrix
+    double degree, shift_gain
+    bint failed
+    # The state
+    double* matrix
+    double value
+    int bin
+    bint value_known, reduction_current
+    # Bins and weights
+    int bins, first, last
+    const double* edges      # bins - 1 of them, then infinities
+    double* log_weight
+    const double* log_factor  # Wang-Landau's ln f for each bin, or NULL
+    # Proposals
+    int row_steps, rungs
+    double independent_share, longest_step, scale_share
+    double jacobian          # 1; the tests set 0 to see the invariance checks fail
+    # What is recorded
+    int64_t* visits
+    int64_t* tried
+    int64_t* accepted
+    int64_t* tally
+    double* kept
+    int keep_capacity, event_bin
+    # Workspace
+    Reduction reduction
+    double* spare            # a matrix
+    double* vectors          # four vectors
+    double* eigenvector
+    double* factors
+    int factored[CACHED_FACTORS]
+
+
+cdef inline const Law* law_of(const Walker* c, int i, int j) noexcept nogil:
+    return &c.diagonal if i == j and c.has_diagonal else &c.off_diagonal
+
+
+cdef inline int row_length(const Walker* c, int i) noexcept nogil:
+    """How many entries at the start of row i are independent ones."""
+    return i + 1 if c.symmetric else c.columns
+
+
+cdef inline void set_entry(Walker* c, int i, int j, double x) noexcept nogil:
+    c.matrix[i * c.stride + j] = x
+    if c.symmetric:
+        c.matrix[j * c.stride + i] = x
+
+
+cdef inline void copy_matrix(const Walker* c, double* target, double* source) noexcept nogil:
+    memcpy(target, source, c.n * c.stride * sizeof(double))
+
+
+cdef inline int bin_of(const Walker* c, double value) noexcept nogil:
+    return count_up_to(c.edges, c.bins - 1, value)
+
+
+cdef double call_statistic(Walker* c) noexcept with gil:
+    cdef double value = (<object>c.statistic)()
+    c.failed = isnan(value)
+    return value
+
+
+cdef double evaluate(Walker* c) noexcept nogil:
+    """The statistic of the matrix, from scratch."""
+    if c.statistic != NULL:
+        return NAN if c.failed else call_statistic(c)
+    c.reduction.n = c.n
+    copy_matrix(c, c.reduction.block, c.matrix)
+    tridiagonalize(&c.reduction)
+    return largest_eigenvalue(&c.reduction)
+
+
+cdef inline void refresh(Walker* c) noexcept nogil:
+    c.value = evaluate(c)
+    c.bin = bin_of(c, c.value)
+    c.value_known = c.reduction_current = True
+
+
+cdef inline void record(Walker* c, int times) noexcept nogil:
+    """Count the present bin, after every proposal whether it was accepted or not."""
+    c.visits[c.bin] += times
+    if c.log_factor != NULL:
+        c.log_weight[c.bin] -= times * c.log_factor[c.bin]
+    if c.bin == c.first:
+        c.tally[HEADING_UP] = 1
+    elif c.bin == c.last and c.tally[HEADING_UP]:
+        c.tally[HEADING_UP] = 0
+        c.tally[ROUND_TRIPS] += 1
+
+
+cdef inline bint accept_bin(Walker* c, int move, double log_ratio, int target) noexcept nogil:
+    """The Metropolis test, with the weights. `log_ratio` holds every other factor."""
+    if not metropolis(c.rng, log_ratio + (c.log_weight[target] - c.log_weight[c.bin])):
+        return False
+    c.bin = target
+    c.accepted[move] += 1
+    return True
+
+
+cdef inline bint accept_value(Walker* c, int move, double log_ratio, double value) noexcept nogil:
+    if isnan(value) or not accept_bin(c, move, log_ratio, bin_of(c, value)):
+        return False
+    c.value = value
+    return True
+
+
+cdef void keep_matrix(Walker* c) noexcept nogil:
+    """Keep every m-th matrix seen in the event; when the store is full, halve it and double m."""
+    cdef int k, length = c.n * c.stride
+    if c.keep_capacity == 0 or c.bin != c.event_bin:
+        return
+    c.tally[EVENTS_SEEN] += 1
+    if c.tally[EVENTS_SEEN] % c.tally[KEEP_EVERY]:
+        return
+    copy_matrix(c, c.kept + c.tally[KEPT] * length, c.matrix)
+    c.tally[KEPT] += 1
+    if c.tally[KEPT] == c.keep_capacity:
+        c.tally[KEPT] //= 2
+        c.tally[KEEP_EVERY] *= 2
+        for k in range(c.tally[KEPT]):
+            copy_matrix(c, c.kept + k * length, c.kept + (2 * k + 1) * length)

@@ -1,0 +1,35 @@
+cc = meson.get_compiler('c')
+numpy_include = run_command(
+  py, '-c', 'import numpy; print(numpy.get_include())', check: true,
+).stdout().strip()
+dependencies = [
+  cc.find_library('npyrandom', dirs: numpy_include / '../../random/lib'),
+  cc.find_library('npymath', dirs: numpy_include / '../lib'),
+  cc.find_library('m', required: false),
+]
+
+checks = get_option('bounds_checks') ? 'True' : 'False'
+cython_args = [
+  '-I', meson.current_source_dir(),
+  '-X', 'boundscheck=@0@,initializedcheck=@0@,wraparound=False,cdivision=True'.format(checks),
+]
+# No fast-math and no -march=native: infinities carry meaning, and a build must run on
+# an older node of a cluster. NumPy's path is a flag because it may lie inside the source tree.
+c_args = ['-fno-math-errno', '-I' + numpy_include, '-DNPY_NO_DEPRECATED_API=NPY_2_0_API_VERSION']
+
+builds = {'_baseline': [files('_baseline.pyx'), []]}
+if host_machine.cpu_family() == 'x86_64'
+  builds += {'_avx2': [import('fs').copyfile('_baseline.pyx', '_avx2.pyx'), ['-mavx2', '-mfma']]}
+endif
+
+foreach name, build : builds
+  py.extension_module(
+    name,
+    build[0],
+    c_args: c_args + build[1],
+    cython_args: cython_args + ['--module-name', 'rarematrix._kernel.' + name],
+    dependencies: dependencies,
+    install: true,
+    subdir: 'rarematrix/_kernel',
+  )
+endforeach

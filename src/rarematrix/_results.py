@@ -1,0 +1,255 @@
+"""What a run returns: `Probability` and `Density`."""
+
+from __future__ import annotations
+
+import math
+import os
+from dataclasses import asdict, dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from rarematrix import _storage, _text
+from rarematrix._ensembles import Matrix
+from rarematrix._inputs import InputError, number
+from rarematrix._kernel.model import Floats
+from rarematrix._sampling.estimate import Histogram
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.axes import Axes
+
+
+def strict_cut(threshold: float, side: int, tie: float) -> float:
+    """An edge just beyond the threshold, so that values on the threshold are not in the event."""
+    return threshold + side * max(tie, 1e-14 * abs(threshold), 1e-300)
+
+
+def average(estimates: list[tuple[float, float]]) -> tuple[float, float]:
+    """The plain mean of replicas. Weights from their own errors would correlate with them."""
+    if not estimates:
+        return math.nan, math.nan
+    values, errors = zip(*estimates, strict=True)
+    return math.fsum(values) / len(values), math.hypot(*errors) / len(values)
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Result:
+    """The settings and diagnostics that every result carries."""
+
+    ensemble: str
+    size: int
+    parameters: dict[str, float]
+    statistic: str
+    method: str
+    seed: int
+    error: float
+    """The standard error that was asked for."""
+    reason: str
+    """Why the run did not converge, or an empty string."""
+    steps: int
+    """Proposals of every kind, in all phases."""
+    acceptance: float
+    kernel_build: str
+    version: str
+    _settings: dict[str, Any]
+    _streams: list[list[int]]
+    """Seed and replica number of each chain."""
+    _histograms: tuple[Histogram, ...] = ()
+    _tie: float = 0.0
+    _ln_condition: float | None = None
+
+    @property
+    def gamma(self) -> float | None:
+        return self.parameters.get("gamma")
+
+    @property
+    def converged(self) -> bool:
+        return not self.reason
+
+    @property
+    def round_trips(self) -> int:
+        """Journeys from the lowest bin to the highest and back, in production."""
+        return sum(histogram.round_trips for histogram in self._histograms)
+
+    @property
+    def flatness(self) -> float:
+        """Visits to the least visited bin, over the mean."""
+        return min((histogram.flatness for histogram in self._histograms), default=math.nan)
+
+    @property
+    def trace(self) -> Floats:
+        """The statistic at equal intervals through production, replica after replica."""
+        return np.concatenate([np.empty(0), *(each.trace for each in self._histograms)])
+
+    def ln_p_below(self, threshold: float) -> tuple[float, float]:
+        """ln P(statistic < threshold) and its standard error, within the sampled range."""
+        return self._ln_p_beyond(number("threshold", threshold), -1)
+
+    def ln_p_above(self, threshold: float) -> tuple[float, float]:
+        """ln P(statistic > threshold) and its standard error, within the sampled range."""
+        return self._ln_p_beyond(number("threshold", threshold), 1)
+
+    def _ln_p_beyond(self, threshold: float, side: int) -> tuple[float, float]:
+        if self._ln_condition is not None:
+            own_side = -1 if self.statistic == "largest" else 1
+            if side != own_side or side * threshold < 0:
+                raise InputError(
+                    "threshold: a two-stage run holds only events within the one that it was "
+                    "asked for; run this one on its own"
+                )
+        cut = strict_cut(threshold, side, self._tie)
+        ln_p, error = average([each.ln_p_beyond(cut, side) for each in self._histograms])
+        if math.isnan(ln_p):
+            raise InputError(
+                f"threshold: {threshold:g} is outside the range that this run sampled; "
+                "run again with that threshold or a greater depth"
+            )
+        return ln_p + (self._ln_condition or 0), error
+
+    def diagnostics(self) -> pd.DataFrame:
+        """One row for each bin of each replica: its edges, visits, ln weight and ln P."""
+        import pandas as pd
+
+        rows = [
+            (replica, *row)
+            for replica, each in enumerate(self._histograms)
+            for row in zip(
+                [-math.inf, *each.edges], [*each.edges, math.inf], each.visits,
+                np.where(each.log_weight > -1e200, each.log_weight, -np.inf), each.ln_p,
+                strict=True,
+            )
+        ]  # fmt: skip
+        columns = ["replica", "lower", "upper", "visits", "log_weight", "ln_p"]
+        return pd.DataFrame(rows, columns=columns)
+
+    def _answer(self) -> dict[str, Any]:
+        raise NotImplementedError
+
+    def to_dict(self) -> dict[str, Any]:
+        """Settings, answer and diagnostics, as a flat dictionary of plain values."""
+        diagnostics = (
+            "converged", "reason", "round_trips", "flatness", "acceptance", "steps", "error",
+            "seed", "kernel_build", "version",
+        )  # fmt: skip
+        return {
+            "ensemble": self.ensemble,
+            "size": self.size,
+            "gamma": self.gamma,
+            **self.parameters,
+            "statistic": self.statistic,
+            "method": self.method,
+            **self._answer(),
+            **{name: getattr(self, name) for name in diagnostics},
+            "replicas": len(self._streams),
+            "format_version": _storage.FORMAT_VERSION,
+        }
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the whole result, for `rarematrix.load`."""
+        fields = {name.lstrip("_"): value for name, value in asdict(self).items()}
+        _storage.write(path, "result", {"type": type(self).__name__.lower(), **fields})
+
+    def __repr__(self) -> str:
+        return _text.describe(self.to_dict())
+
+    def _repr_html_(self) -> str:
+        return _text.as_html(self.to_dict())
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Probability(Result):
+    """The probability of one event.
+
+    ``ln_p`` is -inf for an impossible event, and NaN if the run ended without an estimate.
+    """
+
+    below: float | None
+    above: float | None
+    ln_p: float
+    ln_p_error: float
+    matrices: Matrix = field(default_factory=lambda: np.empty((0, 0, 0)))
+    """Matrices drawn from the ensemble given the event, with shape (count, N, N)."""
+
+    @property
+    def ln_p_conditional(self) -> float | None:
+        """For the two-stage method, ln P given a negative diagonal. Its error is the same."""
+        return None if self._ln_condition is None else self.ln_p - self._ln_condition
+
+    def _answer(self) -> dict[str, Any]:
+        names = ("below", "above", "ln_p", "ln_p_error", "ln_p_conditional")
+        return {name: getattr(self, name) for name in names}
+
+    def to_pandas(self) -> pd.DataFrame:
+        """ln P and its error at each bin edge, from the event's own threshold to the bulk."""
+        import pandas as pd
+
+        side, own = (-1, self.below) if self.below is not None else (1, self.above)
+        assert own is not None
+        rows = [(own, self.ln_p, self.ln_p_error)]
+        for edge in self._histograms[0].edges[::-side] if self._histograms else ():
+            if side * (edge - own) < 0 and (self._ln_condition is None or side * edge >= 0):
+                found = average([each.ln_p_beyond(edge, side) for each in self._histograms])
+                rows.append((edge, found[0] + (self._ln_condition or 0), found[1]))
+        return pd.DataFrame(rows, columns=["threshold", "ln_p", "ln_p_error"])
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Draw ln P against the threshold, and return the axes."""
+        from rarematrix._plot import draw
+
+        label = f"ln P({self.statistic} {'<' if self.below is not None else '>'} x)"
+        return draw(ax, self.to_dict(), self.to_pandas(), "x", label)
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Density(Result):
+    """The distribution of a statistic, far into its tails."""
+
+    depth: float
+    tail: str
+
+    def _answer(self) -> dict[str, Any]:
+        errors = self._histograms[0].bin_errors()[1:-1] if self._histograms else np.empty(0)
+        largest = float(errors.max()) if len(errors) else math.nan
+        return {
+            "depth": self.depth,
+            "tail": self.tail,
+            "bins": len(errors),
+            "largest_error": largest,
+        }
+
+    def to_pandas(self) -> pd.DataFrame:
+        """One row for each closed bin. The density is the average over the bin."""
+        import pandas as pd
+
+        edges = ln_p = errors = np.empty(0)
+        if self._histograms:
+            histogram = self._histograms[0]
+            edges, ln_p, errors = histogram.edges, histogram.ln_p, histogram.bin_errors()
+        ln_density = ln_p[1:-1] - np.log(np.diff(edges))
+        return pd.DataFrame(
+            {
+                "lower": edges[:-1],
+                "upper": edges[1:],
+                "centre": (edges[:-1] + edges[1:]) / 2,
+                "ln_p": ln_p[1:-1],
+                "ln_density": ln_density,
+                "ln_density_error": errors[1:-1],
+                "density": np.exp(ln_density),
+            }
+        )
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Draw ln density against the statistic, and return the axes."""
+        from rarematrix._plot import draw
+
+        table = self.to_pandas()[["centre", "ln_density", "ln_density_error"]]
+        return draw(ax, self.to_dict(), table, self.statistic, "ln density")
+
+
+def load(path: str | os.PathLike[str]) -> Probability | Density:
+    """Read a result that `save` wrote."""
+    content = _storage.read(path, "result")
+    kind = Probability if content.pop("type") == "probability" else Density
+    content["histograms"] = tuple(Histogram(**each) for each in content["histograms"])
+    return kind(**{name: content[name.lstrip("_")] for name in kind.__dataclass_fields__})

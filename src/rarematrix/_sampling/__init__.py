@@ -1,0 +1,1 @@
+"""Bins, weights, production and estimates: everything between the kernel and a result."""

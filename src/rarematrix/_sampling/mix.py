@@ -1,0 +1,72 @@
+"""Which moves are valid for a model, and how many of each make a cycle.
+
+The counts decide only the speed. They come from the move comparison of the benchmark.
+"""
+
+import math
+from dataclasses import replace
+
+from rarematrix._kernel.model import Kind, Model, Moves
+
+AFFINE_TRIES = 60
+"""Enough for (c, t) to settle, and still cheaper than one reduction."""
+
+PAPER_CYCLE = 100
+"""Steps of the paper's method between two values of the trace."""
+
+
+def fast_moves(model: Model, lower: bool, upper: bool) -> Moves:
+    """The moves for a run that goes into the lower tail, the upper one, or both."""
+    size, diagonal, off = model.rows, model.diagonal, model.off_diagonal
+    can_warp = diagonal.kind != Kind.DISCRETE or off.kind != Kind.DISCRETE
+    moves = _with_affine(model, Moves(row_steps=2 * size + 8))
+    if model.statistic is not None:
+        steps = min(model.entries + 4, 32)
+        return replace(moves, recompute=steps, warp=can_warp * max(1, steps // 8))
+    dense = not model.has_atoms
+    gaussian = dense and diagonal.kind == off.kind == Kind.NORMAL and math.isinf(diagonal.upper)
+    congruent = dense and off.kind != Kind.TABLE and off.centre == 0 and size > 1
+    if gaussian:
+        moves = replace(moves, rows=1, spike=8 * upper)
+        if congruent:
+            return replace(moves, congruence=size)
+    return replace(
+        moves,
+        rows=1 + upper * (size // 8),
+        wall=int(lower),
+        congruence=congruent * (size // 2),
+        warp=2 * can_warp,
+        independent_share=0.8 if off.has_atom and not upper else 0.5,
+    )
+
+
+def _with_affine(model: Model, moves: Moves) -> Moves:
+    diagonal, off = model.diagonal, model.off_diagonal
+    follows_shift = model.has_diagonal and not math.isnan(model.shift_gain)
+    can_shift = follows_shift and diagonal.continuous
+    # A constant diagonal stays put under a stretch about its value, which includes a shift.
+    diagonal_stretches = diagonal.kind != Kind.DISCRETE or (
+        len(diagonal.nodes) == 1 and follows_shift
+    )
+    can_stretch = diagonal_stretches and off.kind != Kind.DISCRETE and not math.isnan(model.degree)
+    if not can_stretch:
+        return replace(moves, affine=AFFINE_TRIES // 4 * can_shift, scale_share=0)
+    if off.kind == Kind.TABLE:
+        # Each stretch looks up every entry in the table.
+        return replace(moves, affine=10 if can_shift else 3, scale_share=0.3 if can_shift else 1)
+    return replace(moves, affine=AFFINE_TRIES, scale_share=moves.scale_share if can_shift else 1)
+
+
+def paper_moves(model: Model, proposal: str) -> Moves:
+    """One entry and one full reduction at each step, with one of the paper's two proposals."""
+    # A random walk cannot enter or leave an atom, so there half the proposals stay independent.
+    walking_share = 0.5 if model.has_atoms else 0.0
+    share = 1.0 if proposal == "independent" else walking_share
+    return Moves(recompute=PAPER_CYCLE, independent_share=share, longest_step=1, rungs=1)
+
+
+def simple_moves(model: Model, screened: bool) -> Moves:
+    """Independent matrices. Screened for lambda_1 < s alone, most are settled after a few entries."""
+    if screened and model.statistic is None:
+        return Moves(screen=max(1, 4096 // model.rows**2))
+    return Moves(redraw=1)
