@@ -19,7 +19,10 @@ VENV = ROOT / ".venv"
 PYTHON = VENV / "bin" / "python"
 PINS = ROOT / "requirements.txt"
 
-PACKAGED = ("pyproject.toml", "meson.build", "src", "Snakefile", "workflow", "config", "profiles")
+PACKAGED = (
+    *("pyproject.toml", "meson.build", "meson.options", "src"),
+    *("Snakefile", "workflow", "config", "profiles"),
+)
 """What goes into the wheel, and so makes the installed copy stale."""
 
 

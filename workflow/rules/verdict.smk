@@ -34,3 +34,4 @@ rule check:
         code=TABLE_CODE,
     shell:
         '"$PYTHON" -m rarematrix._paper check {input:q} --output {output:q} > {log:q} 2>&1'
+        ' && "$PYTHON" -m rarematrix._workflow.convergence {input:q} >> {log:q} 2>&1'
