@@ -17,6 +17,7 @@ COMMON = {
     "parameters": "",
     "requested_error": 0.1,
     "seed": str(2**64 - 1),
+    "replicas": 1,
     "version": "0",
     "kernel_build": "baseline",
     "format_version": schema.FORMAT_VERSION,

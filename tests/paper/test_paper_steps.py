@@ -1,6 +1,7 @@
 """The steps that read tables, through their command line."""
 
 import math
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -67,3 +68,10 @@ def test_a_spoilt_table_is_named(tmp_path, capsys, spoil):
     table.write_text(spoil(table.read_text()))
     assert step("combine", table, "--output", tmp_path / "out.csv") == 2
     assert "a.csv cannot be used" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("kind", schema.COLUMNS)
+def test_a_stored_table_of_format_1_is_read_and_written_back_unchanged(tmp_path, kind):
+    sample = Path(__file__).with_name("samples") / f"{kind}.csv"
+    schema.write(tmp_path / "copy.csv", getattr(schema.read([sample]), kind))
+    assert (tmp_path / "copy.csv").read_text() == sample.read_text()

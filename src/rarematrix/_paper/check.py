@@ -4,7 +4,7 @@ from rarematrix._paper import selection
 from rarematrix._paper.schema import Tables
 
 LIMIT = 5.0
-"""In standard errors. Among 2000 points with honest errors, chance passes it once in 1000 runs."""
+"""In standard errors. One of 2000 normal deviations passes it in about one workflow of 1000."""
 
 
 def failures(tables: Tables) -> list[str]:

@@ -23,6 +23,7 @@ _PROVENANCE = {
     "parameters": "str",
     "requested_error": "float64",
     "seed": "str",  # As text, because a float would round a 64-bit seed.
+    "replicas": "int64",
     "version": "str",
     "kernel_build": "str",
     "format_version": "int64",

@@ -2,12 +2,12 @@
 
 import json
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 import pandas as pd
 
-from rarematrix import Density, Probability
+from rarematrix import Density, InputError, Probability
 from rarematrix._paper import references, schema
 
 _SPECTRUM_BINS = 16
@@ -62,6 +62,7 @@ def _provenance(run: Probability | Density, series: str) -> dict[str, object]:
         "parameters": json.dumps(others, sort_keys=True) if others else "",
         "requested_error": run.error,
         "seed": str(run.seed),
+        "replicas": run.to_dict()["replicas"],
         "format_version": schema.FORMAT_VERSION,
     }
 
@@ -87,7 +88,7 @@ def _bins(run: Density, series: str) -> Iterator[dict[str, object]]:
         yield common | {"side": ""}  # So that a run that failed early is still reported.
     for lower, upper, value, error in bins.tolist():
         reference = references.ln_density(run.ensemble, run.statistic, run.size, lower, upper)
-        below, above = run.ln_p_below(upper), run.ln_p_above(upper)
+        below, above = _tail(run.ln_p_below, upper), _tail(run.ln_p_above, upper)
         side, (ln_tail, ln_tail_error) = ("below", below) if below < above else ("above", above)
         yield common | {
             "lower": lower,
@@ -100,3 +101,10 @@ def _bins(run: Density, series: str) -> Iterator[dict[str, object]]:
             "ln_tail": ln_tail,
             "ln_tail_error": ln_tail_error,
         }
+
+
+def _tail(estimate: Callable[[float], tuple[float, float]], edge: float) -> tuple[float, float]:
+    try:
+        return estimate(edge)
+    except InputError:  # An unconverged run may not have reached this edge.
+        return math.nan, math.nan

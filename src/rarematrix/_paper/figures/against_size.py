@@ -38,7 +38,9 @@ def draw(
     reference = "exact" if has_exact else "fit" if any(fit.regression for fit in found) else ""
     figure, axes = canvas.panels("$N$", y_label, reference and rf"$\ln P$ $-$ {reference}")
     notes = marks.missing(table, "ln_p")
-    for fit, look in zip(found, canvas.looks(), strict=False):
+    # Residuals are set side by side, or the error bars of different gammas would hide each other.
+    shifts = (np.arange(len(found)) - (len(found) - 1) / 2) * (len(every_size(table)) - 1) / 80
+    for fit, look, shift in zip(found, canvas.looks(), shifts, strict=False):
         size, value, error = fit.rows[["size", column, "ln_p_error"]].to_numpy(float).T
         gamma = fit.rows["gamma"].iloc[0]
         label = name if math.isnan(gamma) else rf"$\gamma = {gamma:g}$"
@@ -55,6 +57,6 @@ def draw(
         marks.points(axes[0], fit.rows, size, value, error, look, label)
         if reference:
             expected = fit.rows["ln_p_exact"].to_numpy(float) if has_exact else fit.ln_p(size)
-            marks.points(axes[1], fit.rows, size, value - expected, error, look, label)
+            marks.points(axes[1], fit.rows, size + shift, value - expected, error, look, label)
     whole_ticks(axes[0])
     return figure, axes, notes

@@ -68,7 +68,8 @@ def _unscaled(rows: pd.DataFrame) -> Figure:
     figure, axes = canvas.panels(f"${symbol}$", f"$D({symbol})$", residual_label)
     rows = rows.assign(x=(rows["lower"] + rows["upper"]) / 2, shift=0.0)
     # A power-law tail, as of the condition number, spans decades.
-    if 0 < 1000 * rows["x"].min() < rows["x"].max():
+    if 0 < 1000 * rows["lower"].min() < rows["upper"].max():
+        rows = rows.assign(x=np.sqrt(rows["lower"] * rows["upper"]))
         axes[0].set_xscale("log")
     _draw(axes, rows, has_exact)
     canvas.finish(axes[0], marks.missing(rows, "ln_density"))
@@ -81,6 +82,7 @@ def _draw(axes: list[Axes], table: pd.DataFrame, exact_curves: bool) -> None:
     for rows, look in zip(selection.groups(table, "gamma", "size"), canvas.looks(), strict=False):
         size, gamma = rows.iloc[0][["size", "gamma"]]
         label = f"$N = {size}$" + ("" if math.isnan(gamma) else rf", $\gamma = {gamma:g}$")
+        simple_label = f"{label}, {canvas.SIMPLE}" if len(rows) < len(table) else ""
         for run in selection.groups(rows, *selection.RUN):
             x, value, error, reference, shift = (
                 run[["x", "ln_density", "ln_density_error", "ln_density_exact", "shift"]]
@@ -88,10 +90,9 @@ def _draw(axes: list[Axes], table: pd.DataFrame, exact_curves: bool) -> None:
                 .T
             )
             crowded = len(run) > _CROWDED
+            width = 1.6 if crowded else 2.4
             height = (value + shift) / _LN_10
-            marks.points(
-                axes[0], run, x, height, error / _LN_10, look, label, 1.6 if crowded else 2.4
-            )
+            marks.points(axes[0], run, x, height, error / _LN_10, look, label, width, simple_label)
             if exact_curves and run["method"].iloc[0] != "simple":
                 curve = x, (reference + shift) / _LN_10
                 axes[0].plot(*curve, color="black", linewidth=0.45, zorder=3, label="exact")
@@ -103,6 +104,6 @@ def _draw(axes: list[Axes], table: pd.DataFrame, exact_curves: bool) -> None:
                 axes[1].fill_between(*band, color=look[0], alpha=0.25, linewidth=0)
                 axes[1].plot(x, residual, color=look[0], linewidth=0.6)
             else:
-                marks.points(axes[1], run, x, residual, error, look, label, 1.8)
+                marks.points(axes[1], run, x, residual, error, look, label, 1.8, simple_label)
     axes[0].yaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
-    axes[0].yaxis.set_major_formatter(FuncFormatter(lambda power, _: f"$10^{{{power + 0:g}}}$"))
+    axes[0].yaxis.set_major_formatter(FuncFormatter(lambda power, _: f"$10^{{{power:zg}}}$"))

@@ -30,8 +30,8 @@ def diagnostics(runs: Sequence[Run], series: str) -> Figure:
         look = {"color": colours.cmap(scale(run.size)), "linestyle": "-" if run.converged else ":"}
         for _, bins in run.diagnostics().groupby("replica"):
             # An open bin is drawn at its one edge.
-            edges = bins[["lower", "upper"]].replace([-np.inf, np.inf], np.nan)
-            x, counts = edges.mean(axis=1), bins["visits"]
+            bins = bins.replace([-np.inf, np.inf], np.nan)
+            x, counts = bins[["lower", "upper"]].mean(axis=1), bins["visits"]
             visits.plot(x, counts.where(counts > 0) / max(counts.mean(), 1), **look)
             weights.plot(x, bins["log_weight"] - bins["log_weight"].min(), **look)
     visits.set(xlabel=symbol, ylabel="visits to a bin / mean", yscale="log")

@@ -20,15 +20,20 @@ def points(
     look: tuple[str, str],
     label: str,
     size: float = 3.0,
+    simple_label: str = "",
 ) -> None:
-    """Draw one estimate with its error bar for each row, skipping those that are not finite."""
+    """Draw one estimate with its error bar for each row, skipping those that are not finite.
+
+    Simple sampling shares one grey key in the legend, unless it is given a label of its own.
+    """
     colour, marker = look
     values = np.array([x, y, error], dtype=float)
     finite = np.isfinite(values).all(axis=0)
     simple, converged = rows["method"].to_numpy() == "simple", rows["converged"].to_numpy(bool)
+    simple_colour = colour if simple_label else "0.35"
     kinds = [
         (~simple & converged, marker, size, colour, colour, label),
-        (simple & converged, "o", 6.0, "none", "0.35", canvas.SIMPLE),
+        (simple & converged, "o", 5.5, "none", simple_colour, simple_label or canvas.SIMPLE),
         (~converged, "x", 5.0, colour, colour, canvas.UNSOUND),
     ]
     for chosen, shape, width, face, edge, name in kinds:
