@@ -31,10 +31,6 @@ cdef extern from "_vector.h" nogil:
                        const double* beside, int n)
     int shifts_reached(const double* factors, const double* b, double corner, int n)
 
-cdef double TUNE[8]
-TUNE[0] = TUNE[1] = 2.5
-def tune(k, x):
-    TUNE[k] = x
 
 include "_random.pxi"
 include "_tridiagonal.pxi"

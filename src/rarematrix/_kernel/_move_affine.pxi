@@ -93,7 +93,7 @@ cdef void affine_moves(Walker* c, int count) noexcept nogil:
     cdef int _, kind
     for _ in range(count):
         step = signed_uniform(c.rng)
-        step *= 6 * fabs(step)
+        step *= 8 * fabs(step)
         stretch, new_off, log_jacobian, value = 1, log_off, 0, c.value
         if uniform(c.rng) < c.scale_share:
             step *= stretch_step

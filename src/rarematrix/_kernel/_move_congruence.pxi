@@ -4,79 +4,106 @@
 # becomes E'^-1 v. On the level set of lambda_1 the Jacobian is |det E|^(N+1) |v_new|^2 / |v|^2.
 # The off-diagonal law must be uniform or normal, and symmetric about zero.
 
+cdef struct Row:  # row i of M, kept apart while column i of M is zero
+    int index
+    double* rest
+    double* trial
+    double corner
+    double length  # |v|^2
+
+
 cdef inline bint accept_congruence(
-    Walker* c, double log_ratio, double length, double new_length
+    Walker* c, Row* row, double log_ratio, double* component, double new_component
 ) noexcept nogil:
-    cdef double ratio = 1 + c.jacobian * (new_length / length - 1)
-    if not uniform(c.rng) < ratio * exp(log_ratio):
+    """The Metropolis test for a move that changes one component of v."""
+    cdef double growth = new_component * new_component - component[0] * component[0]
+    cdef double u = uniform(c.rng) * row.length, bar = row.length + c.jacobian * growth
+    # exp(x) >= 1 + x settles nearly every test without an exponential.
+    if not (u < bar * (1 + log_ratio) or u < bar * exp(log_ratio)):
         return False
+    row.length += growth
+    component[0] = new_component
     c.accepted[CONGRUENCE] += 1
     return True
 
 
-cdef void relax_row(Walker* c, double* m, int i) noexcept nogil:
-    """Add a multiple of each other row to row i of M in turn, then rescale row i.
+cdef inline void shear_normal(Walker* c, Row* row, int k) noexcept nogil:
+    """Add e times row k to row i, with both laws normal: nearly a heat bath.
 
-    Meanwhile column i is zero in M, and row i is kept apart as `rest` and `corner`.
+    With x = M_ik / M_kk + e, the corner is a constant plus M_kk x^2, so ln p is a parabola in x
+    less a small quartic. x is drawn from the parabola, which is the same all along the line.
     """
-    cdef int k, _, n = c.n, stride = c.stride
-    cdef const Law* law = &c.off_diagonal
+    cdef const double* other = c.matrix + k * c.stride
     cdef double* v = c.eigenvector
-    cdef double* rest = c.vectors
-    cdef double* trial = c.vectors + stride
-    cdef double* other
-    cdef double corner = m[i * stride + i], length = dot(v, v, n), top = c.value
-    cdef double log_corner = log_density(&c.diagonal, top - corner)
-    cdef double precision = 0.5 / (law.scale * law.scale) if law.kind == NORMAL else 0
-    cdef double widest = 2 / sqrt(n), squares, new_squares = 0
-    cdef double e, stretch, new_corner, new_log_corner, component, new_length
+    cdef double on = 1 / (c.diagonal.scale * c.diagonal.scale)
+    cdef double off = 1 / (c.off_diagonal.scale * c.off_diagonal.scale)
+    cdef double pivot = other[k], x = row.rest[k] / pivot, old = pivot * x * x
+    cdef double excess = row.corner - old - (c.value - c.diagonal.centre), held = max(excess, 0.0)
+    cdef double variance = 1 / (off * dot(other, other, c.n) + 2 * on * held * pivot)
+    cdef double e = -variance * (off * dot(row.rest, other, c.n) + 2 * on * held * pivot * x)
+    e += sqrt(variance) * random_standard_normal(c.rng)
+    cdef double new = pivot * (x + e) * (x + e)
+    cdef double log_ratio = -on * (new - old) * (excess - held + 0.5 * (new + old))
+    if accept_congruence(c, row, log_ratio, v + k, v[k] - e * v[row.index]):
+        add(row.rest, row.rest, e, other, c.n)
+        row.corner += new - old
+
+
+cdef inline double log_row_ratio(Walker* c, const Row* row, double corner) noexcept nogil:
+    """ln p(trial row) - ln p(row)"""
+    cdef const Law* law = &c.off_diagonal
+    cdef double log_ratio = (log_density(&c.diagonal, c.value - corner)
+                             - log_density(&c.diagonal, c.value - row.corner))
+    if law.kind == UNIFORM:
+        return log_ratio if within(row.trial, law.lower, law.upper, c.n) else -INFINITY
+    return log_ratio - (dot(row.trial, row.trial, c.n) - dot(row.rest, row.rest, c.n)) / (
+        2 * law.scale * law.scale)
+
+
+cdef inline void shear(Walker* c, Row* row, int k) noexcept nogil:
+    """The same by a random walk, of which about half is accepted. M_kk does not change."""
+    cdef const double* other = c.matrix + k * c.stride
+    cdef double* v = c.eigenvector
+    cdef double e = min(2 / sqrt(c.n), 3 * c.off_diagonal.scale / fabs(other[k]))
+    e *= signed_uniform(c.rng)
+    cdef double corner = row.corner + e * (2 * row.rest[k] + e * other[k])
+    add(row.trial, row.rest, e, other, c.n)
+    if accept_congruence(c, row, log_row_ratio(c, row, corner), v + k, v[k] - e * v[row.index]):
+        row.rest, row.trial, row.corner = row.trial, row.rest, corner
+
+
+cdef inline void rescale(Walker* c, Row* row) noexcept nogil:
+    cdef double* component = c.eigenvector + row.index
+    cdef double step = signed_uniform(c.rng)
+    step *= 2 * fabs(step) / sqrt(c.n)
+    cdef double stretch = exp(step), corner = row.corner * stretch * stretch
+    multiply(row.trial, stretch, row.rest, c.n)
+    if accept_congruence(c, row, log_row_ratio(c, row, corner) + c.jacobian * (c.n + 1) * step,
+                         component, component[0] / stretch):
+        row.rest, row.trial, row.corner = row.trial, row.rest, corner
+
+
+cdef void relax_row(Walker* c, int i) noexcept nogil:
+    """Add a multiple of each other row to row i of M in turn, then rescale row i."""
+    cdef int k, _, n = c.n, stride = c.stride
+    cdef double* m = c.matrix
+    cdef bint normal = (c.off_diagonal.kind == NORMAL and c.diagonal.kind == NORMAL
+                        and not isfinite(c.diagonal.upper))
+    cdef Row row = Row(i, c.vectors, c.vectors + stride, m[i * stride + i], 1)
     for k in range(n):
         m[k * stride + i] = 0
-    multiply(rest, 1, m + i * stride, n)
-    squares = dot(rest, rest, n)
+    multiply(row.rest, 1, m + i * stride, n)
     for k in range(n):
-        if k == i:
-            continue
-        other = m + k * stride
-        # About half of such steps are accepted. M_kk does not change, so they are symmetric.
-        e = signed_uniform(c.rng) * min(widest, 3 * law.scale / fabs(other[k]))
-        new_corner = corner + e * (2 * rest[k] + e * other[k])
-        new_log_corner = log_density(&c.diagonal, top - new_corner)
-        if new_log_corner == -INFINITY:
-            continue
-        add(trial, rest, e, other, n)
-        if law.kind == NORMAL:
-            new_squares = dot(trial, trial, n)
-        elif not within(trial, law.lower, law.upper, n):
-            continue
-        component = v[k] - e * v[i]
-        new_length = length + component * component - v[k] * v[k]
-        if accept_congruence(c, new_log_corner - log_corner - precision * (new_squares - squares),
-                             length, new_length):
-            rest, trial = trial, rest
-            corner, log_corner, squares = new_corner, new_log_corner, new_squares
-            v[k], length = component, new_length
+        if k != i and normal:
+            shear_normal(c, &row, k)
+        elif k != i:
+            shear(c, &row, k)
     for _ in range(3):
-        e = signed_uniform(c.rng)
-        e *= fabs(e) * widest
-        stretch = exp(e)
-        new_corner = corner * stretch * stretch
-        new_log_corner = log_density(&c.diagonal, top - new_corner)
-        multiply(trial, stretch, rest, n)
-        if new_log_corner == -INFINITY or not within(trial, law.lower, law.upper, n):
-            continue
-        new_squares = squares * stretch * stretch
-        component = v[i] / stretch
-        new_length = length + component * component - v[i] * v[i]
-        if accept_congruence(c, new_log_corner - log_corner - precision * (new_squares - squares)
-                             + c.jacobian * (n + 1) * e, length, new_length):
-            rest, trial = trial, rest
-            corner, log_corner, squares = new_corner, new_log_corner, new_squares
-            v[i], length = component, new_length
-    rest[i] = corner
+        rescale(c, &row)
+    row.rest[i] = row.corner
     for k in range(n):
-        m[i * stride + k] = m[k * stride + i] = rest[k]
-    multiply(v, 1 / sqrt(length), v, n)
+        m[i * stride + k] = m[k * stride + i] = row.rest[k]
+    multiply(c.eigenvector, 1 / sqrt(row.length), c.eigenvector, n)
     c.tried[CONGRUENCE] += n + 2
 
 
@@ -92,5 +119,5 @@ cdef void congruence_moves(Walker* c, int rows) noexcept nogil:
     cdef int k, start = pick(c.rng, c.n)
     reflect(c)
     for k in range(rows):
-        relax_row(c, c.matrix, (start + k) % c.n)
+        relax_row(c, (start + k) % c.n)
     reflect(c)

@@ -53,9 +53,9 @@ cdef void warp(Walker* c) noexcept nogil:
     cdef const Law* law
     cdef double x
     cdef Flow flow = Flow(0, 1)
-    # Steps of about one standard deviation of each flow under the ensemble itself.
-    cdef double factor = exp(TUNE[0] * signed_uniform(c.rng) / sqrt(2 * c.off_diagonal_count + 2))
-    cdef double t = TUNE[1] * signed_uniform(c.rng) / sqrt(c.n)
+    # Up to about three standard deviations of each flow: two steps in five are accepted.
+    cdef double factor = exp(3.2 * signed_uniform(c.rng) / sqrt(2 * c.off_diagonal_count + 2))
+    cdef double t = 2.5 * signed_uniform(c.rng) / sqrt(c.n)
     copy_matrix(c, c.spare, c.matrix)
     for i in range(c.n):
         for j in range(row_length(c, i)):

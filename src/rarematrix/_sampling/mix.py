@@ -1,15 +1,12 @@
 """Which moves are valid for a model, and how many of each make a cycle.
 
-The counts decide only the speed. They come from the move comparison of the benchmark.
+The counts decide only the speed. Each kind of move gets about the time of one reduction or two.
 """
 
 import math
 from dataclasses import replace
 
 from rarematrix._kernel.model import Kind, Model, Moves
-
-AFFINE_TRIES = 60
-"""Enough for (c, t) to settle, and still cheaper than one reduction."""
 
 PAPER_CYCLE = 100
 """Steps of the paper's method between two values of the trace."""
@@ -18,29 +15,33 @@ PAPER_CYCLE = 100
 def fast_moves(model: Model, lower: bool, upper: bool) -> Moves:
     """The moves for a run that goes into the lower tail, the upper one, or both."""
     size, diagonal, off = model.rows, model.diagonal, model.off_diagonal
+    moves = _affine(model)
     can_warp = diagonal.kind != Kind.DISCRETE or off.kind != Kind.DISCRETE
-    moves = _with_affine(model, Moves(row_steps=2 * size + 8))
     if model.statistic is not None:
         steps = min(model.entries + 4, 32)
         return replace(moves, recompute=steps, warp=can_warp * max(1, steps // 8))
+
+    # Most proposals in a sparse row leave a zero as it is, and cost nothing.
+    moves = replace(moves, rows=1, row_steps=(6 if off.has_atom else 2) * size + 8)
     dense = not model.has_atoms
-    gaussian = dense and diagonal.kind == off.kind == Kind.NORMAL and math.isinf(diagonal.upper)
     congruent = dense and off.kind != Kind.TABLE and off.centre == 0 and size > 1
-    if gaussian:
-        moves = replace(moves, rows=1, spike=8 * upper)
+    if dense and diagonal.kind == off.kind == Kind.NORMAL and math.isinf(diagonal.upper):
+        moves = replace(moves, spike=8 * upper)
         if congruent:
-            return replace(moves, congruence=size)
+            return replace(moves, congruence=(size + 1) // 2)
+    # Next to a constant diagonal, a warp of normal entries is just a dearer affine move.
+    can_warp &= not (diagonal.kind == Kind.DISCRETE and off.kind == Kind.NORMAL and moves.affine)
     return replace(
         moves,
-        rows=1 + upper * (size // 8),
+        rows=1 + upper * (size // 16),
         wall=int(lower),
-        congruence=congruent * (size // 2),
-        warp=2 * can_warp,
+        congruence=congruent * (1 + size // 8),
+        warp=3 * can_warp,
         independent_share=0.8 if off.has_atom and not upper else 0.5,
     )
 
 
-def _with_affine(model: Model, moves: Moves) -> Moves:
+def _affine(model: Model) -> Moves:
     diagonal, off = model.diagonal, model.off_diagonal
     follows_shift = model.has_diagonal and not math.isnan(model.shift_gain)
     can_shift = follows_shift and diagonal.continuous
@@ -48,13 +49,13 @@ def _with_affine(model: Model, moves: Moves) -> Moves:
     diagonal_stretches = diagonal.kind != Kind.DISCRETE or (
         len(diagonal.nodes) == 1 and follows_shift
     )
-    can_stretch = diagonal_stretches and off.kind != Kind.DISCRETE and not math.isnan(model.degree)
-    if not can_stretch:
-        return replace(moves, affine=AFFINE_TRIES // 4 * can_shift, scale_share=0)
+    if not diagonal_stretches or off.kind == Kind.DISCRETE or math.isnan(model.degree):
+        return Moves(affine=16 * can_shift, scale_share=0)
     if off.kind == Kind.TABLE:
         # Each stretch looks up every entry in the table.
-        return replace(moves, affine=10 if can_shift else 3, scale_share=0.3 if can_shift else 1)
-    return replace(moves, affine=AFFINE_TRIES, scale_share=moves.scale_share if can_shift else 1)
+        return Moves(affine=10, scale_share=0.3) if can_shift else Moves(affine=3, scale_share=1)
+    per_row = 7 if off.kind == Kind.NORMAL and not off.has_atom else 3
+    return Moves(affine=min(30 + per_row * model.rows, 500), scale_share=0.7 if can_shift else 1)
 
 
 def paper_moves(model: Model, proposal: str) -> Moves:
@@ -66,7 +67,7 @@ def paper_moves(model: Model, proposal: str) -> Moves:
 
 
 def simple_moves(model: Model, screened: bool) -> Moves:
-    """Independent matrices. Screened for lambda_1 < s alone, most are settled after a few entries."""
+    """Independent matrices. Screened for lambda_1 < s alone, most are settled by a few entries."""
     if screened and model.statistic is None:
         return Moves(screen=max(1, 4096 // model.rows**2))
     return Moves(redraw=1)

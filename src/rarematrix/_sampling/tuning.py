@@ -1,8 +1,8 @@
 """Wang-Landau refinement of the pilot's weights.
 
 1. Each visit lowers the ln weight of its bin by ln f, divided by the bin's target share of time.
-2. ln f starts small and halves with every round trip, but never falls below 1/t
-   (Belardinelli and Pereyra, 2007), so that the error of the weights keeps shrinking.
+2. ln f starts small and halves with every round trip, but never falls below 2/t. That is the
+   1/t schedule of Belardinelli and Pereyra (2007), doubled to forget the pilot's errors sooner.
 3. The target share of a bin goes as 1 / sqrt(local diffusivity), which makes round trips
    quickest (Trebst, Huse and Troyer, 2004).
 """
@@ -16,7 +16,7 @@ from rarematrix._kernel import Chain
 from rarematrix._kernel.model import Floats, Moves
 from rarematrix._sampling.plan import GaveUp, Plan
 
-ROUND_TRIPS = 10
+ROUND_TRIPS = 12
 """Leaves the weights about 0.4 off from end to end, which costs production little."""
 MIN_CYCLES = 2000
 LAG = 6
@@ -48,8 +48,8 @@ class Tuning:
     @property
     def memory(self) -> float:
         """1 / ln f, in cycles."""
-        first = self.pilot_cycles / 6
-        return min(first * 2.0 ** min(self.round_trips, 50), first + self.cycles)
+        first = self.pilot_cycles / 30
+        return min(first * 2.0 ** min(self.round_trips, 50), first + self.cycles / 2)
 
     def prepare(self, plan: Plan, chain: Chain) -> tuple[Moves, int]:
         log_factor = None
@@ -58,7 +58,7 @@ class Tuning:
         else:
             chain.keep(0, 0)
         chain.set_bins(self.edges, np.log(self.share) - self.ln_p, log_factor)
-        return self.moves, min(int(self.memory / 4) + 4 * LAG, 16384) if self.cycles else 4 * LAG
+        return self.moves, min(int(self.memory / 2) + 4 * LAG, 16384) if self.cycles else 4 * LAG
 
     def absorb(self, plan: Plan, chain: Chain, trace: Floats) -> bool:
         """Take in one run's weights. True once they are good enough to freeze."""
