@@ -10,11 +10,13 @@ probabilities:
             44, 48, 52, 56, 60, 64]
     error: {10: 0.002, 20: 0.005, 40: 0.01, 64: 0.02}
     simple_error: {6: 0.01, 7: 0.03}
+    max_steps: 1e13
     replicas: 8
   uniform:
     sizes: [4, 5, 6, 7, 8, 10, 12, 14, 16, 18, 20, 22, 24, 26, 28, 30, 32, 36, 40]
     error: {10: 0.002, 20: 0.005, 30: 0.01, 40: 0.02}
     simple_error: {6: 0.01, 7: 0.05}
+    max_steps: 1e13
     replicas: 8
   sparse-fixed:
     sizes: [10, 16, 22, 28, 34, 40, 50, 60, 80]
@@ -25,6 +27,7 @@ probabilities:
     error: {40: 0.01, 80: 0.02}
     simple_up_to: 10
     simple_error: {8: 0.01, 10: 0.05}
+    max_steps: 1e13
     replicas: 4
 
 densities:
@@ -33,8 +36,10 @@ densities:
     error: {128: 0.05, 256: 0.1}
     simple_up_to: 256
     simple_depth: 1e-3
+    max_steps: 1e13
   goe-tails:
     error: 0.05
   sparse-fixed-density:
     error: 0.03
     simple_depth: 1e-4
+    max_steps: 1e13

@@ -14,16 +14,14 @@ from rarematrix._inputs import InputError
 from rarematrix._merging import merge
 from rarematrix._problem import Problem, pose, two_stage
 from rarematrix._request import Request
-from rarematrix._results import Density, Probability, average, strict_cut
+from rarematrix._results import Density, Probability
+from rarematrix._sampling.estimate import average, strict_cut
 
 EnsembleLike = str | os.PathLike[str] | Ensemble | Mapping[str, Any]
 Statistic = str | Callable[[Matrix], float]
 
 MAX_KEPT_ENTRIES = 4_000_000
 """Numbers in the matrices of one result: 32 MB, and twice that while sampling."""
-
-MAX_CONDITION = 1e13
-"""Beyond this, a condition number computed in double precision is 1% rounding."""
 
 
 def probability(
@@ -93,16 +91,13 @@ def probability(
     replicas = _inputs.whole("replicas", replicas, 1, _inputs.MAX_REPLICAS)
     most = min(MAX_KEPT_ENTRIES // (problem.model.rows * problem.model.columns), 100_000)
     matrices = _inputs.whole("matrices", matrices, 0, max(most, 16)) * (request.method != "paper")
-    event = {"below": None, "above": None, key: threshold}
+    event: dict[str, Any] = {"below": None, "above": None, key: threshold}
     settings = request.settings(event)
 
-    known = _known_answer(problem, side * problem.sign, problem.sign * threshold)
+    known = problem.known_ln_p(side, threshold)
     if known is not None:
         return Probability(**request.fields(settings), **event, ln_p=known, ln_p_error=0.0)
-    if problem.statistic == "condition" and threshold > MAX_CONDITION:
-        raise InputError(
-            f"{key}: {threshold:g} is lost in rounding; give at most {MAX_CONDITION:g}"
-        )
+    problem.check_reach(key, side, threshold)
     if request.span and not request.span[0] < threshold < request.span[1]:
         raise InputError(f"{key}: {threshold:g} is not inside the range; widen the range")
 
@@ -176,14 +171,3 @@ def _problem(given: Mapping[str, Any]) -> Problem:
     parameters = {key: given[key] for key in _catalog.PARAMETERS}
     family = resolve(given["ensemble"], _inputs.size(given["size"]), parameters)
     return pose(family, given["statistic"])
-
-
-def _known_answer(problem: Problem, side: int, threshold: float) -> float | None:
-    """ln P of an event that the bounds on the statistic show to be impossible or certain."""
-    near, far = problem.bounds[::-side]
-    cut = strict_cut(threshold, side, problem.tie)
-    if side * (cut - near) >= 0:
-        return -math.inf
-    if side * ((cut if problem.has_ties else threshold) - far) <= 0:
-        return 0.0
-    return None

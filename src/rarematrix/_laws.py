@@ -138,7 +138,7 @@ def _from_scipy(name: str, frozen: Any) -> Law:
     from rarematrix._tabulation import enumerate_values, tabulate
 
     # A distribution without shape parameters, such as stats.laplace, needs no freezing.
-    if isinstance(frozen, stats.rv_continuous | stats.rv_discrete) and not frozen.numargs:
+    if isinstance(frozen, stats.rv_continuous | stats.rv_discrete) and not frozen.shapes:
         frozen = frozen()
     family = getattr(frozen, "dist", None)
     if not isinstance(family, stats.rv_continuous | stats.rv_discrete):

@@ -7,7 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from rarematrix._inputs import InputError
-from rarematrix._results import Probability, average
+from rarematrix._results import Probability
+from rarematrix._sampling.estimate import average
 from rarematrix._sampling.validity import disagreement
 
 

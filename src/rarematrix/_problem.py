@@ -10,11 +10,18 @@ import numpy as np
 
 from rarematrix import _catalog, _laws
 from rarematrix._ensembles import Family, Matrix
-from rarematrix._inputs import InputError, choice
+from rarematrix._inputs import MAX_DEPTH, InputError, choice
 from rarematrix._kernel.model import Floats, Kind, Law, Model
+from rarematrix._sampling.estimate import strict_cut
 
 MAX_SLOW_SIZE = 100
 """Largest N on the kernel that recomputes the statistic: a cycle there takes about a second."""
+
+MAX_DEFINITE_SIZE = math.isqrt(4 * int(MAX_DEPTH))
+"""A dense built-in matrix is definite with -ln P > N^2 / 4."""
+
+MAX_CONDITION = 1e13
+"""Beyond this, a condition number computed in double precision is 1% rounding."""
 
 ROUNDING = 64 * sys.float_info.epsilon
 """Bounds the error of an eigenvalue, relative to N times a typical entry."""
@@ -50,6 +57,31 @@ class Problem:
     def tie(self) -> float:
         """A value within this of a threshold lies on it, and so is neither below nor above."""
         return self.resolution if self.has_ties else 0.0
+
+    def known_ln_p(self, side: int, threshold: float) -> float | None:
+        """ln P of an event that the bounds show to be impossible or certain."""
+        side, threshold = side * self.sign, threshold * self.sign
+        near, far = self.bounds[::-side]
+        cut = strict_cut(threshold, side, self.tie)
+        if side * (cut - near) >= 0:
+            return -math.inf
+        if side * ((cut if self.has_ties else threshold) - far) <= 0:
+            return 0.0
+        return None
+
+    def check_reach(self, key: str, side: int, threshold: float) -> None:
+        """Refuse at once what the pilot would take long to find out of reach."""
+        if self.statistic == "condition" and threshold > MAX_CONDITION:
+            raise InputError(
+                f"{key}: {threshold:g} is lost in rounding; give at most {MAX_CONDITION:g}"
+            )
+        dense = self.family.built_in and self.family.name in ("goe", "uniform")
+        definite = side * self.sign < 0 and side * threshold >= 0 and self.model.statistic is None
+        if dense and definite and self.model.rows > MAX_DEFINITE_SIZE:
+            raise InputError(
+                f"size: at {self.model.rows} a definite matrix is rarer than the limit of "
+                f"ln P = -{MAX_DEPTH:g}; choose a smaller size or a milder threshold"
+            )
 
     def matrix(self, entries: Floats) -> Matrix:
         return self.family.assemble(self.sign * entries)

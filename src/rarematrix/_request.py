@@ -20,8 +20,6 @@ from rarematrix._sampling.run import Outcome, Run
 
 DEFAULT_STEPS = 10**12
 """The budget of one chain: several hours of the fast method."""
-DEFAULT_SIMPLE_STEPS = 10**10
-"""A few minutes of simple sampling, after which an event that was never seen is out of reach."""
 
 
 @dataclass(frozen=True)
@@ -54,7 +52,7 @@ class Request:
             raise InputError(f"range, bins and proposal belong to method paper, not {method}")
         steps = given["max_steps"]
         if steps is None:
-            steps = DEFAULT_SIMPLE_STEPS if method == "simple" else DEFAULT_STEPS
+            steps = _simple_budget(problem, given) if method == "simple" else DEFAULT_STEPS
         return cls(
             problem,
             method,
@@ -139,6 +137,18 @@ class Request:
             "kernel_build": "+".join(sorted(outcome.builds)),
             "_histograms": tuple(h if self.problem.sign > 0 else h.mirrored() for h in histograms),
         }
+
+
+def _simple_budget(problem: Problem, given: dict[str, Any]) -> int:
+    """A few minutes of simple sampling, after which an event never seen is out of reach."""
+    model = problem.model
+    if model.statistic is not None:
+        return 10**11 // (model.rows + 12) ** 3
+    screened = "below" in given and (given["above"] is None) == (problem.sign > 0)
+    if not screened:
+        return 10**12 // (model.rows + 8) ** 3
+    # A sparse matrix passes the test of its diagonal, on which most dense ones fail at once.
+    return 10**10 // model.rows if model.pairs >= 0 or problem.ln_condition else 10**10
 
 
 def _checked_span(problem: Problem, given: Any) -> tuple[float, float]:

@@ -13,24 +13,11 @@ from rarematrix import _storage, _text
 from rarematrix._ensembles import Matrix
 from rarematrix._inputs import InputError, number
 from rarematrix._kernel.model import Floats
-from rarematrix._sampling.estimate import Histogram
+from rarematrix._sampling.estimate import Histogram, average, strict_cut
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
-
-
-def strict_cut(threshold: float, side: int, tie: float) -> float:
-    """An edge just beyond the threshold, so that values on the threshold are not in the event."""
-    return threshold + side * max(tie, 1e-14 * abs(threshold), 1e-300)
-
-
-def average(estimates: list[tuple[float, float]]) -> tuple[float, float]:
-    """The plain mean of replicas. Weights from their own errors would correlate with them."""
-    if not estimates:
-        return math.nan, math.nan
-    values, errors = zip(*estimates, strict=True)
-    return math.fsum(values) / len(values), math.hypot(*errors) / len(values)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

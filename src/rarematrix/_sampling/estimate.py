@@ -20,6 +20,19 @@ MIN_TAIL_VALUES = 25
 """Values of the trace needed beyond a threshold that lies in an open bin."""
 
 
+def strict_cut(threshold: float, side: int, tie: float) -> float:
+    """An edge just beyond the threshold, so that values on the threshold are not in the event."""
+    return threshold + side * max(tie, 1e-14 * abs(threshold), 1e-300)
+
+
+def average(estimates: list[tuple[float, float]]) -> tuple[float, float]:
+    """The plain mean of replicas. Weights from their own errors would correlate with them."""
+    if not estimates:
+        return math.nan, math.nan
+    values, errors = zip(*estimates, strict=True)
+    return math.fsum(values) / len(values), math.hypot(*errors) / len(values)
+
+
 def variance_of_sum(series: Floats, window: int) -> Floats:
     """The variance of each column's sum, by overlapping batch means.
 
@@ -60,7 +73,11 @@ class Histogram:
     @property
     def flatness(self) -> float:
         """The least visited bin over the mean of all, whether visited or not."""
-        visits = self.visits[1:-1] if self.closed else self.visits
+        visits = self.visits
+        if self.closed:
+            # The two parts of the bin that the threshold divides share a weight, and count as one.
+            starts = np.flatnonzero(np.diff(self.log_weight[:-1]))
+            visits = np.add.reduceat(visits[1:-1], starts)
         return float(visits.min() / visits.mean())
 
     @property
