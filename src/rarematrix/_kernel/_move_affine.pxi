@@ -91,11 +91,13 @@ cdef void affine_moves(Walker* c, int count) noexcept nogil:
     cdef double shift_step = law.scale / sqrt(c.n), stretch_step = 1 / sqrt(2 * entries + 2)
     cdef double step, stretch, offset, pivot, value, new_on, new_off, log_jacobian
     cdef int _, kind
+    # Unless an entry is left to resist it, c would wander off and magnify the value's rounding.
+    cdef bint can_stretch = entries > can_shift
     for _ in range(count):
         step = signed_uniform(c.rng)
         step *= 8 * fabs(step)
         stretch, new_off, log_jacobian, value = 1, log_off, 0, c.value
-        if uniform(c.rng) < c.scale_share:
+        if can_stretch and uniform(c.rng) < c.scale_share:
             step *= stretch_step
             stretch = exp(step)
             kind = pick(c.rng, 3) if can_shift else 0
@@ -110,7 +112,7 @@ cdef void affine_moves(Walker* c, int count) noexcept nogil:
             new_off = mapped_log_density(c, &c.off_diagonal, &off, stretch * factor, 0)
             value *= stretch if c.degree == 1 else exp(c.degree * step)
         else:
-            offset = step * shift_step
+            offset = step * shift_step * can_shift
         if offset != 0:
             value += c.shift_gain * offset
         new_on = mapped_log_density(c, law, &on, stretch * factor, stretch * shift + offset)

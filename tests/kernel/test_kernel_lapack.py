@@ -1,0 +1,118 @@
+"""Each numerical routine of each build against LAPACK."""
+
+import importlib
+import os
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from comparisons import draw
+from scipy.linalg import block_diag
+
+from rarematrix._ensembles import resolve
+from rarematrix._kernel import BUILDS
+
+# Around the vector width and its padding, too.
+SIZES = (1, 2, 3, 4, 5, 8, 9, 17, 40)
+
+
+def matrices(size):
+    rng = np.random.default_rng(size)
+    dense = draw("goe", size, 1, rng)[0]
+    half = draw("goe", (size + 1) // 2, 1, rng)[0]
+    basis = np.linalg.qr(dense)[0]
+    clustered = basis * np.where(np.arange(size) < 3, 2.0, -1.0) @ basis.T
+    grading = np.logspace(0, -6, size)
+    return {
+        "dense": dense,
+        "huge": 1e25 * dense,
+        "tiny": 1e-25 * dense,
+        "graded": dense * np.outer(grading, grading),
+        "zero": 0 * dense,
+        "identity": -np.eye(size),
+        "diagonal": np.diag(dense[0]),
+        "rank one": np.ones((size, size)),
+        "twin blocks": block_diag(half, half)[:size, :size],
+        "triple top": (clustered + clustered.T) / 2,
+        "path": np.eye(size, k=1) + np.eye(size, k=-1),
+        "integers": np.rint(dense),
+        **{
+            f"sparse {k}": each
+            for k, each in enumerate(draw("sparse-bernoulli", size, 5, rng, min(size, 1.5)))
+        },
+    }
+
+
+@pytest.fixture(params=BUILDS)
+def kernel(request):
+    return importlib.import_module(f"rarematrix._kernel._{request.param}")
+
+
+@pytest.fixture(params=SIZES)
+def cases(request, kernel):
+    """A chain placed on each matrix, with the matrix, its eigenvalues and their scale."""
+    size, found = request.param, []
+    for name, matrix in matrices(size).items():
+        chain = kernel.Chain(resolve("goe", size, {}).model, np.random.SFC64(0))
+        chain.place(matrix)
+        values = np.linalg.eigvalsh(matrix)
+        found.append((name, chain, matrix, values, abs(values).max() or 1.0))
+    return found
+
+
+def test_reduction_eigenvalue_and_eigenvector(kernel, cases):
+    for name, chain, matrix, values, scale in cases:
+        diagonal, beside, q, top, vector = kernel.probe_reduction(chain)
+        t = np.diag(diagonal) + np.diag(beside, 1) + np.diag(beside, -1)
+        assert abs(q @ q.T - np.eye(len(q))).max() < 1e-13, name
+        assert abs(q @ t @ q.T - matrix).max() < 1e-13 * scale, name
+        assert abs(top - values[-1]) < 1e-13 * scale, name
+        assert abs(vector @ vector - 1) < 1e-13, name
+        assert abs(matrix @ vector - top * vector).max() < 1e-11 * scale, name
+
+
+@pytest.mark.parametrize("count", [1, 3, 50, 700])
+def test_bordered_form_finds_the_bin_from_any_row_and_start(kernel, cases, count):
+    rng = np.random.default_rng(count)
+    for name, chain, matrix, values, scale in cases:
+        offsets = rng.choice([-1, 1], count) * 10 ** rng.uniform(-10, 0.5, count)
+        edges = np.sort(values[-1] + scale * offsets)
+        chain.set_bins(edges, np.zeros(count + 1))
+        for row in range(len(matrix)):
+            found = kernel.probe_bordered_bin(chain, row, rng.integers(count + 1))
+            assert found == np.count_nonzero(offsets < 0), name
+
+
+def test_resolvent(kernel, cases):
+    for name, chain, matrix, values, scale in cases:
+        if name == "tiny":  # The probe's least slack is absolute.
+            continue
+        s = values[-1] + 0.01 * scale
+        expected = np.linalg.inv(s * np.eye(len(matrix)) - matrix)
+        assert abs(kernel.probe_resolvent(chain, s) - expected).max() < 1e-9 / scale, name
+        assert kernel.probe_resolvent(chain, values[-1] - 1e-6 * scale) is None, name
+
+
+def test_repulsion(kernel, cases):
+    for name, chain, _, values, scale in cases:
+        x = values[-1] + 0.3 * scale
+        expected = np.log(x - values[:-1]).sum()
+        assert kernel.probe_repulsion(chain, x) == pytest.approx(expected, abs=1e-9), name
+        if len(values) > 1:
+            assert kernel.probe_repulsion(chain, values[-2] - 1e-3 * scale) == -np.inf, name
+
+
+@pytest.mark.parametrize("build", [*BUILDS, "sse9"])
+def test_build_can_be_chosen_and_is_recorded(build):
+    done = subprocess.run(
+        [sys.executable, "-m", "rarematrix", "probability", "goe", "--size=4", "--json"],
+        env=os.environ | {"RAREMATRIX_KERNEL": build},
+        capture_output=True,
+        text=True,
+    )
+    if build in BUILDS:
+        assert f'"kernel_build": "{build}"' in done.stdout
+    else:
+        assert done.returncode == 2
+        assert "RAREMATRIX_KERNEL: 'sse9' is not known" in done.stderr
