@@ -1,0 +1,138 @@
+"""Own ensembles and the other built-in ones, against closed forms and published counts."""
+
+import math
+
+import numpy as np
+import pytest
+from comparisons import assert_agrees, counted, symmetric
+from scipy import stats
+
+from rarematrix import Ensemble, InputError, exact, probability
+
+
+@pytest.mark.parametrize(
+    "laws",
+    [
+        (stats.norm(), stats.norm(scale=0.5**0.5)),
+        # The same laws under another name, so that they are tabulated.
+        (stats.gennorm(2, scale=2**0.5), stats.gennorm(2)),
+    ],
+)
+@pytest.mark.parametrize(("size", "event"), [(10, {"below": 0}), (3, {"above": 9})])
+def test_gaussian_laws_are_the_goe(laws, size, event):
+    expected = exact.goe_ln_p(size, **event)
+    assert expected < math.log(1e-13)
+    assert_agrees(probability(Ensemble(*laws), size, **event), expected)
+
+
+@pytest.mark.parametrize(
+    ("values", "size", "count"),
+    [
+        ([-1, 0, 1], 5, 13089),  # OEIS A114601
+        ([-1, 0, 1], 6, 737595),
+        ([-1, 0], 8, 312572),  # OEIS A084552
+        ([-1, 0], 10, 40963216),
+    ],
+)
+@pytest.mark.parametrize("sign", [-1, 1])
+def test_published_count_of_definite_matrices(values, size, count, sign):
+    ensemble = Ensemble(2 * sign, [sign * value for value in values])
+    event = {"below": 0} if sign < 0 else {"statistic": "smallest", "above": 0}
+    result = probability(ensemble, size, error=0.01 if size == 5 else 0.05, **event)
+    assert_agrees(result, math.log(count / len(values) ** math.comb(size, 2)))
+    assert (sign * np.linalg.eigvalsh(result.matrices) > 1e-6).all()
+
+
+@pytest.mark.parametrize("method", ["fast", "simple"])
+@pytest.mark.parametrize(("side", "threshold"), [("below", 1), ("above", 1), ("above", 2)])
+def test_ties_lie_on_neither_side(method, side, threshold):
+    bits = np.arange(2**10)[:, None] >> np.arange(10) & 1
+    rest = np.zeros((len(bits), 5, 5))
+    rest[:, *np.triu_indices(5, 1)] = bits
+    top = np.linalg.eigvalsh(symmetric(np.zeros((len(bits), 5)), rest))[:, -1].round(9)
+    assert (top == threshold).any()
+    share = (top < threshold if side == "below" else top > threshold).mean()
+    result = probability(Ensemble(0, [0, 1]), 5, method=method, error=0.02, **{side: threshold})
+    assert_agrees(result, math.log(share))
+
+
+@pytest.mark.parametrize(
+    ("law", "event"),
+    [
+        (stats.laplace(), {"below": -20}),
+        (stats.expon(), {"above": 100}),
+        (stats.t(3), {"above": 1e5}),
+        (stats.gamma(0.5), {"below": 1e-6}),
+        (stats.poisson(2), {"above": 25}),
+    ],
+)
+def test_deep_tail_of_a_diagonal_matrix(law, event):
+    [(side, x)] = event.items()
+    expected = 3 * law.logcdf(x) if side == "below" else math.log(3 * law.sf(x))
+    assert_agrees(probability(Ensemble(law, 0), 3, **event), expected)
+
+
+def test_file_with_density_and_weights(tmp_path):
+    file = tmp_path / "mon modèle.yaml"
+    file.write_bytes(
+        b"\xef\xbb\xbfdiagonal: {choice: [-2, -1], weights: [3, 1]}\r\n"
+        b"off_diagonal: {scipy: laplace, scale: 1e0, density: 0.6}\r\n"
+    )
+    rng, shape = np.random.default_rng(0), (100_000, 6, 6)
+    diagonal = rng.choice([-2, -2, -2, -1], shape[:2])
+    matrices = symmetric(diagonal, rng.laplace(size=shape) * (rng.random(shape) < 0.6))
+    result = probability(file, 6, error=0.02)
+    assert result.ensemble == "mon modèle"
+    assert_agrees(result, *counted(np.linalg.eigvalsh(matrices)[:, -1] < 0))
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("off_diagonal: {scipy: laplase}", "did you mean 'laplace'"),
+        ("off_diagonal: {scipy: norm, scal: 2}", "did you mean 'scale'"),
+        ("off_diagonal: {scipy: norm, scale: -1}", "not valid"),
+        ("off_diagonal: {scipy: norm, scale: 2**0.5}", "is not a number"),
+        ("off_diagonal: {scipy: describe}", "is not known"),
+        ("off_diagonal: {scipy: t}", "needs a value for df"),
+        ("off_diagonal: {choice: []}", "empty"),
+        ("off_diagonal: {choice: [1, .nan]}", "not finite"),
+        ("off_diagonal: {choice: [1], density: 2}", "at most 1"),
+        ("off_diagonal: {choice: [1], constant: 2}", "exactly one"),
+        ("off_diagonal: !!python/name:math.pi", "not valid YAML"),
+        ("offdiagonal: 1", "did you mean 'off_diagonal'"),
+        ("diagonal: 1", "repeats the key"),
+        ("", "off_diagonal is missing"),
+    ],
+)
+def test_mistake_in_a_file_is_named(tmp_path, line, message):
+    file = tmp_path / "mine.yaml"
+    file.write_text(f"diagonal: -2\n{line}\n")
+    with pytest.raises(InputError, match=message):
+        probability(file, 4)
+
+
+@pytest.mark.parametrize(
+    ("size", "error", "expected"), [(3, 0.03, 5.633792681e-3), (10, 0.2, 9.959265324e-25)]
+)
+def test_gue(size, error, expected):
+    assert_agrees(probability("gue", size, error=error), math.log(expected))
+
+
+def test_smallest_eigenvalue_of_square_complex_wishart():
+    result = probability("wishart-complex", 3, statistic="smallest", above=50 / 3, error=0.15)
+    assert_agrees(result, -50)
+
+
+def test_real_wishart_with_an_aspect_ratio():
+    g = np.random.default_rng(0).normal(size=(100_000, 4, 6))
+    result = probability("wishart", 4, aspect=1.5, below=5, error=0.05)
+    assert_agrees(result, *counted(np.linalg.eigvalsh(g @ g.mT)[:, -1] < 5))
+
+
+def test_may():
+    rng, shape = np.random.default_rng(0), (100_000, 5, 5)
+    matrices = 2.5 * rng.normal(size=shape) * (rng.random(shape) < 0.8)
+    matrices[:, range(5), range(5)] = -1
+    result = probability("may", 5, sigma=2.5, connectance=0.8, error=0.05)
+    assert_agrees(result, *counted(np.linalg.eigvals(matrices).real.max(axis=1) < 0))
