@@ -97,8 +97,11 @@ def test_impossible_event_in_python_and_json(command):
 @pytest.mark.parametrize(
     ("line", "message"),
     [
-        *((f"probability goe --size {n}", "size: ") for n in "0 -3 2.5 nan inf ten 501".split()),
-        *((f"probability goe --size 4 --error {e}", "error: ") for e in "0 -1 nan 1e-9".split()),
+        *(
+            (f"probability goe --size {n}", "size: ")
+            for n in ["0", "-3", "2.5", "nan", "inf", "ten", "501"]
+        ),
+        *((f"probability goe --size 4 --error {e}", "error: ") for e in ["0", "-1", "nan", "1e-9"]),
         *(
             (f"density goe --size 4 --output d --depth {d}", "depth: ")
             for d in ("0", "1", "1e-400")

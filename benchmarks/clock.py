@@ -1,0 +1,82 @@
+"""Times on one core: of a LAPACK call, of an entry step, and of a run to a given error."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+from common import Case
+
+# isort: split
+import numpy as np
+from scipy.linalg import lapack
+
+from rarematrix._ensembles import resolve
+from rarematrix._kernel import Chain
+from rarematrix._kernel.model import Moves
+from rarematrix._sampling.mix import fast_moves
+
+ERROR = 0.1
+"""The standard error of ln P to which every time refers."""
+
+
+def best_of_five(work: Callable[[], object]) -> float:
+    def once() -> float:
+        start = time.process_time()
+        work()
+        return time.process_time() - start
+
+    return min(once() for _ in range(5))
+
+
+def dsyevr_seconds(size: int) -> float:
+    """The unit: one call for the largest eigenvalue alone, of a GOE matrix."""
+    draws = np.random.default_rng(0).standard_normal((500, size, size))
+    matrices = [np.asfortranarray(draw + draw.T) / 2 for draw in draws]
+
+    def solve() -> None:
+        for matrix in matrices:
+            lapack.dsyevr(matrix, compute_v=0, range="I", il=size, iu=size)
+
+    return best_of_five(solve) / len(matrices)
+
+
+def entry_step_seconds(ensemble: object, size: int) -> float:
+    """One step of the row visits, with its share of their reduction, among closely set edges."""
+    model = resolve(ensemble, size, {}).model
+    chain = Chain(model, np.random.SFC64(0))
+    chain.draw()
+    edges = chain.value * np.linspace(0.5, 1.5, 200)
+    chain.set_bins(edges, np.zeros(len(edges) + 1))
+    # A cycle ends with one more reduction, so a long one times the visits alone.
+    moves = replace(Moves(rows=100), row_steps=fast_moves(model, True, False).row_steps)
+    trace = np.empty(40)
+    seconds = best_of_five(lambda: chain.run(moves, trace))
+    return seconds / (len(trace) * moves.rows * moves.row_steps)
+
+
+@dataclass(frozen=True)
+class Timing:
+    seconds: float
+    """A whole run, pilot and tuning included, scaled to a reported error of `ERROR`."""
+    scatter: float
+    """Of the estimates about the reference, or else their mean, in units of their errors."""
+
+
+def time_to_error(case: Case, seeds: int, error: float = ERROR, **options: object) -> Timing:
+    """Slow methods are run to a larger ``error``. Then the scaling also inflates their tuning."""
+    seconds, results = [], []
+    for seed in range(seeds):
+        start = time.process_time()
+        results.append(case.run(seed=seed, error=error, matrices=0, **options))
+        seconds.append(time.process_time() - start)
+        if not results[-1].converged:
+            raise RuntimeError(f"{case} did not converge: {results[-1].reason}")
+    values, errors = np.array([(result.ln_p, result.ln_p_error) for result in results]).T
+    reference, uncertainty = case.reference()
+    if uncertainty < ERROR / 10:
+        scatter = np.sqrt(np.mean(((values - reference) / errors) ** 2))
+    else:
+        scatter = values.std(ddof=1) / np.sqrt(np.mean(errors**2)) if seeds > 1 else np.nan
+    # A run that overshoots the error is charged in full.
+    scaled = seconds * np.maximum(errors / ERROR, 1) ** 2
+    return Timing(float(scaled.mean()), float(scatter))
