@@ -19,6 +19,7 @@ CASES = (
     Case("goe", 10),
     Case("goe", 20),
     Case("uniform", 10),
+    Case("uniform", 16),
     Case("sparse-fixed", 40, 4),
     Case("sparse-bernoulli", 10, 6),
     Case("goe", 10, above=20),

@@ -36,7 +36,7 @@ probabilities:
     sizes: [6, 8, 10, 16, 22, 28, 34, 40]
     error: {10: 0.02, 22: 0.05, 40: 0.1}
     simple_up_to: 8
-    simple_error: 0.05
+    simple_error: {6: 0.05, 8: 0.15}
     fit_range: [10, 40]
 
   # An ensemble of your own gets jobs, rows, a fit and figures/series_signs.pdf:
@@ -52,8 +52,9 @@ densities:
     ensemble: goe
     sizes: [64, 128]
     depth: 1e-15
-    error: 0.2
+    error: {64: 0.1, 128: 0.2}
     simple_up_to: 128
+    simple_error: 0.1
     simple_depth: 1e-2
 
   # Figure 2
@@ -61,7 +62,7 @@ densities:
     ensemble: goe
     sizes: [10, 20, 30]
     depth: 1e-100
-    error: 0.2
+    error: 0.1
 
   # Figure 5
   sparse-fixed-density:
@@ -69,6 +70,6 @@ densities:
     gamma: 3
     sizes: 30
     depth: 1e-15
-    error: 0.2
+    error: 0.1
     simple_up_to: 30
     simple_depth: 1e-3

@@ -123,6 +123,8 @@ def _run(command: str, options: dict[str, Any]) -> int:
     if output:
         table = result.to_pandas().assign(**{k: row[k] for k in ("converged", "format_version")})
         _files.write_text(output, table.to_csv(index=False, lineterminator="\n"))
+    if as_json and row.get("ln_p") == -math.inf:
+        print("rarematrix: the event is impossible; null stands for ln 0", file=sys.stderr)
     if not result.converged:
         print(f"rarematrix: not converged: {result.reason}", file=sys.stderr)
     return 0 if result.converged else NOT_CONVERGED

@@ -50,13 +50,13 @@ class Request:
             bins = None if bins is None else _inputs.whole("bins", bins, 3, 10_000)
         elif any(option is not None for option in (proposal, span, bins)):
             raise InputError(f"range, bins and proposal belong to method paper, not {method}")
-        steps = given["max_steps"]
+        error, steps = _inputs.standard_error(given["error"]), given["max_steps"]
         if steps is None:
-            steps = _simple_budget(problem, given) if method == "simple" else DEFAULT_STEPS
+            steps = _simple_budget(problem, given, error) if method == "simple" else DEFAULT_STEPS
         return cls(
             problem,
             method,
-            _inputs.standard_error(given["error"]),
+            error,
             _inputs.seed(given["seed"]),
             _inputs.whole("max_steps", steps, 1, 10**18),
             proposal,
@@ -139,15 +139,23 @@ class Request:
         }
 
 
-def _simple_budget(problem: Problem, given: dict[str, Any]) -> int:
+def _simple_budget(problem: Problem, given: dict[str, Any], error: float) -> int:
     """A few minutes of simple sampling, after which an event never seen is out of reach."""
     model = problem.model
+    whole_matrices = 10**12 // (model.rows + 8) ** 3
     if model.statistic is not None:
-        return 10**11 // (model.rows + 12) ** 3
-    screened = "below" in given and (given["above"] is None) == (problem.sign > 0)
-    if not screened:
-        return 10**12 // (model.rows + 8) ** 3
-    # A sparse matrix passes the test of its diagonal, on which most dense ones fail at once.
+        whole_matrices = 10**11 // (model.rows + 12) ** 3
+    if "depth" in given:
+        # What a density needs is known beforehand.
+        if (needed := 1 / _inputs.depth(given["depth"]) / min(error, 0.2) ** 2) > whole_matrices:
+            raise InputError(
+                f"depth: {given['depth']} takes about {needed:.0e} matrices by simple sampling; "
+                "ask for less depth, use method fast, or set max_steps to insist"
+            )
+        return DEFAULT_STEPS
+    if model.statistic is not None or (given["above"] is None) != (problem.sign > 0):
+        return whole_matrices
+    # In the lower tail most matrices are settled by their diagonal, unless that is negative.
     return 10**10 // model.rows if model.pairs >= 0 or problem.ln_condition else 10**10
 
 

@@ -115,6 +115,7 @@ def test_impossible_event_in_python_and_json(command):
         ("probability goe --size 4 --save .", "cannot write"),
         ("probability goe --size 10 --below -1000", "rarer than the limit"),
         ("probability goe --size 200", "rarer than the limit"),
+        ("density goe --size 4 --output d --method simple", "matrices by simple sampling"),
         ("probability gue --size 101", "at most 100"),
         ("probability unifrom --size 4", "did you mean 'uniform'"),
         ("probability missing.yaml --size 4", "cannot read missing.yaml"),

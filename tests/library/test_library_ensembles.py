@@ -30,7 +30,7 @@ def test_gaussian_laws_are_the_goe(laws, size, event):
     [
         ([-1, 0, 1], 5, 13089),  # OEIS A114601
         ([-1, 0, 1], 6, 737595),
-        ([-1, 0], 8, 312572),  # OEIS A084552
+        ([-1, 0], 8, 312572),  # labelled forests of Dynkin diagrams of types A, D and E
         ([-1, 0], 10, 40963216),
     ],
 )

@@ -35,7 +35,7 @@ def seconds(run: Run) -> float:
         work = _simple_seconds(run)
     elif run.series.command == "density":
         decades = -math.log10(float(run.question["depth"]))
-        work = 400 * (run.size / 128) ** 3 * (decades / 15) ** 1.5
+        work = 400 * (run.size / 128) ** 3 * (decades / 15) ** 1.2
     else:
         fast = run.question["statistic"] == "largest"
         time, size, power = _PROBABILITY.get(run.series.ensemble, _OTHER) if fast else _OTHER
@@ -47,9 +47,10 @@ def _simple_seconds(run: Run) -> float:
     """Simple sampling needs 100/P matrices for an error of 0.1."""
     if run.series.command == "density":
         return 400 / float(run.question["depth"]) * 1e-9 * (run.size + 10) ** 3
-    # ln P is about -N^2/2 for a dense matrix and -gamma N/3 for a sparse one.
-    depth = run.size**2 / 2.5 if run.gamma is None else run.gamma * run.size / 3
-    return 100 * math.exp(min(depth, 50)) * 15e-9
+    # -ln P is about 0.38 N^2 for a small dense matrix, and gamma N / 3 for a sparse one.
+    if run.gamma is None:
+        return 100 * math.exp(min(0.38 * run.size**2, 50)) * 30e-9
+    return 100 * math.exp(min(run.gamma * run.size / 3, 50)) * 100e-9
 
 
 def minutes(run: Run, attempt: int) -> int:
