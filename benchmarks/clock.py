@@ -19,13 +19,14 @@ ERROR = 0.1
 """The standard error of ln P to which every time refers."""
 
 
-def best_of_five(work: Callable[[], object]) -> float:
-    def once() -> float:
+def quickest(work: Callable[[], object]) -> float:
+    """The least time of a piece of work, repeated for five seconds: a machine has slow spells."""
+    times: list[float] = []
+    while sum(times) < 5:
         start = time.process_time()
         work()
-        return time.process_time() - start
-
-    return min(once() for _ in range(5))
+        times.append(time.process_time() - start)
+    return min(times)
 
 
 def dsyevr_seconds(size: int) -> float:
@@ -37,7 +38,7 @@ def dsyevr_seconds(size: int) -> float:
         for matrix in matrices:
             lapack.dsyevr(matrix, compute_v=0, range="I", il=size, iu=size)
 
-    return best_of_five(solve) / len(matrices)
+    return quickest(solve) / len(matrices)
 
 
 def entry_step_seconds(ensemble: object, size: int) -> float:
@@ -50,24 +51,23 @@ def entry_step_seconds(ensemble: object, size: int) -> float:
     # A cycle ends with one more reduction, so a long one times the visits alone.
     moves = replace(Moves(rows=100), row_steps=fast_moves(model, True, False).row_steps)
     trace = np.empty(40)
-    seconds = best_of_five(lambda: chain.run(moves, trace))
+    seconds = quickest(lambda: chain.run(moves, trace))
     return seconds / (len(trace) * moves.rows * moves.row_steps)
 
 
 @dataclass(frozen=True)
 class Timing:
     seconds: float
-    """A whole run, pilot and tuning included, scaled to a reported error of `ERROR`."""
+    """The mean of whole runs to a reported error of `ERROR`, pilot and tuning included."""
     scatter: float
     """Of the estimates about the reference, or else their mean, in units of their errors."""
 
 
-def time_to_error(case: Case, seeds: int, error: float = ERROR, **options: object) -> Timing:
-    """Slow methods are run to a larger ``error``. Then the scaling also inflates their tuning."""
+def time_to_error(case: Case, seeds: int, **options: object) -> Timing:
     seconds, results = [], []
     for seed in range(seeds):
         start = time.process_time()
-        results.append(case.run(seed=seed, error=error, matrices=0, **options))
+        results.append(case.run(seed=seed, error=ERROR, matrices=0, **options))
         seconds.append(time.process_time() - start)
         if not results[-1].converged:
             raise RuntimeError(f"{case} did not converge: {results[-1].reason}")
@@ -77,6 +77,4 @@ def time_to_error(case: Case, seeds: int, error: float = ERROR, **options: objec
         scatter = np.sqrt(np.mean(((values - reference) / errors) ** 2))
     else:
         scatter = values.std(ddof=1) / np.sqrt(np.mean(errors**2)) if seeds > 1 else np.nan
-    # A run that overshoots the error is charged in full.
-    scaled = seconds * np.maximum(errors / ERROR, 1) ** 2
-    return Timing(float(scaled.mean()), float(scatter))
+    return Timing(float(np.mean(seconds)), float(scatter))

@@ -29,7 +29,8 @@ def targets() -> Rows:
         (Case("uniform", 30), 4, 6e6),
         (Case("sparse-bernoulli", 30, 4), 20, 2.5e5),
     ):
-        unit, timing = dsyevr_seconds(case.size), time_to_error(case, seeds)
+        before, timing = dsyevr_seconds(case.size), time_to_error(case, seeds)
+        unit = min(before, dsyevr_seconds(case.size))
         yield [
             case, seeds, f"{timing.seconds:.3g} s", f"{unit * 1e6:.0f} µs",
             f"{timing.seconds / unit:.1e}", f"{target:.1e}", f"{timing.scatter:.2f}",
@@ -45,18 +46,19 @@ def methods() -> Rows:
     import with_flatwalk
 
     def flatwalk_seconds(case: Case, steps: int) -> float:
-        runs = [with_flatwalk.estimate(case.size, steps, seed) for seed in range(8)]
+        """With too few steps ln f is still large, and scaling to `ERROR` would be unfair."""
+        runs = [with_flatwalk.estimate(case.size, steps, seed) for seed in range(5)]
         values, seconds = np.array(runs).T
         return float(seconds.mean() * np.mean((values - case.reference()[0]) ** 2) / ERROR**2)
 
     yield ["goe, N", "fast", "paper", "simple", "flatwalk"]
-    for size, steps in ((4, 200_000), (6, 400_000), (8, 800_000)):
+    for size, steps in ((4, 1_000_000), (6, 3_000_000), (8, 0)):
         case = Case("goe", size)
         times = [
             time_to_error(case, 8).seconds,
-            time_to_error(case, 1, method="paper").seconds,
+            time_to_error(case, 2, method="paper").seconds,
             time_to_error(case, 2, method="simple").seconds if size <= 6 else math.nan,
-            flatwalk_seconds(case, steps),
+            flatwalk_seconds(case, steps) if steps else math.nan,
         ]
         yield [size, *("" if math.isnan(t) else f"{t:.3g} s" for t in times)]
 
