@@ -3,6 +3,7 @@
 import json
 import math
 import shutil
+from dataclasses import replace
 
 import pytest
 from workflow_project import TINY, Project, figures, outputs, runs, tables
@@ -46,7 +47,7 @@ def test_each_point_has_one_row(finished):
         ("sparse-bernoulli", "fast"): 1,
         ("signs", "fast"): 4,
     }
-    assert table.gamma.dropna().tolist() == [3, 2.5]
+    assert table.gamma.dropna().tolist() == [2.5, 3]
 
 
 def test_own_ensemble_matches_its_published_count_and_is_fitted(finished):
@@ -100,7 +101,8 @@ def test_redo_without_a_name_takes_every_series_with_that_size(finished):
 
 
 def test_redo_of_a_new_size_is_kept_for_when_it_joins_the_grid(project):
-    assert runs(outputs(project.snakemake(GOE_TABLE, "--config", "redo=goe:2"))) == {"goe/N2"}
+    made = outputs(project.snakemake(GOE_TABLE, "--config", "redo=goe:2"))
+    assert runs(made) == {"goe/N2", "goe/N2-simple"}
     assert set(project.table(GOE_TABLE)["size"]) == {2, 3, 4, 5, 6}
     project.edit(CONFIG, "[3, 4, 5, 6]", "[2, 3, 4, 5, 6]")
     assert runs(project.planned()) == set()
@@ -179,8 +181,8 @@ def test_changed_sampler_makes_runs_stale_and_is_the_one_that_runs(project):
 
 
 def test_point_far_from_its_exact_value_fails_the_workflow(project):
-    table = project.table(GOE_TABLE)
-    table.loc[0, "ln_p"] += 10 * table.loc[0, "ln_p_error"]
-    table.to_csv(project.folder / GOE_TABLE, index=False)
-    assert "standard errors" in project.snakemake("check", succeeds=False)
+    file = project.folder / "results/runs/goe/N4.npz"
+    run = rarematrix.load(file)
+    replace(run, ln_p=run.ln_p + 10 * run.ln_p_error).save(file)
+    assert "CHECK FAILED: over 5 standard errors" in project.snakemake("check", succeeds=False)
     assert not (project.folder / "results/check.txt").exists()

@@ -36,16 +36,14 @@ def read_plan():
         sys.exit(f"error: {error}")
 
 
-def force_runs():
-    """Add to --forcerun the runs that `redo` names, and stale ones that Snakemake may miss."""
-    settings = workflow.dag_settings
-    forced = plan.redone() + ([] if settings.targets else plan.outdated())
-    settings.forcerun = {*settings.forcerun, *map(str, forced)}
-    if plan.redo and plan.redo.added:
-        logger.warning(
-            f"N = {plan.redo.size} joins {', '.join(plan.redo.names)} for this call only. "
-            "To keep it in the tables, add it to the sizes; it will not be sampled again."
-        )
+def force_if_due(wildcards):
+    """Do what --forcerun does, for a run that `redo` names or a stale one that Snakemake may miss.
+
+    This poses as an input function, for the graph of jobs does not exist before those are called.
+    """
+    if workflow.is_main_process and plan.must_run(wildcards.run):
+        workflow.dag.forcefiles.add(str(plan.run_file(wildcards.run)))
+    return []
 
 
 def environment(wildcards):
@@ -66,8 +64,11 @@ plan = read_plan()
 RESULTS, FIGURES, LOGS = plan.results, plan.figures, plan.results / "logs"
 TABLE_CODE, FIGURE_CODE = fingerprint.tables(), fingerprint.figures()
 
-if workflow.is_main_process and workflow.dag_settings:
-    force_runs()
+if workflow.is_main_process and plan.redo and plan.redo.added:
+    logger.warning(
+        f"N = {plan.redo.size} joins {', '.join(plan.redo.names)} for this call only. "
+        "To keep it in the tables, add it to the sizes; it will not be sampled again."
+    )
 
 
 wildcard_constraints:

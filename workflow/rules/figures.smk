@@ -1,6 +1,6 @@
 # Tables to figures. The numbered ones have rules of their own, fig1 to fig10.
 
-for figure, shown in plan.shown.items():
+for figure in plan.shown:
     number = figure.split("_")[0]
 
     rule:
@@ -23,7 +23,7 @@ for figure, shown in plan.shown.items():
             environment
         params:
             name=figure,
-            ranges=plan.fit_ranges(shown),
+            ranges=plan.figure_ranges(figure),
             code=FIGURE_CODE,
         shell:
             '"$PYTHON" -m rarematrix._paper figure {params.name} {input:q} {params.ranges:q}'

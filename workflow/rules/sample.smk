@@ -2,6 +2,8 @@
 
 
 rule sample:
+    input:
+        force_if_due,
     output:
         plan.run_file("{run}"),
     log:

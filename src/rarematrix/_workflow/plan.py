@@ -20,8 +20,10 @@ PAPER = {
 }
 """The series that the numbered figures show: name -> (command, ensemble, figures)."""
 
-SPECTRUM_FIGURE = "fig10"
-"""The one figure that shows kept matrices and not probabilities."""
+
+def _shows_spectra(figure: str) -> bool:
+    """One figure shows kept matrices and not probabilities."""
+    return figure.startswith("fig10_")
 
 
 def numbered_figures(series: Series) -> list[str]:
@@ -92,7 +94,7 @@ class Plan:
 
     def figure_tables(self, figure: str) -> list[Path]:
         """The tables that a numbered figure reads."""
-        if figure.startswith(f"{SPECTRUM_FIGURE}_"):
+        if _shows_spectra(figure):
             return [self.results / "spectra" / f"{name}.csv" for name in self.shown[figure]]
         return self.tables(self.shown[figure])
 
@@ -103,21 +105,17 @@ class Plan:
             str(word) for name, ends in ranges.items() if ends for word in ("--range", name, *ends)
         ]
 
-    def redone(self) -> list[Path]:
-        """The runs that the key ``redo`` asks for."""
-        return [
-            self.run_file(name)
-            for name, run in self.runs.items()
-            if self.redo and run.size == self.redo.size and run.series.name in self.redo.names
-        ]
+    def figure_ranges(self, figure: str) -> list[str]:
+        """The same for a numbered figure."""
+        return [] if _shows_spectra(figure) else self.fit_ranges(self.shown[figure])
 
-    def outdated(self) -> list[Path]:
-        """The runs whose receipts show other settings or another sampler.
+    def must_run(self, name: str) -> bool:
+        """Whether ``redo`` names this run, or its receipt shows other settings or another sampler.
 
-        Snakemake finds these by itself, but only while it has its records in ``.snakemake``, and
-        those stay behind when results are copied from a cluster.
+        Snakemake finds the latter by itself, but only while it has its records in ``.snakemake``,
+        and those stay behind when results are copied from a cluster.
         """
-        files = {name: self.run_file(name) for name in self.runs}
-        return [
-            file for name, file in files.items() if finished_job(file) not in (None, self.job(name))
-        ]
+        run = self.runs[name]
+        if self.redo and run.size == self.redo.size and run.series.name in self.redo.names:
+            return True
+        return finished_job(self.run_file(name)) not in (None, self.job(name))
