@@ -117,12 +117,15 @@ def _run(command: str, options: dict[str, Any]) -> int:
     plain = {
         k: None if isinstance(v, float) and not math.isfinite(v) else v for k, v in row.items()
     }
-    print(json.dumps(plain) if as_json else result, flush=True)
-    if save:
-        result.save(save)
-    if output:
-        table = result.to_pandas().assign(**{k: row[k] for k in ("converged", "format_version")})
-        _files.write_text(output, table.to_csv(index=False, lineterminator="\n"))
+    try:
+        print(json.dumps(plain) if as_json else result, flush=True)
+    finally:  # A closed pipe must not cost the files.
+        if save:
+            result.save(save)
+        if output:
+            marks = {key: row[key] for key in ("converged", "format_version")}
+            table = result.to_pandas().assign(**marks)
+            _files.write_text(output, table.to_csv(index=False, lineterminator="\n"))
     if as_json and row.get("ln_p") == -math.inf:
         print("rarematrix: the event is impossible; null stands for ln 0", file=sys.stderr)
     if not result.converged:
@@ -141,7 +144,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except InputError as error:
         message, status = f"error: {error}", BAD_INPUT
     except OSError as error:
-        message, status = f"error: cannot write {error.filename}: {error.strerror}", CANNOT_WRITE
+        target = error.filename or "the output"
+        message, status = f"error: cannot write {target}: {error.strerror}", CANNOT_WRITE
     except KeyboardInterrupt:
         message, status = "interrupted", INTERRUPTED
     print(f"rarematrix: {message}", file=sys.stderr)

@@ -4,10 +4,13 @@ import math
 
 import numpy as np
 import pytest
-from comparisons import assert_agrees, counted, symmetric
+from comparisons import LIMIT, assert_agrees, counted, symmetric
 from scipy import stats
 
 from rarematrix import Ensemble, InputError, exact, probability
+from rarematrix._ensembles import resolve
+from rarematrix._kernel.model import Moves
+from rarematrix._sampling import mix, single_entry
 
 
 @pytest.mark.parametrize(
@@ -70,6 +73,43 @@ def test_deep_tail_of_a_diagonal_matrix(law, event):
     [(side, x)] = event.items()
     expected = 3 * law.logcdf(x) if side == "below" else math.log(3 * law.sf(x))
     assert_agrees(probability(Ensemble(law, 0), 3, **event), expected)
+
+
+def test_heavy_tail_that_takes_over_far_out():
+    """Down to about 1e-12 the normal diagonal makes lambda_1 large; beyond, one other entry."""
+    law = stats.t(5, scale=0.01)
+    shift = np.linspace(-6, 6, 1001)  # The mean of its two diagonal entries adds to that entry.
+    expected = np.average(law.sf(12 - shift), weights=np.exp(-(shift**2)))
+    # Their difference and the other entries add about 1 / 12 to lambda_1, and 0.03 to ln P.
+    result = probability(Ensemble(stats.norm(), law), 4, above=12, error=0.15)
+    assert_agrees(result, math.log(12 * expected), 0.03)
+
+
+def test_leap_to_a_huge_entry_does_not_mislead_the_pilot():
+    law = stats.t(8)
+    result = probability(Ensemble(law, law), 10, above=1000, error=0.3, max_steps=10**8)
+    assert_agrees(result, math.log(10**2 * law.sf(1000)))
+
+
+def test_run_that_misses_such_entries_is_not_converged(monkeypatch):
+    shifts_only = Moves(affine=20, scale_share=0, rows=1, row_steps=16, independent_share=1)
+    monkeypatch.setattr(mix, "fast_moves", lambda *arguments: shifts_only)
+    result = probability(Ensemble(stats.norm(), stats.t(5, scale=0.001)), 2, above=10, error=0.3)
+    assert "one large entry were missed" in result.reason
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_bound_from_one_entry_holds(seed):
+    rng = np.random.default_rng(seed)
+    laws = [stats.norm(1, 2), stats.uniform(-3, 4), stats.t(2), stats.expon(-2), stats.poisson(1)]
+    (on, off), size, density = rng.choice(laws, 2), rng.integers(1, 5), rng.choice([0.3, 1])
+    shape = (40_000, size, size)
+    rest = off.rvs(shape, random_state=rng) * (rng.random(shape) < density)
+    top = np.linalg.eigvalsh(symmetric(on.rvs(shape[:2], random_state=rng), rest))[:, -1]
+    model = resolve(Ensemble(on, {"scipy": off, "density": density}), size, {}).model
+    for x in np.quantile(top, [0.1, 0.6, 0.97]) + 1e-9:
+        ln_p, error = counted(top > x)
+        assert single_entry.ln_lower_bound(model, x) < ln_p + LIMIT * error
 
 
 def test_file_with_density_and_weights(tmp_path):

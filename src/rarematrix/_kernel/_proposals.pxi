@@ -34,7 +34,10 @@ cdef inline void walk(Walker* c, const Law* law, double old, Change* change) noe
         return
     if law.kind == TABLE and uniform(c.rng) < 0.25:
         # Heavy tails and singular ends are crossed in ratios; the Jacobian is the ratio.
-        step = 2 * signed_uniform(c.rng)
+        # The longest of these leap from the bulk to a matrix with one huge entry, and back.
+        rung = pick(c.rng, 3)
+        step = 2 << rung * pick(c.rng, 3)
+        step *= signed_uniform(c.rng)
         origin = natural_origin(law)
         change.value[0] = origin + (old - origin) * exp(step)
         change.log_ratio = c.jacobian * step

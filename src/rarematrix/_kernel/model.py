@@ -102,6 +102,10 @@ class Model:
         return (self.entries - self.has_diagonal * self.rows) * self.off_diagonal.density
 
     @property
+    def is_tabulated(self) -> bool:
+        return Kind.TABLE in (self.diagonal.kind, self.off_diagonal.kind)
+
+    @property
     def has_atoms(self) -> bool:
         return not (self.diagonal.continuous and self.off_diagonal.continuous)
 

@@ -15,7 +15,7 @@ import numpy as np
 
 from rarematrix._inputs import MAX_DEPTH, InputError
 from rarematrix._kernel import Chain
-from rarematrix._kernel.model import FINEST_WALK, Floats, Kind, Moves
+from rarematrix._kernel.model import FINEST_WALK, Floats, Moves
 from rarematrix._sampling.plan import GaveUp, Plan
 
 BULK_SAMPLES = 512
@@ -32,6 +32,8 @@ MAX_DOUBLINGS = 10
 
 WALL = 1e3
 """ln of the drop in weight across a wall."""
+SOFT_WALL = 4.0
+"""ln of the drop in visits across each edge of a soft wall: 2% of the samples are lost."""
 BETWEEN = 1.5 / math.pi
 """Where in a gap an edge goes: transcendental, so that it hits no unsampled atom either."""
 MAX_RUNGS = 28
@@ -65,6 +67,10 @@ class Pilot:
             log_weight = -self.ln_p
             log_weight[0 if side < 0 else -1] += math.log(len(log_weight))
             chain.set_bins(self.edges, log_weight)
+        elif plan.model.is_tabulated:
+            # A hard wall would accept any leap that gets past it, however absurd the entry.
+            slope = side * SOFT_WALL * np.arange(len(self.ln_p))
+            chain.set_bins(self.edges, slope - self.ln_p)
         else:
             walls = self.edges[:3] if side < 0 else self.edges[-3:]
             chain.set_bins(walls, side * WALL * np.arange(len(walls) + 1.0))
@@ -166,9 +172,7 @@ class Pilot:
         steeper, so its present slope tells that early.
         """
         depth, model = self._depth(side), plan.model
-        steepening = model.statistic is None and all(
-            law.kind != Kind.TABLE for law in (model.diagonal, model.off_diagonal)
-        )
+        steepening = model.statistic is None and not model.is_tabulated
         if steepening and plan.threshold is not None and len(self.edges) > 16:
             inner = self.edges[16 if side < 0 else -17]
             slope = 16 / (-side * inner - self._wall(side))

@@ -5,11 +5,14 @@ import math
 import numpy as np
 from scipy.special import chdtrc
 
+from rarematrix._sampling import single_entry
 from rarematrix._sampling.estimate import Histogram
 from rarematrix._sampling.plan import Plan
 
 NEGLIGIBLE = 1 / 3
 """A bias of this many standard errors adds 5% to the total error."""
+IMPOSSIBLY_LOW = 5.0
+"""Standard errors by which an estimate may lie below a proven lower bound."""
 DISAGREEMENT = 1e-4
 """Replicas whose scatter is less likely than this do not share one answer."""
 
@@ -27,6 +30,7 @@ def objection(plan: Plan, histogram: Histogram) -> str:
         _cut_off_range(plan, histogram, ln_p, ln_allowed)
         or _cut_off_law(plan, ln_p + ln_allowed)
         or _shallow(plan, histogram)
+        or _missed_large_entry(plan, histogram)
     )
 
 
@@ -66,6 +70,21 @@ def _shallow(plan: Plan, histogram: Histogram) -> str:
                 f"a tail ends at ln P = {histogram.ln_p[end]:.1f}, short of the depth: "
                 "no more extreme matrix was found"
             )
+    return ""
+
+
+def _missed_large_entry(plan: Plan, histogram: Histogram) -> str:
+    model = plan.model
+    if 1 not in plan.sides or model.statistic is not None or model.pairs >= 0 or histogram.closed:
+        return ""
+    edge = float(histogram.edges[-1])
+    ln_p, error = histogram.ln_p_beyond(edge, 1)
+    bound = single_entry.ln_lower_bound(model, edge + plan.resolution)
+    if ln_p + IMPOSSIBLY_LOW * error < bound:
+        return (
+            f"matrices with one large entry were missed: they alone give ln P > {bound:.1f} "
+            f"at the end of the range, where the run found {ln_p:.1f}"
+        )
     return ""
 
 
