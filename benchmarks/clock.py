@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from common import Case
 
@@ -49,7 +49,7 @@ def entry_step_seconds(ensemble: object, size: int) -> float:
     edges = chain.value * np.linspace(0.5, 1.5, 200)
     chain.set_bins(edges, np.zeros(len(edges) + 1))
     # A cycle ends with one more reduction, so a long one times the visits alone.
-    moves = replace(Moves(rows=100), row_steps=fast_moves(model, True, False).row_steps)
+    moves = Moves(rows=100, row_steps=fast_moves(model, True, False).row_steps)
     trace = np.empty(40)
     seconds = quickest(lambda: chain.run(moves, trace))
     return seconds / (len(trace) * moves.rows * moves.row_steps)
@@ -76,5 +76,5 @@ def time_to_error(case: Case, seeds: int, **options: object) -> Timing:
     if uncertainty < ERROR / 10:
         scatter = np.sqrt(np.mean(((values - reference) / errors) ** 2))
     else:
-        scatter = values.std(ddof=1) / np.sqrt(np.mean(errors**2)) if seeds > 1 else np.nan
+        scatter = values.std(ddof=1) / np.sqrt(np.mean(errors**2))
     return Timing(float(np.mean(seconds)), float(scatter))

@@ -1,17 +1,15 @@
 """The exact references against values that were computed by other methods."""
 
-import csv
 import math
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
+from comparisons import reference_rows
 
 from rarematrix import exact
 
-with (Path(__file__).parents[1] / "data" / "reference_values.csv").open() as stream:
-    REFERENCES = list(csv.DictReader(stream))
+REFERENCES = reference_rows()
 
 
 def references(ensemble):
