@@ -58,6 +58,14 @@ def whole(name: str, value: object, least: int, most: int) -> int:
     return result
 
 
+def boolean(name: str, value: object) -> bool:
+    """True or false, also from text such as ``false``, ``No`` or ``off``."""
+    word = str(value).strip().lower()
+    if word not in ("true", "yes", "on", "false", "no", "off"):
+        raise InputError(f"{name}: {value!r} is neither true nor false")
+    return word in ("true", "yes", "on")
+
+
 def size(value: object, name: str = "size") -> int:
     """The matrix size N."""
     return whole(name, value, 1, MAX_SIZE)
