@@ -1,0 +1,10 @@
+"""The keys and columns that release 0.1.0 writes. Later releases may add others."""
+
+COMMON_KEYS = {
+    "ensemble", "size", "gamma", "statistic", "method", "error", "seed", "replicas", "converged",
+    "reason", "round_trips", "flatness", "acceptance", "steps", "version", "kernel_build",
+    "format_version",
+}  # fmt: skip
+PROBABILITY_KEYS = COMMON_KEYS | {"below", "above", "ln_p", "ln_p_error", "ln_p_conditional"}
+DENSITY_KEYS = COMMON_KEYS | {"depth", "tail", "bins", "largest_error"}
+DENSITY_COLUMNS = {"lower", "upper", "centre", "ln_p", "ln_density", "ln_density_error", "density"}
