@@ -10,10 +10,10 @@ from common import Case
 import numpy as np
 from scipy.linalg import lapack
 
-from rarematrix._ensembles import resolve
 from rarematrix._kernel import Chain
 from rarematrix._kernel.model import Moves
-from rarematrix._sampling.mix import fast_moves
+from rarematrix._methods.multicanonical.mix import fast_moves
+from rarematrix._problems.ensembles import resolve
 
 ERROR = 0.1
 """The standard error of ln P to which every time refers."""
@@ -43,7 +43,7 @@ def dsyevr_seconds(size: int) -> float:
 
 def entry_step_seconds(ensemble: object, size: int) -> float:
     """One step of the row visits, with its share of their reduction, among closely set edges."""
-    model = resolve(ensemble, size, {}).model
+    model = resolve(ensemble).model(size, {})
     chain = Chain(model, np.random.SFC64(0))
     chain.draw()
     edges = chain.value * np.linspace(0.5, 1.5, 200)

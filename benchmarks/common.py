@@ -5,8 +5,8 @@ import os
 # Before NumPy starts: every time is that of one core.
 os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = "1"
 
-import csv
 import math
+import sys
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -15,7 +15,8 @@ from typing import Any
 import rarematrix
 from rarematrix import exact
 
-REFERENCES = Path(__file__).parents[1] / "tests" / "data" / "reference_values.csv"
+sys.path.append(str(Path(__file__).parents[1] / "tests"))
+from comparisons import reference_ln_p, reference_rows
 
 
 @dataclass(frozen=True)
@@ -46,12 +47,9 @@ class Case:
             return exact.uniform_ln_p(self.size)
         assert self.gamma
         key = (self.ensemble, str(self.size), f"{self.gamma:g}")
-        with REFERENCES.open(encoding="utf-8") as stream:
-            for row in csv.DictReader(stream):
-                if (row["ensemble"], row["size"], row["gamma"]) == key:
-                    conditional = "diagonal negative" in row["quantity"]
-                    condition = conditional * self.size * math.log(self.gamma / (2 * self.size))
-                    return float(row["value"]) + condition, float(row["error"])
+        for row in reference_rows():
+            if (row["ensemble"], row["size"], row["gamma"]) == key:
+                return reference_ln_p(row)
         return math.nan, math.nan
 
 

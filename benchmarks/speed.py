@@ -17,7 +17,7 @@ from common import Case, print_table
 import numpy as np
 
 from rarematrix._kernel import BUILD
-from rarematrix._sampling import mix
+from rarematrix._methods.multicanonical import mix
 
 Rows = Iterator[list[object]]
 

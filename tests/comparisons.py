@@ -27,6 +27,14 @@ def reference_rows():
         return list(csv.DictReader(stream))
 
 
+def reference_ln_p(row):
+    """The unconditional ln P of one of those rows, and its standard error."""
+    ln_p, size = float(row["value"]), int(row["size"])
+    if "diagonal negative" in row["quantity"]:
+        ln_p += size * math.log(float(row["gamma"]) / (2 * size))
+    return ln_p, float(row["error"])
+
+
 def symmetric(diagonal, rest):
     """Matrices from their diagonals, and the upper triangles of ``rest``."""
     upper = np.triu(rest, 1)

@@ -10,21 +10,21 @@ __all__ = [
 
 if _TYPE_CHECKING:
     from rarematrix._api import density, probability
-    from rarematrix._ensembles import Ensemble
     from rarematrix._inputs import InputError
-    from rarematrix._merging import merge
-    from rarematrix._results import Density, Probability, load
+    from rarematrix._problems.ensembles.own import Ensemble
+    from rarematrix._results.merging import merge
+    from rarematrix._results.result import Density, Probability, load
 else:
     # Loaded on first use, so that a Snakefile can import the package without starting NumPy.
     _HOMES = {
         "density": "_api",
         "probability": "_api",
-        "Ensemble": "_ensembles",
+        "Ensemble": "_problems.ensembles.own",
         "InputError": "_inputs",
-        "merge": "_merging",
-        "Density": "_results",
-        "Probability": "_results",
-        "load": "_results",
+        "merge": "_results.merging",
+        "Density": "_results.result",
+        "Probability": "_results.result",
+        "load": "_results.result",
     }
 
     def __getattr__(name: str) -> object:

@@ -11,8 +11,11 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 import rarematrix
-from rarematrix import _catalog, _files
+from rarematrix import _files
 from rarematrix._inputs import InputError, suggestion
+from rarematrix._methods import METHODS, PROPOSALS
+from rarematrix._problems import ensembles, statistics
+from rarematrix._problems.questions import TAILS
 
 CANNOT_WRITE, BAD_INPUT, NOT_CONVERGED, INTERRUPTED = 1, 2, 3, 130
 
@@ -37,20 +40,21 @@ class _Parser(argparse.ArgumentParser):
 
 def _add_sampling(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("ensemble", help=f"{', '.join(_catalog.NAMES)}, or a YAML file")
+    add("ensemble", help=f"{', '.join(ensembles.BUILT_IN)}, or a YAML file")
     add("--size", required=True, metavar="N", help="number of rows")
-    add("--gamma", metavar="G", help="sparse ensembles: mean nonzero entries in a row")
-    add("--aspect", metavar="A", help="Wishart ensembles: M / N (default 1)")
-    add("--sigma", metavar="S", help="may: standard deviation of an interaction (default 1)")
-    add("--connectance", metavar="C", help="may: share of nonzero interactions (default 1)")
-    add("--statistic", help=f"{', '.join(_catalog.STATISTICS)} (default largest)")
+    for name, parameter in ensembles.PARAMETERS.items():
+        takers = [key for key, each in ensembles.BUILT_IN.items() if parameter in each.parameters]
+        default = "" if parameter.default is None else f" (default {parameter.default:g})"
+        meaning = f"{', '.join(takers)}: {parameter.meaning}{default}"
+        add(f"--{name}", metavar=name[0].upper(), help=meaning)
+    add("--statistic", help=f"{', '.join(statistics.BUILT_IN)} (default largest)")
     add("--error", metavar="E", help="standard error of ln P to reach (default 0.1)")
     add("--seed", metavar="S", help="one seed gives one result (default 0)")
-    add("--method", metavar="M", help=f"{', '.join(_catalog.METHODS)} (default fast)")
+    add("--method", metavar="M", help=f"{', '.join(METHODS)} (default fast)")
     add("--max-steps", metavar="COUNT", help="budget of proposals for each chain")
     add("--range", nargs=2, metavar=("LOW", "HIGH"), help="method paper: its closed range")
     add("--bins", metavar="K", help="method paper: number of equal bins")
-    add("--proposal", help=f"method paper: {' or '.join(_catalog.PROPOSALS)}")
+    add("--proposal", help=f"method paper: {' or '.join(PROPOSALS)}")
     add("--checkpoint", metavar="FILE", help="go on from this file, and save the state in it")
     add("--checkpoint-every", metavar="SECONDS", help="time between saves (default 10)")
 
@@ -72,7 +76,7 @@ def _parser() -> argparse.ArgumentParser:
     _add_sampling(density)
     add = density.add_argument
     add("--depth", metavar="P", help="follow the tails down to this (default 1e-15)")
-    add("--tail", help=f"{', '.join(_catalog.TAILS)} (default both)")
+    add("--tail", help=f"{', '.join(TAILS)} (default both)")
     add("--output", required=True, metavar="FILE.csv", help="the table of bins")
 
     merge = commands.add_parser("merge", help="average saved runs that differ only in their seed")

@@ -14,16 +14,17 @@ import pytest
 from comparisons import draw, symmetric
 from scipy import stats
 
-from rarematrix._ensembles import resolve
 from rarematrix._kernel import BUILDS
 from rarematrix._kernel.model import MOVE_NAMES, Moves
-from rarematrix._problem import pose, two_stage
-from rarematrix._sampling import mix
+from rarematrix._methods.multicanonical import mix
+from rarematrix._problems.problem import pose
+from rarematrix._problems.questions import Event, Tails
 
 STARTS = 6000
 LIMIT = 4.6
 """One of the roughly 2000 comparisons below would pass this by chance once in 100 suites."""
 
+ANY = Tails(1e-3, "both")
 QUANTILES = (0.03, 0.15, 0.4, 0.7, 0.93)
 WEIGHTS = {"falling": (20, 9, 3, 2, 0.6, 0.3), "uneven": (6, 1, 3, 0.5, 2, 7)}
 
@@ -48,13 +49,14 @@ def population(name, size, rng):
         found = symmetric(
             on.rvs((count, size), random_state=rng), rest * (rng.random(rest.shape) < density)
         )
-        return pose(resolve(block, size, {}), "largest"), found
+        return pose(block, size, {}, "largest", ANY), found
     ensemble = "sparse-bernoulli" if name == "two-stage" else name
     gamma = 2 if "sparse" in ensemble else None
-    problem = pose(resolve(ensemble, size, {"gamma": gamma}), "largest")
+    question = Event(-1, 0) if name == "two-stage" else ANY
+    problem = pose(ensemble, size, {"gamma": gamma}, "largest", question)
     found = draw(ensemble, size, count, rng, gamma)
     if name == "two-stage":
-        return two_stage(problem, 0), symmetric(-abs(rng.normal(size=(count, size))), found)
+        return problem, symmetric(-abs(rng.normal(size=(count, size))), found)
     return problem, found
 
 

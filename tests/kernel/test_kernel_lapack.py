@@ -10,8 +10,8 @@ import pytest
 from comparisons import draw
 from scipy.linalg import block_diag
 
-from rarematrix._ensembles import resolve
 from rarematrix._kernel import BUILDS
+from rarematrix._problems.ensembles import resolve
 
 # Around the vector width and its padding, too.
 SIZES = (1, 2, 3, 4, 5, 8, 9, 17, 40)
@@ -54,7 +54,7 @@ def cases(request, kernel):
     """A chain placed on each matrix, with the matrix, its eigenvalues and their scale."""
     size, found = request.param, []
     for name, matrix in matrices(size).items():
-        chain = kernel.Chain(resolve("goe", size, {}).model, np.random.SFC64(0))
+        chain = kernel.Chain(resolve("goe").model(size, {}), np.random.SFC64(0))
         chain.place(matrix)
         values = np.linalg.eigvalsh(matrix)
         found.append((name, chain, matrix, values, abs(values).max() or 1.0))

@@ -8,9 +8,9 @@ from comparisons import LIMIT, assert_agrees, counted, symmetric
 from scipy import stats
 
 from rarematrix import Ensemble, InputError, exact, probability
-from rarematrix._ensembles import resolve
 from rarematrix._kernel.model import Moves
-from rarematrix._sampling import mix, single_entry
+from rarematrix._methods.multicanonical import mix, single_entry
+from rarematrix._problems.ensembles import resolve
 
 
 @pytest.mark.parametrize(
@@ -106,7 +106,7 @@ def test_bound_from_one_entry_holds(seed):
     shape = (40_000, size, size)
     rest = off.rvs(shape, random_state=rng) * (rng.random(shape) < density)
     top = np.linalg.eigvalsh(symmetric(on.rvs(shape[:2], random_state=rng), rest))[:, -1]
-    model = resolve(Ensemble(on, {"scipy": off, "density": density}), size, {}).model
+    model = resolve(Ensemble(on, {"scipy": off, "density": density})).model(size, {})
     for x in np.quantile(top, [0.1, 0.6, 0.97]) + 1e-9:
         ln_p, error = counted(top > x)
         assert single_entry.ln_lower_bound(model, x) < ln_p + LIMIT * error

@@ -11,7 +11,7 @@ from comparisons import LIMIT, assert_agrees, draw
 
 import rarematrix
 from rarematrix import InputError, exact
-from rarematrix._text import probability_line, scientific
+from rarematrix._results.text import probability_line, scientific
 
 
 @pytest.fixture(scope="module")

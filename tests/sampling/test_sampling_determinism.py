@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import rarematrix
-from rarematrix._sampling import driver
+from rarematrix._methods import driver
 
 CASES = [("goe", None), ("uniform", None), ("sparse-fixed", 3), ("sparse-bernoulli", 3)]
 

@@ -10,7 +10,7 @@ from scipy.stats import chi2, norm
 
 import rarematrix
 from rarematrix import exact
-from rarematrix._sampling.estimate import Histogram, variance_of_sum
+from rarematrix._methods.multicanonical.histogram import Histogram, variance_of_sum
 
 
 @pytest.mark.parametrize(("memory", "window"), [(0.0, 2), (0.5, 32), (0.9, 200)])

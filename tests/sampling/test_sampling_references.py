@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 import pytest
-from comparisons import LIMIT, assert_agrees, counted, draw, reference_rows
+from comparisons import LIMIT, assert_agrees, counted, draw, reference_ln_p, reference_rows
 
 import rarematrix
 from rarematrix import exact
@@ -23,11 +23,11 @@ def test_reference_value(row):
     event = {"above" if ">" in row["quantity"] else "below": float(row["argument"])}
     error = 0.05 if size <= 10 else 0.2
     result = rarematrix.probability(row["ensemble"], size, gamma=gamma, error=error, **event)
-    condition = 0
+    expected, uncertainty = reference_ln_p(row)
+    assert_agrees(result, expected, uncertainty)
     if "diagonal negative" in row["quantity"]:
-        condition = size * math.log(gamma / 2 / size)
+        condition = expected - float(row["value"])
         assert result.ln_p_conditional == pytest.approx(result.ln_p - condition)
-    assert_agrees(result, float(row["value"]) + condition, float(row["error"]))
 
 
 @pytest.mark.parametrize("method", ["fast", "paper", "simple"])

@@ -13,8 +13,8 @@ import pytest
 
 import rarematrix
 from rarematrix import InputError, _storage
-from rarematrix._sampling import driver
-from rarematrix._sampling.checkpoint import Checkpoint
+from rarematrix._methods import driver
+from rarematrix._methods.checkpoint import Checkpoint
 
 
 def command(line, file):

@@ -1,15 +1,28 @@
 """What the kernel is told: the laws of the entries, the statistic, and the moves of a cycle."""
 
 import math
+import sys
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from enum import IntEnum
+from functools import cache
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 Counts = NDArray[np.int64]
+Matrix = NDArray[Any]
+
+HUGE = 1e300
+"""Stands for an infinite statistic, so that an edge can still be put below it."""
+
+ROUNDING = 64 * sys.float_info.epsilon
+"""Bounds the error of an eigenvalue, relative to N times a typical entry."""
+
+DEFECTIVE_ROUNDING = 1e-4
+"""The same for discrete matrices without symmetry, where a triple root moves by eps^(1/3)."""
 
 FINEST_WALK = 9
 """Place in a chain's counters of the shortest random walk steps; the moves come before it."""
@@ -69,6 +82,29 @@ class Law:
         )
 
 
+def ln_segment_masses(nodes: Floats, log_density: Floats) -> Floats:
+    """ln of the integral of a table's density between each node and the next."""
+    from scipy.special import exprel
+
+    widths = np.diff(nodes) * exprel(-abs(np.diff(log_density)))
+    return np.asarray(np.maximum(log_density[1:], log_density[:-1]) + np.log(widths))
+
+
+class Form(IntEnum):
+    """How an array of independent entries makes a matrix."""
+
+    SYMMETRIC = 0
+    """It is the matrix, and one triangle repeats the other."""
+    GENERAL = 1
+    """It is the matrix."""
+    HERMITIAN = 2
+    """Real parts lie above the diagonal, and imaginary parts below it."""
+    FACTOR = 3
+    """It is G, and the matrix is G G*."""
+    COMPLEX_FACTOR = 4
+    """The same, with each complex entry as two neighbours."""
+
+
 @dataclass(frozen=True, eq=False)
 class Model:
     """An array of independent entries, and the statistic that the chain is binned in.
@@ -81,13 +117,59 @@ class Model:
     columns: int
     diagonal: Law
     off_diagonal: Law
-    symmetric: bool = True
-    has_diagonal: bool = True
+    form: Form = Form.SYMMETRIC
     pairs: int = -1
     """The fixed number of nonzero off-diagonal pairs, or -1."""
     statistic: Callable[[Floats], float] | None = None
     degree: float = 1.0
     shift_gain: float = 1.0
+    mean: Floats | None = None
+    scale: Floats | None = None
+    """If these two are given, the matrix is mean + scale * entries, entry by entry."""
+
+    @property
+    def symmetric(self) -> bool:
+        return self.form == Form.SYMMETRIC
+
+    @property
+    def hermitian(self) -> bool:
+        return self.form != Form.GENERAL
+
+    @property
+    def is_factor(self) -> bool:
+        return self.form in (Form.FACTOR, Form.COMPLEX_FACTOR)
+
+    @property
+    def has_diagonal(self) -> bool:
+        """Whether the diagonal of the entries is that of the matrix."""
+        return not self.is_factor
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        """That of the matrix."""
+        return self.rows, self.rows
+
+    def factor(self, entries: Floats) -> Matrix:
+        """G, where the matrix is G G*."""
+        return entries.view(np.complex128) if self.form == Form.COMPLEX_FACTOR else entries
+
+    def matrix(self, entries: Floats) -> Matrix:
+        """A new array with the matrix that these entries make."""
+        if self.is_factor:
+            g = self.factor(entries)
+            return np.asarray(g @ g.T.conj())
+        if self.form == Form.HERMITIAN:
+            part = _half(self.rows) * entries
+            return np.asarray(part + part.T.conj())
+        if self.mean is not None and self.scale is not None:
+            return self.mean + self.scale * entries
+        return np.array(entries)
+
+    def negated(self) -> "Model":
+        """The model of -A."""
+        on, off = self.diagonal.negated(), self.off_diagonal.negated()
+        mean = None if self.mean is None else -self.mean
+        return replace(self, diagonal=on, off_diagonal=off, mean=mean)
 
     @property
     def entries(self) -> int:
@@ -108,6 +190,36 @@ class Model:
     @property
     def has_atoms(self) -> bool:
         return not (self.diagonal.continuous and self.off_diagonal.continuous)
+
+    @property
+    def typical_entry(self) -> float:
+        return max(abs(law.centre) + law.scale for law in (self.diagonal, self.off_diagonal))
+
+    @property
+    def relative_rounding(self) -> float:
+        return ROUNDING * self.rows
+
+    @property
+    def eigenvalue_rounding(self) -> float:
+        if not self.hermitian and self.diagonal.kind == self.off_diagonal.kind == Kind.DISCRETE:
+            return DEFECTIVE_ROUNDING * self.typical_entry
+        return self.relative_rounding * self.typical_entry
+
+    @property
+    def largest_bounds(self) -> tuple[float, float]:
+        """Of lambda_1: below, from a 2 x 2 minor or else the trace; above, from Gershgorin."""
+        (least, most), off = self.diagonal.support, self.off_diagonal
+        if self.rows == 1 or self.pairs == 0:
+            return least, most
+        lower, upper = off.support
+        nearest = abs(off.nodes).min() if off.kind == Kind.DISCRETE else max(lower, -upper, 0)
+        return least + nearest * self.symmetric, most + (self.rows - 1) * max(-lower, upper)
+
+
+@cache
+def _half(size: int) -> Matrix:
+    """Turns the entries of a Hermitian matrix H into a P with H = P + P*."""
+    return np.triu(np.ones((size, size)), 1) + 1j * np.tri(size, k=-1) + np.eye(size) / 2
 
 
 MOVE_NAMES = (

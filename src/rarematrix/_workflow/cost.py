@@ -2,18 +2,9 @@
 
 import math
 
+from rarematrix._problems import ensembles, statistics
+from rarematrix._problems.ensembles.base import GENERAL_COST
 from rarematrix._workflow.runs import Run
-
-_PROBABILITY = {
-    "goe": (30.0, 40, 5),
-    "uniform": (60.0, 30, 5),
-    "sparse-fixed": (6.0, 30, 4),
-    "sparse-bernoulli": (6.0, 30, 4),
-}
-"""(seconds, N, power): the time on one core at that N for an error of 0.1, and how it grows."""
-
-_OTHER = (60.0, 15, 5)
-"""The same for any other ensemble or statistic, most of which lack the collective moves."""
 
 _START_UP = 2.0
 """Seconds for the imports and the pilot of even the smallest run."""
@@ -37,9 +28,9 @@ def seconds(run: Run) -> float:
         decades = -math.log10(float(run.question["depth"]))
         work = 400 * (run.size / 128) ** 3 * (decades / 15) ** 1.2
     else:
-        fast = run.question["statistic"] == "largest"
-        time, size, power = _PROBABILITY.get(run.series.ensemble, _OTHER) if fast else _OTHER
-        work = time * (run.size / size) ** power
+        ensemble = ensembles.BUILT_IN.get(run.series.ensemble)
+        extreme = statistics.resolve(run.question["statistic"]).extreme
+        work = (ensemble.cost if ensemble and extreme else GENERAL_COST).at(run.size)
     return _START_UP + precision * work
 
 

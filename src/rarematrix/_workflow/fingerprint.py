@@ -7,7 +7,7 @@ from pathlib import Path
 PACKAGE = Path(__file__).parent.parent
 
 _SUFFIXES = {".py", ".pyx", ".pxi", ".pxd", ".h", ".mplstyle"}
-_DOWNSTREAM = {"exact", "_paper", "_plot.py", "_workflow"}
+_DOWNSTREAM = {"exact", "_paper", "_workflow"}
 
 
 def _digest(wanted: Callable[[Path], bool]) -> str:

@@ -8,12 +8,15 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import rarematrix
-from rarematrix import _catalog, _inputs
+from rarematrix import _inputs
 from rarematrix._inputs import InputError
+from rarematrix._problems import ensembles, statistics
+from rarematrix._problems.questions import TAILS
 from rarematrix._workflow import values
 
 _LAWS = ("diagonal", "off_diagonal", "symmetric")
-_SCALARS = ("aspect", "sigma", "connectance")
+_SCALARS = tuple(name for name in ensembles.PARAMETERS if name != "gamma")
+"""The parameters of ensembles that take one value in a series; gamma takes a list."""
 _SHARED = (
     *("ensemble", *_LAWS, "gamma", *_SCALARS, "statistic"),
     *("sizes", "error", "max_steps", "simple_up_to", "simple_error"),
@@ -61,7 +64,7 @@ class Series:
             return
         given = {key: self.question.get(key) for key in _SCALARS}
         for gamma in self.gammas:
-            _catalog.parameters(self.ensemble, size, given | {"gamma": gamma})
+            ensembles.BUILT_IN[self.ensemble].values(size, given | {"gamma": gamma})
 
 
 def parse(section: str, name: str, entry: Mapping[str, Any]) -> Series:
@@ -114,9 +117,9 @@ def _ensemble(where: str, name: str, entry: Mapping[str, Any]) -> tuple[str, str
     if Path(given).suffix.lower() in (".yaml", ".yml", ".json"):
         block = _inputs.read_yaml(given)
     elif not block:
-        return _inputs.choice(f"{where}.ensemble", given, _catalog.NAMES), ""
+        return _inputs.choice(f"{where}.ensemble", given, ensembles.BUILT_IN), ""
 
-    if name in _catalog.NAMES:
+    if name in ensembles.BUILT_IN:
         raise InputError(f"{where}: {name!r} is a built-in ensemble; give yours another name")
     for key in ("gamma", *_SCALARS):
         if key in entry:
@@ -138,14 +141,12 @@ def _question(section: str, where: str, entry: Mapping[str, Any]) -> dict[str, f
         for key in (*_SCALARS, "below", "above")
         if key in entry
     }
-    question["statistic"] = _inputs.choice(
-        f"{where}.statistic", entry.get("statistic", "largest"), _catalog.STATISTICS
-    )
+    question["statistic"] = statistics.resolve(
+        entry.get("statistic", "largest"), f"{where}.statistic"
+    ).name
     if section == "densities":
         question["depth"] = _inputs.depth(entry.get("depth", 1e-15), f"{where}.depth")
-        question["tail"] = _inputs.choice(
-            f"{where}.tail", entry.get("tail", "both"), ("both", "lower", "upper")
-        )
+        question["tail"] = _inputs.choice(f"{where}.tail", entry.get("tail", "both"), TAILS)
     elif "below" in question and "above" in question:
         raise InputError(
             f"{where}: both below: {entry['below']} and above: {entry['above']} are given; "

@@ -1,0 +1,138 @@
+"""What every method offers to the driver, and every estimate to a result."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar, Self
+
+import numpy as np
+
+from rarematrix._kernel.model import Counts, Floats
+from rarematrix._methods.settings import Settings
+from rarematrix._problems.problem import Problem
+
+DEFAULT_STEPS = 10**12
+"""The budget of one replica: several hours on the Householder kernel."""
+
+
+def average(estimates: Sequence[tuple[float, float]]) -> tuple[float, float]:
+    """The plain mean of replicas. Weights from their own errors would correlate with them."""
+    if not estimates:
+        return math.nan, math.nan
+    values, errors = zip(*estimates, strict=True)
+    return math.fsum(values) / len(values), math.hypot(*errors) / len(values)
+
+
+class Estimate(ABC):
+    """What one replica found. Subclasses are frozen dataclasses of plain data and arrays, whose
+    field names are part of the stored format.
+    """
+
+    stored_as: ClassVar[str]
+    """Its key in `ESTIMATES`."""
+
+    @classmethod
+    @abstractmethod
+    def pooled(cls, replicas: Sequence[Self], cut: float, side: int) -> tuple[float, float]:
+        """ln P(statistic is beyond the cut) and its error, or NaNs outside what was sampled."""
+
+    @classmethod
+    def by_size(cls, replicas: Sequence[Self]) -> tuple[Counts, Floats, Floats] | None:
+        """Sizes in ascending order, ln P of the event at each and the covariance of those, if the
+        method passes through smaller sizes.
+        """
+        return None
+
+    @classmethod
+    @abstractmethod
+    def described(cls, replicas: Sequence[Self]) -> str:
+        """The diagnostics in a few words, for the last line of a result."""
+
+    @abstractmethod
+    def mirrored(self) -> Self:
+        """The same run in minus the statistic."""
+
+    @abstractmethod
+    def diagnostics(self) -> dict[str, Any]:
+        """Columns of a table."""
+
+
+@dataclass(frozen=True)
+class Progress:
+    """How far a run has come. NaN and None stand for what is not known, or does not apply."""
+
+    phase: str
+    share: float = math.nan
+    """Of the whole run's steps."""
+    depth: float = math.nan
+    """-ln of the smallest probability reached."""
+    round_trips: int | None = None
+    ln_p: float = math.nan
+    error: float = math.nan
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """The end of a run, as the kernel sees it. An empty reason means that it converged."""
+
+    estimate: Estimate | None
+    reason: str
+    steps: int
+    acceptance: float
+    entries: Floats
+    """Matrices from the event, as `Problem.matrix` takes them."""
+    builds: tuple[str, ...]
+
+
+class Run(ABC):
+    """One replica of one method.
+
+    Work can be cut into calls of `advance` anywhere without changing a bit, so time decides only
+    when Python gets a turn, never the result.
+    """
+
+    options: ClassVar[tuple[str, ...]] = ()
+    """The settings that only this method takes."""
+
+    def __init__(self, problem: Problem, settings: Settings, seed: np.random.SeedSequence) -> None:
+        """``settings`` are those of one replica."""
+        self.problem, self.settings = problem, settings
+        self.steps = 0
+
+    @classmethod
+    def refusal(cls, problem: Problem) -> str:
+        """Why this method does not serve the problem, or an empty string."""
+        return ""
+
+    @classmethod
+    def settled(cls, problem: Problem, settings: Settings) -> Settings:
+        """The settings, with this method's own checked and their defaults filled in."""
+        return settings
+
+    @property
+    def max_steps(self) -> int:
+        return self.settings.max_steps or DEFAULT_STEPS
+
+    @property
+    @abstractmethod
+    def over(self) -> bool:
+        """Whether it has converged, given up, or spent its budget."""
+
+    @abstractmethod
+    def advance(self, units: int) -> int:
+        """Do at most this many units of work, each under a second, and say how many it was."""
+
+    @abstractmethod
+    def progress(self) -> Progress: ...
+
+    @abstractmethod
+    def state(self) -> dict[str, Any]:
+        """All that decides its future, as plain data and arrays. The keys are a stored format."""
+
+    @abstractmethod
+    def restore(self, state: dict[str, Any]) -> None:
+        """Go on from a `state`, perhaps one with another error or budget."""
+
+    @abstractmethod
+    def outcome(self) -> Outcome: ...

@@ -1,0 +1,103 @@
+"""Running chains to their end: on threads, with checkpoints, signals and a progress bar."""
+
+import os
+import signal
+import threading
+import time
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from functools import partial
+from typing import Any
+
+import numpy as np
+from tqdm import tqdm
+
+from rarematrix._methods import method
+from rarematrix._methods.base import Outcome, Run
+from rarematrix._methods.checkpoint import Checkpoint
+from rarematrix._methods.settings import Settings
+from rarematrix._problems.problem import Problem
+
+TURN = 0.25
+"""Seconds for which chains run before signals, checkpoints and progress are attended to."""
+
+
+def sample(problem: Problem, settings: Settings, identity: dict[str, Any]) -> list[Outcome]:
+    """Run each replica of the method that the settings name."""
+    each = settings.of_one_replica()
+    runs = [
+        method(settings.method)(problem, each, np.random.SeedSequence(settings.seed, spawn_key=[k]))
+        for k in range(settings.replicas)
+    ]
+    checkpoint = None
+    if settings.checkpoint is not None:
+        chains = {"seed": settings.seed, "replicas": settings.replicas, "matrices": each.matrices}
+        checkpoint = Checkpoint(settings.checkpoint, settings.checkpoint_every, identity | chains)
+    complete(runs, checkpoint, settings.progress)
+    return [run.outcome() for run in runs]
+
+
+def complete(runs: list[Run], checkpoint: Checkpoint | None, progress: bool) -> None:
+    """Advance every run until it is over. A signal takes effect after the state is saved."""
+    if checkpoint:
+        checkpoint.resume(runs)
+    # Python functions share the interpreter's lock, so threads would only slow them down.
+    workers = min(len(runs), _cores()) if runs[0].problem.model.statistic is None else 1
+    layout = "{desc} {percentage:3.0f}%|{bar}| {elapsed}"
+    saved = -float("inf")  # a first save at once finds an unwritable path before any work
+    with (
+        ThreadPoolExecutor(workers) as pool,
+        tqdm(total=1, disable=not progress, leave=False, bar_format=layout) as bar,
+    ):
+        while not all(run.over for run in runs):
+            with _deferred_signals() as received:
+                while not received and (busy := [run for run in runs if not run.over][:workers]):
+                    if checkpoint and time.monotonic() - saved >= checkpoint.every:
+                        saved = time.monotonic()
+                        checkpoint.save(runs)
+                    turn = partial(
+                        _take_turn, seconds=min(TURN, checkpoint.every if checkpoint else 1)
+                    )
+                    list(pool.map(turn, busy) if len(busy) > 1 else map(turn, busy))
+                    bar.n = sum(np.nan_to_num(run.progress().share) for run in runs) / len(runs)
+                    bar.set_description_str(busy[0].progress().phase)
+                if checkpoint:
+                    checkpoint.save(runs)
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _take_turn(run: Run, seconds: float) -> None:
+    """Slices grow while they are short, for a cycle may take a microsecond or a second."""
+    end, cycles = time.monotonic() + seconds, 1
+    while True:
+        start = time.monotonic()
+        made = run.advance(cycles)
+        now = time.monotonic()
+        if run.over or now >= end:
+            return
+        if made == cycles and now - start < seconds / 8:
+            cycles *= 2
+        elif now - start > seconds / 2:
+            cycles = 1
+
+
+@contextmanager
+def _deferred_signals() -> Iterator[list[int]]:
+    """Note Ctrl-C and SIGTERM, and hand them to their own handlers on the way out."""
+    received: list[int] = []
+    previous = {}
+    if threading.current_thread() is threading.main_thread():
+        for number in (signal.SIGINT, signal.SIGTERM):
+            if signal.getsignal(number) not in (None, signal.SIG_IGN):
+                previous[number] = signal.signal(number, lambda heard, _: received.append(heard))
+    try:
+        yield received
+    finally:
+        for number, handler in previous.items():
+            signal.signal(number, handler)
+    if received:
+        signal.raise_signal(received[0])

@@ -1,0 +1,1 @@
+"""The methods whose outcome is a histogram: bins, weights, production and estimates."""

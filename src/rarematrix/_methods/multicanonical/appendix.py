@@ -1,0 +1,83 @@
+"""Wang-Landau as in the paper's appendix.
+
+Equal bins fill a closed range. W starts at 1 and f at e, and each step divides W of its bin
+by f. After every N_in steps, if each H is at least b times the mean, then f -> sqrt(f) and H
+starts again from zero.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from rarematrix._kernel.model import Counts, Floats, Moves
+from rarematrix._methods.multicanonical.mix import PAPER_CYCLE, paper_moves
+from rarematrix._methods.multicanonical.phase import GaveUp
+
+if TYPE_CHECKING:
+    from rarematrix._methods.multicanonical.walk import Walk
+
+FLATNESS = 0.92
+"""The paper's b."""
+INNER_STEPS = 50_000
+"""The paper's N_in."""
+MAX_OUTER_LOOPS = 100_000
+"""The paper's largest N_out."""
+STAGES = 19
+"""The paper repeats a run that ends with n_c of about 18 or less."""
+BARREN_LOOPS = 100
+"""At f = e, a bin that is empty after this many outer loops is out of reach."""
+OUTSIDE = -1e300
+"""The ln weight beyond the range: every proposal to go there is rejected."""
+
+
+@dataclass
+class Appendix:
+    moves: Moves
+    edges: Floats
+    log_weight: Floats
+    histogram: Counts
+    stage: int = 1
+    """The paper's n_c."""
+    loops: int = 0
+
+    @classmethod
+    def start(cls, walk: Walk, found: Floats) -> Appendix:
+        """Bins on the given range, or else within the edges that a pilot found."""
+        chain, problem, settings = walk.chain, walk.problem, walk.settings
+        lower, upper = sorted(problem.sign * end for end in settings.range or ()) or found[[0, -1]]
+        bins = settings.bins or max(32, 2 * len(found))
+        for _ in range(10_000):
+            chain.draw()
+            if lower <= chain.value < upper:
+                log_weight = np.pad(np.zeros(bins), 1, constant_values=OUTSIDE)
+                edges = np.linspace(lower, upper, bins + 1)
+                moves = paper_moves(problem.model, settings.proposal == "independent")
+                return cls(moves, edges, log_weight, np.zeros(bins, np.int64))
+        raise GaveUp("the range holds no typical matrix; widen it to take in the bulk")
+
+    def prepare(self, walk: Walk) -> tuple[Moves, int]:
+        log_factor = np.full(len(self.log_weight), math.ldexp(1, 1 - self.stage))
+        walk.chain.set_bins(self.edges, self.log_weight, log_factor, closed=True)
+        return self.moves, INNER_STEPS // PAPER_CYCLE
+
+    def absorb(self, walk: Walk, trace: Floats) -> bool:
+        """End one outer loop. True once f is close enough to 1."""
+        chain = walk.chain
+        self.loops += 1
+        self.log_weight = chain.log_weight - chain.log_weight.max()
+        self.histogram += chain.visits[1:-1]
+        if self.histogram.min() >= FLATNESS * self.histogram.mean():
+            self.stage += 1
+            self.histogram[:] = 0
+        elif self.stage == 1 and self.loops >= BARREN_LOOPS and not self.histogram.all():
+            raise GaveUp(
+                f"{np.count_nonzero(self.histogram == 0)} bins were never visited; "
+                "narrow the range, use fewer bins or try the random-walk proposal"
+            )
+        if self.loops >= MAX_OUTER_LOOPS:
+            raise GaveUp(f"the histogram became flat only {self.stage - 1} times")
+        return self.stage >= STAGES

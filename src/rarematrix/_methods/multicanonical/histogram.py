@@ -1,0 +1,161 @@
+"""D = h / w, with standard errors from batches of the production run.
+
+An estimate is a smooth function of the histogram. To first order it moves by the sum of one
+`influence` for each batch, and its variance is that of this sum.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import numpy as np
+from scipy.special import logsumexp
+
+from rarematrix._kernel.model import Counts, Floats
+from rarematrix._methods.base import Estimate, average
+
+WINDOW_TRIPS = 3
+"""Round trips in a window of batches. Correlations last about a tenth of one."""
+SLOW_MODE = 2.5
+"""A variance this much larger in long windows is chance three times in a thousand."""
+MIN_TAIL_VALUES = 25
+"""Values of the trace needed beyond a threshold that lies in an open bin."""
+
+
+def variance_of_sum(series: Floats, window: int) -> Floats:
+    """The variance of each column's sum, by overlapping batch means.
+
+    If much longer windows find much more, there is a slow mode, and they are believed.
+    """
+    count = len(series)
+    sums = np.cumsum(np.insert(series - series.mean(axis=0), 0, 0, axis=0), axis=0)
+
+    def within(length: int) -> Floats:
+        length = max(1, min(length, count // 2))
+        squares = ((sums[length:] - sums[:-length]) ** 2).mean(axis=0)
+        return np.asarray(squares * count**2 / (length * (count - length)))
+
+    short, long = within(window), within(max(window, count // 8))
+    return np.where(long > SLOW_MODE * short, long, short)
+
+
+@dataclass(frozen=True, eq=False)
+class Histogram(Estimate):
+    """One production run. There is one more bin than edges: the outer two are open."""
+
+    stored_as = "histograms"
+
+    edges: Floats
+    log_weight: Floats
+    batches: Counts
+    """Visits, by batch and bin."""
+    round_trips: int
+    trace: Floats
+    """The statistic at equal intervals through the batches."""
+    independent: bool = False
+    """Whether each visit is an independent matrix."""
+    closed: bool = False
+    """Whether the outer bins were forbidden, as in the paper."""
+
+    @classmethod
+    def pooled(cls, replicas: Sequence[Self], cut: float, side: int) -> tuple[float, float]:
+        return average([each.ln_p_beyond(cut, side) for each in replicas])
+
+    @classmethod
+    def described(cls, replicas: Sequence[Self]) -> str:
+        trips = sum(each.round_trips for each in replicas)
+        return f"{trips} round trips, flatness {min(each.flatness for each in replicas):.2f}"
+
+    def diagnostics(self) -> dict[str, Any]:
+        return {
+            "lower": [-math.inf, *self.edges],
+            "upper": [*self.edges, math.inf],
+            "visits": self.visits,
+            "log_weight": np.where(self.log_weight > -1e200, self.log_weight, -np.inf),
+            "ln_p": self.ln_p,
+        }
+
+    @property
+    def visits(self) -> Counts:
+        return np.asarray(self.batches.sum(axis=0))
+
+    @property
+    def flatness(self) -> float:
+        """The least visited bin over the mean of all, whether visited or not."""
+        visits = self.visits
+        if self.closed:
+            # The two parts of the bin that the threshold divides share a weight, and count as one.
+            starts = np.flatnonzero(np.diff(self.log_weight[:-1]))
+            visits = np.add.reduceat(visits[1:-1], starts)
+        return float(visits.min() / visits.mean())
+
+    @property
+    def ln_p(self) -> Floats:
+        """ln of the probability of each bin."""
+        with np.errstate(divide="ignore"):
+            logs = np.log(self.visits) - self.log_weight
+        return np.asarray(logs - logsumexp(logs))
+
+    def mirrored(self) -> Self:
+        return replace(
+            self,
+            edges=-self.edges[::-1],
+            log_weight=self.log_weight[::-1],
+            batches=self.batches[:, ::-1],
+            trace=-self.trace,
+        )
+
+    def _variance(self, influence: Floats) -> Floats:
+        window = math.ceil(WINDOW_TRIPS * len(self.batches) / max(self.round_trips, 1))
+        return variance_of_sum(influence, max(window, 2))
+
+    def bin_errors(self) -> Floats:
+        """The standard error of each bin's ln probability."""
+        visits, p = self.visits, np.exp(self.ln_p)
+        if self.independent:
+            variance = (1 - p) / np.maximum(visits, 1)
+        else:
+            parts = self.batches / np.maximum(visits, 1)
+            variance = self._variance(parts - (parts @ p)[:, None])
+        return np.where(visits > 0, np.sqrt(variance), np.inf)
+
+    def ln_p_beyond(self, cut: float, side: int) -> tuple[float, float]:
+        """ln P(statistic is beyond the cut) and its error, or NaNs outside the sampled range.
+
+        Inside a bin the weight is constant, so the trace divides the bin without bias.
+        """
+        if side > 0:
+            return self.mirrored().ln_p_beyond(-cut, -1)
+        place = int(np.searchsorted(self.edges, cut, "right"))
+        share, spread, unresolved = 0.0, np.zeros(len(self.batches)), 0.0
+        if cut not in self.edges:
+            share, spread, unresolved = self._divide(place, cut)
+        ln_p, visits = self.ln_p, self.visits
+        inside = np.zeros(len(visits))
+        inside[:place], inside[place] = 1, share
+        counted = (inside > 0) & (visits > 0)
+        if math.isnan(share) or not counted.any():
+            return math.nan, math.nan
+        total = float(logsumexp(ln_p[counted], b=inside[counted]))
+        relative = np.exp(np.minimum(ln_p - total, 50))
+        per_visit = (inside * relative - np.exp(ln_p)) / np.maximum(visits, 1)
+        if self.independent:
+            # With no miss at all, the error is that of a single one.
+            variance = max(float(per_visit**2 @ visits), float(visits.sum()) ** -2)
+            variance += relative[place] ** 2 * float(spread @ spread)
+        else:
+            variance = float(self._variance(self.batches @ per_visit + relative[place] * spread))
+        return min(total, 0.0), math.sqrt(variance + (relative[place] * unresolved) ** 2)
+
+    def _divide(self, place: int, cut: float) -> tuple[float, Floats, float]:
+        """The share of a bin below the cut, each batch's influence on it, and its granularity."""
+        count = len(self.batches)
+        here = np.flatnonzero(np.searchsorted(self.edges, self.trace, "right") == place)
+        below = self.trace[here] < cut
+        outermost = place in (0, len(self.edges))
+        if not len(here) or (place <= self.closed and below.sum() < MIN_TAIL_VALUES):
+            return (math.nan if outermost or place <= self.closed else 0.5), np.zeros(count), 0.3
+        share = float(below.mean())
+        spread = np.bincount(here * count // len(self.trace), below - share, count) / len(here)
+        return share, spread, 1 / (len(here) + 2)

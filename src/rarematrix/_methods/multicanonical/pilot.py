@@ -1,0 +1,199 @@
+"""The pilot finds the bins and first weights, so that nobody has to guess a range.
+
+1. Independent matrices give the bulk of the distribution.
+2. Under a wall at the last edge, the next edge goes where 1/e of the samples lie beyond it.
+3. That is repeated until the threshold or the depth is reached.
+
+Edges go between sampled values, never on one, so ties and atoms stay on one side. Below,
+`height` is the statistic with the sign that makes the tail at hand the lower one.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from rarematrix._inputs import MAX_DEPTH, InputError
+from rarematrix._kernel.model import FINEST_WALK, Floats, Moves
+from rarematrix._methods.multicanonical.phase import GaveUp
+from rarematrix._problems.problem import Problem
+
+if TYPE_CHECKING:
+    from rarematrix._methods.multicanonical.walk import Walk
+
+BULK_SAMPLES = 512
+BULK_QUANTILES = (0.05, 0.11, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.89, 0.95)
+"""A density needs finer bins around its peak than one unit of ln P."""
+
+LEVEL_CYCLES = 40
+CROSSINGS = 10
+"""Crossings of a new edge that fix its probability to about 0.25; Wang-Landau does the rest."""
+
+PATIENCE = 5
+"""After this many doublings of a level, one crossing will do."""
+MAX_DOUBLINGS = 10
+
+WALL = 1e3
+"""ln of the drop in weight across a wall."""
+SOFT_WALL = 4.0
+"""ln of the drop in visits across each edge of a soft wall: 2% of the samples are lost."""
+BETWEEN = 1.5 / math.pi
+"""Where in a gap an edge goes: transcendental, so that it hits no unsampled atom either."""
+MAX_RUNGS = 28
+"""The shortest random walk step is then at the rounding of an entry."""
+
+
+@dataclass
+class Pilot:
+    moves: Moves
+    sides: list[int]
+    """The tails still to enter."""
+    edges: Floats = field(default_factory=lambda: np.empty(0))
+    ln_p: Floats = field(default_factory=lambda: np.zeros(1))
+    """ln of the probability of each bin, the open ones included."""
+    heights: Floats = field(default_factory=lambda: np.empty(0))
+    doublings: int = 0
+    cycles: int = 0
+    goal: float = math.inf
+    """For the paper's method, the depth at which this side ends once past the threshold."""
+
+    def prepare(self, walk: Walk) -> tuple[Moves, int]:
+        chain, problem = walk.chain, walk.problem
+        if not len(self.edges):
+            chain.set_bins(self.edges, np.zeros(1))
+            return Moves(redraw=1), BULK_SAMPLES << self.doublings // 2
+        side = self.sides[0]
+        if self.doublings > 2:
+            # The region under a wall may fall into pieces: let the walker leave and come back.
+            log_weight = -self.ln_p
+            log_weight[0 if side < 0 else -1] += math.log(len(log_weight))
+            chain.set_bins(self.edges, log_weight)
+        elif problem.model.is_tabulated:
+            # A hard wall would accept any leap that gets past it, however absurd the entry.
+            slope = side * SOFT_WALL * np.arange(len(self.ln_p))
+            chain.set_bins(self.edges, slope - self.ln_p)
+        else:
+            walls = self.edges[:3] if side < 0 else self.edges[-3:]
+            chain.set_bins(walls, side * WALL * np.arange(len(walls) + 1.0))
+        chain.tried[FINEST_WALK] = chain.accepted[FINEST_WALK] = 0
+        return self.moves, LEVEL_CYCLES << self.doublings
+
+    def absorb(self, walk: Walk, trace: Floats) -> bool:
+        """Take in one run's values. True once the bins are complete."""
+        chain, problem = walk.chain, walk.problem
+        self.cycles += len(trace) if len(self.edges) else 0
+        if chain.accepted[FINEST_WALK] < 0.3 * chain.tried[FINEST_WALK] - 3:
+            self.moves = replace(self.moves, rungs=min(self.moves.rungs + 1, MAX_RUNGS))
+        side = self.sides[0]
+        if problem.cut is None and not len(self.edges):
+            self._split_bulk(problem, trace)
+        else:
+            heights = -side * trace
+            self.heights = np.append(self.heights, heights[heights < self._wall(side)])
+            self._descend(problem, side)
+        while self.sides and self._arrived(walk, self.sides[0]):
+            self._next_side()
+            chain.draw()
+        return not self.sides
+
+    def _wall(self, side: int) -> float:
+        return float(-side * self.edges[0 if side < 0 else -1]) if len(self.edges) else math.inf
+
+    def _depth(self, side: int) -> float:
+        return float(-self.ln_p[0 if side < 0 else -1])
+
+    def _next_side(self) -> None:
+        self.sides, self.goal = self.sides[1:], math.inf
+        self.heights, self.doublings = np.empty(0), 0
+
+    def _split_bulk(self, problem: Problem, values: Floats) -> None:
+        edges, shares = _gaps(values, problem.resolution)
+        if not len(edges):
+            raise GaveUp(f"the statistic was {values[0]:g} for every matrix drawn")
+        chosen = np.unique([abs(shares - quantile).argmin() for quantile in BULK_QUANTILES])
+        self.edges = edges[chosen]
+        self.ln_p = np.log(np.diff(shares[chosen], prepend=0, append=1))
+
+    def _descend(self, problem: Problem, side: int) -> None:
+        """Add an edge if the samples support one, and otherwise ask for twice as many."""
+        edges, shares = _gaps(self.heights, problem.resolution)
+        edge = None
+        if len(edges):
+            edge = edges[abs(np.log(shares) + 1).argmin()]
+        if problem.cut is not None and side == problem.sides[0]:
+            target = -side * problem.cut
+            share = np.mean(self.heights < target) if len(self.heights) else 0
+            # Stopping a little early avoids a sliver of a bin next to the threshold.
+            if target < self._wall(side) and (share > 0.2 or (edge is not None and edge < target)):
+                edge = target
+        if edge is not None:
+            beyond = self.heights < edge
+            needed = CROSSINGS if self.doublings < PATIENCE else 1
+            if np.count_nonzero(np.diff(beyond)) >= needed or beyond.all():
+                self._add_edge(side, -side * edge, (beyond.sum() + 0.5) / (len(beyond) + 1))
+                self._check_depth(problem, side)
+                return
+        self.doublings += 1
+        if self.doublings > MAX_DOUBLINGS:
+            self._stall(problem, side)
+
+    def _add_edge(self, side: int, edge: float, share: float) -> None:
+        parts = -self._depth(side) + np.log([share, 1 - share])
+        if side < 0:
+            self.edges, self.ln_p = np.append(edge, self.edges), np.append(parts, self.ln_p[1:])
+        else:
+            self.edges = np.append(self.edges, edge)
+            self.ln_p = np.append(self.ln_p[:-1], parts[::-1])
+        self.heights, self.doublings = np.empty(0), 0
+
+    def _stall(self, problem: Problem, side: int) -> None:
+        before_threshold = problem.cut is not None and self.goal == math.inf
+        if len(self.edges) and not (before_threshold and side == problem.sides[0]):
+            self._next_side()  # the end of the support; the result says if that is too early
+            return
+        raise GaveUp(
+            f"no matrix more extreme than those at about ln P = {-self._depth(side):.0f} was "
+            "found: the event is impossible, or finer than rounding, or out of the moves' reach"
+        )
+
+    def _arrived(self, walk: Walk, side: int) -> bool:
+        problem = walk.problem
+        if not len(self.edges):
+            return False
+        depth = self._depth(side)
+        if problem.cut is None:
+            return walk.deep_enough(self.edges, self.ln_p + walk.spare(depth), side)
+        if side != problem.sides[0]:
+            return depth > walk.margin
+        if self._wall(side) == -side * problem.cut and self.goal == math.inf:
+            self.goal = depth + walk.margin
+        return depth >= self.goal
+
+    def _check_depth(self, problem: Problem, side: int) -> None:
+        """Refuse an event that is too rare. With normal or uniform entries ln P only gets
+        steeper, so its present slope tells that early.
+        """
+        depth, model = self._depth(side), problem.model
+        steepening = model.statistic is None and not model.is_tabulated
+        if steepening and problem.cut is not None and len(self.edges) > 16:
+            inner = self.edges[16 if side < 0 else -17]
+            slope = 16 / (-side * inner - self._wall(side))
+            depth += 0.6 * slope * max(0, self._wall(side) + side * problem.cut)
+        if depth > MAX_DEPTH:
+            raise InputError(
+                f"the event is rarer than the limit of ln P = -{MAX_DEPTH:g}; "
+                "choose a milder threshold or a smaller size"
+            )
+
+
+def _gaps(values: Floats, resolution: float) -> tuple[Floats, Floats]:
+    """An edge in each gap between distinct values, and the share of values below it."""
+    ordered = np.sort(values)
+    widths = np.diff(ordered)
+    wide = np.flatnonzero(widths > 4 * resolution + 1e-13 * abs(ordered[1:]))
+    # Next to a value that stands for infinity, stay by the finite one.
+    step = np.minimum(widths[wide], 1e3 * (1 + abs(ordered[wide])))
+    return ordered[wide] + BETWEEN * step, (wide + 1) / len(values)

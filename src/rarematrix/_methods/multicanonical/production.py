@@ -1,0 +1,142 @@
+"""The run with frozen weights, and when it stops.
+
+The estimate is looked at after numbers of cycles that do not depend on the requested error, so
+a run that is extended passes through the same states as one that asked for more at the start.
+It stops when the error is small enough and the previous look had predicted that: stopping at
+the first small error estimate would favour error bars that are small by chance.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from rarematrix._kernel.model import Counts, Floats, Moves
+from rarematrix._methods.multicanonical.histogram import Histogram
+from rarematrix._methods.settings import Settings
+from rarematrix._problems.problem import Problem
+
+if TYPE_CHECKING:
+    from rarematrix._methods.multicanonical.walk import Walk
+
+BATCHES = 64
+"""From this many to twice as many are held; then neighbours merge, so memory stays bounded."""
+LOOK_EVERY = 8
+MIN_ROUND_TRIPS = 64
+"""With fewer, the error estimate is itself off by more than about an eighth."""
+MIN_HITS = 20
+"""The same for simple sampling, where the count is known to be binomial."""
+TRACE_VALUES = 1 << 15
+LONGEST_RUN = 1 << 14
+"""Cycles between returns to Python, which bounds the unthinned trace."""
+
+
+@dataclass
+class Production:
+    moves: Moves
+    edges: Floats
+    log_weight: Floats
+    batches: Counts
+    """The last row is the batch being filled."""
+    independent: bool = False
+    closed: bool = False
+    batch_cycles: int = 8
+    cycles: int = 0
+    round_trips: int = 0
+    trace: Floats = field(default_factory=lambda: np.empty(0))
+    trace_every: int = 1
+    error: float = math.inf
+    predicted_error: float = math.inf
+    """The error that the look before the last expected at the last."""
+    looked_at: int = 0
+    matrices: int = 0
+
+    @classmethod
+    def start(
+        cls,
+        walk: Walk,
+        moves: Moves,
+        edges: Floats,
+        log_weight: Floats,
+        closed: bool = False,
+    ) -> Production:
+        chain = walk.chain
+        chain.keep(walk.settings.matrices, 0 if walk.problem.sides[0] < 0 else len(edges))
+        chain.tried[:] = chain.accepted[:] = 0
+        batches = np.zeros((1, len(log_weight)), np.int64)
+        return cls(moves, edges, log_weight, batches, bool(moves.screen or moves.redraw), closed)
+
+    def prepare(self, walk: Walk) -> tuple[Moves, int]:
+        walk.chain.set_bins(self.edges, self.log_weight, closed=self.closed)
+        return self.moves, min(self.batch_cycles, LONGEST_RUN)
+
+    def absorb(self, walk: Walk, trace: Floats) -> bool:
+        """Take in one run's visits. True once the requested error is reached."""
+        chain = walk.chain
+        self.batches[-1] += chain.visits
+        if not self.moves.screen:
+            self._thin(trace)
+        self.cycles += len(trace)
+        if self.cycles % self.batch_cycles:
+            return False
+        self.round_trips, self.matrices = chain.round_trips, chain.matrices_kept
+        if len(self.batches) == 2 * BATCHES:
+            self.batches = self.batches[::2] + self.batches[1::2]
+            self.batch_cycles *= 2
+        self.batches = np.vstack([self.batches, np.zeros_like(self.batches[0])])
+        complete = len(self.batches) - 1
+        if complete >= BATCHES and complete % LOOK_EVERY == 0:
+            if self.looked_at:
+                self.predicted_error = self.error * math.sqrt(self.looked_at / self.cycles)
+            self.error, self.looked_at = self._largest_error(walk.problem), self.cycles
+        return self.finished(walk.settings)
+
+    def _thin(self, trace: Floats) -> None:
+        first = -(self.cycles + 1) % self.trace_every
+        self.trace = np.append(self.trace, trace[first :: self.trace_every])
+        while len(self.trace) > TRACE_VALUES:
+            self.trace, self.trace_every = self.trace[1::2], 2 * self.trace_every
+
+    def histogram(self) -> Histogram | None:
+        """The complete batches, if there are enough to estimate an error."""
+        batches = self.batches[:-1]
+        if len(batches) < BATCHES // 4:
+            return None
+        trace = self.trace[: len(batches) * self.batch_cycles // self.trace_every]
+        return Histogram(
+            self.edges, self.log_weight, batches, self.round_trips, trace,
+            self.independent, self.closed,
+        )  # fmt: skip
+
+    def _largest_error(self, problem: Problem) -> float:
+        histogram = self.histogram()
+        assert histogram is not None
+        if problem.cut is None:
+            return float(histogram.bin_errors()[1:-1].max(initial=0))
+        error = histogram.ln_p_beyond(problem.cut, problem.sides[0])[1]
+        return math.inf if math.isnan(error) else error
+
+    def progress(self, settings: Settings) -> float:
+        """The share of the run that is done, judged by its slowest requirement."""
+        if self.independent:
+            shares = [1 / max(MIN_HITS * self.error**2, 1e-9)]
+        else:
+            shares = [self.round_trips / MIN_ROUND_TRIPS]
+        shares.append((settings.error / max(self.error, self.predicted_error, 1e-9)) ** 2)
+        if settings.matrices:
+            shares.append(self.matrices / settings.matrices)
+        return min(shares)
+
+    def finished(self, settings: Settings) -> bool:
+        return self.looked_at == self.cycles and self.progress(settings) >= 1
+
+    def shortfall(self, settings: Settings) -> str:
+        """What a run that ends here lacks."""
+        if not self.independent and self.round_trips < MIN_ROUND_TRIPS:
+            return f"{self.round_trips} round trips, too few of the {MIN_ROUND_TRIPS} needed"
+        if self.matrices < settings.matrices:
+            return f"{self.matrices} of the {settings.matrices} matrices asked for from the event"
+        return f"an error of {max(self.error, self.predicted_error):.3g}, not {settings.error:g}"

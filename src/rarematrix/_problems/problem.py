@@ -1,0 +1,137 @@
+"""An ensemble, a statistic and a question, as the model that the kernel samples."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+from rarematrix import _inputs
+from rarematrix._inputs import MAX_DEPTH, InputError
+from rarematrix._kernel.model import Floats, Matrix, Model
+from rarematrix._problems import ensembles, statistics
+from rarematrix._problems.ensembles.base import Definition
+from rarematrix._problems.questions import Event, Tails, strict_cut
+from rarematrix._problems.statistics.base import Statistic
+
+
+@dataclass(frozen=True)
+class Problem:
+    """What is asked. From ``model`` on, everything is as the kernel sees it."""
+
+    ensemble: Definition
+    size: int
+    parameters: dict[str, float]
+    statistic: Statistic
+    question: Event | Tails
+    model: Model
+    sign: int
+    """-1 when the kernel samples -A, whose largest eigenvalue is minus the smallest of A."""
+    bounds: tuple[float, float]
+    """The statistic lies within these."""
+    resolution: float
+    """Values closer than this cannot be told apart."""
+    ln_condition: float | None = None
+    """For the two-stage method, ln P(every diagonal entry is negative)."""
+
+    @property
+    def sides(self) -> tuple[int, ...]:
+        """The tails to enter: -1 for the lower, +1 for the upper."""
+        return tuple(sorted(self.sign * side for side in self.question.sides))
+
+    @property
+    def cut(self) -> float | None:
+        """The event lies beyond this edge, on the only side. None for a density."""
+        if isinstance(self.question, Tails):
+            return None
+        return self.sign * strict_cut(self.question.threshold, self.question.side, self.tie)
+
+    @property
+    def depth(self) -> float:
+        """For a density, -ln of the probability down to which it is followed."""
+        return -math.log(self.question.depth) if isinstance(self.question, Tails) else 0.0
+
+    @property
+    def has_ties(self) -> bool:
+        """Whether the statistic can take one value with a positive probability."""
+        if self.bounds[0] == self.bounds[1]:
+            return True
+        if self.statistic.extreme and self.model.pairs > 0:
+            return False
+        return self.model.has_atoms
+
+    @property
+    def tie(self) -> float:
+        """A value within this of a threshold lies on it, and so is neither below nor above."""
+        return self.resolution if self.has_ties else 0.0
+
+    @property
+    def known_ln_p(self) -> float | None:
+        """ln P of an event that the bounds show to be impossible or certain."""
+        if isinstance(self.question, Tails) or self.cut is None:
+            return None
+        [side], threshold = self.sides, self.sign * self.question.threshold
+        near, far = self.bounds[::-side]
+        if side * (self.cut - near) >= 0:
+            return -math.inf
+        if side * ((self.cut if self.has_ties else threshold) - far) <= 0:
+            return 0.0
+        return None
+
+    def matrix(self, entries: Floats) -> Matrix:
+        """The user's matrix, from the entries that the kernel holds."""
+        return self.sign * self.model.matrix(entries)
+
+    def identity(self) -> dict[str, Any]:
+        """What must agree for two runs to be of the same problem."""
+        return {
+            "ensemble": self.ensemble.name,
+            "size": self.size,
+            "parameters": self.parameters,
+            "statistic": self.statistic.name,
+            **self.ensemble.identity(),
+            **self.statistic.identity(self.model),
+            **self.question.as_given(),
+        }
+
+
+def pose(
+    ensemble: object,
+    size: object,
+    parameters: Mapping[str, object],
+    statistic: object,
+    question: Event | Tails,
+) -> Problem:
+    """Check what the user gave, and choose the model to sample."""
+    rows = _inputs.size(size)
+    definition = ensembles.resolve(ensemble)
+    values = definition.values(rows, parameters)
+    measure = statistics.resolve(statistic)
+    drawn = definition.model(rows, values)
+    model = measure.binned(drawn)
+    problem = Problem(
+        definition, rows, values, measure, question,
+        model, measure.sign(drawn), measure.bounds(model), measure.resolution(model),
+    )  # fmt: skip
+    if isinstance(question, Tails) or problem.known_ln_p is not None:
+        return problem
+    if question.threshold > measure.largest_threshold:
+        raise InputError(
+            f"{question.key}: {question.threshold:g} is lost in rounding; "
+            f"give at most {measure.largest_threshold:g}"
+        )
+    definite = question.side * measure.extreme < 0 and question.side * question.threshold >= 0
+    return _of_definite_matrices(problem) if definite else problem
+
+
+def _of_definite_matrices(problem: Problem) -> Problem:
+    """Such an event may be out of reach, and it needs a diagonal of one sign."""
+    ensemble, size = problem.ensemble, problem.size
+    if ensemble.definite_depth(size) > MAX_DEPTH:
+        raise InputError(
+            f"size: at {size} a definite matrix is rarer than the limit of "
+            f"ln P = -{MAX_DEPTH:g}; choose a smaller size or a milder threshold"
+        )
+    if (first_stage := ensemble.negative_diagonal(size, problem.parameters)) is None:
+        return problem
+    law, ln_condition = first_stage
+    return replace(problem, model=replace(problem.model, diagonal=law), ln_condition=ln_condition)

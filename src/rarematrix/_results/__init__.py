@@ -1,0 +1,1 @@
+"""What a run returns: results, their merging, their text and their plots."""

@@ -1,0 +1,67 @@
+"""Replicas of one problem, merged into one estimate."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+from scipy.special import chdtrc
+
+from rarematrix._inputs import InputError
+from rarematrix._methods.base import average
+from rarematrix._problems.identity import differences
+from rarematrix._results.result import Probability
+
+DISAGREEMENT = 1e-4
+"""Replicas whose scatter is less likely than this do not share one answer."""
+
+
+def merge(results: Iterable[Probability]) -> Probability:
+    """Average independent runs of the same event, made with different seeds.
+
+    Every run counts equally, so ask each for the same error: R runs give that over sqrt(R).
+    The result has not converged if any run has not, or if they disagree beyond their errors.
+    """
+    runs = list(results)
+    if not runs or not all(isinstance(run, Probability) for run in runs):
+        raise InputError("merge needs one or more probabilities; densities cannot be merged")
+    runs.sort(key=lambda run: run._streams)
+    first = runs[0]
+    for run in runs:
+        if other := differences(first._settings, run._settings):
+            raise InputError(f"these runs differ in {', '.join(other)}; merge only replicas")
+    streams = [stream for run in runs for stream in run._streams]
+    if len(set(map(tuple, streams))) < len(streams):
+        raise InputError("two of these runs share a seed, and so are one run; use different seeds")
+    # A run that is itself merged counts once for each of its chains.
+    shares = [len(run._streams) * len(runs) / len(streams) for run in runs]
+    estimates = [(run.ln_p, run.ln_p_error) for run in runs]
+    ln_p, error = average([(s * v, s * e) for s, (v, e) in zip(shares, estimates, strict=True)])
+    reasons = dict.fromkeys(run.reason for run in runs if run.reason)
+    merged = replace(
+        first,
+        ln_p=ln_p,
+        ln_p_error=error,
+        error=math.hypot(*(s * run.error for s, run in zip(shares, runs, strict=True))) / len(runs),
+        reason="; ".join(reasons) or _disagreement(estimates),
+        steps=sum(run.steps for run in runs),
+        acceptance=math.fsum(run.acceptance for run in runs) / len(runs),
+        kernel_build="+".join(sorted({b for run in runs for b in run.kernel_build.split("+")})),
+        version="+".join(sorted({run.version for run in runs})),
+        matrices=np.concatenate([run.matrices for run in runs]),
+        _streams=streams,
+        _estimates=tuple(each for run in runs for each in run._estimates),
+    )
+    # A method may know better than to average logarithms.
+    return merged._pooled() if len(runs) > 1 and math.isfinite(ln_p) and error else merged
+
+
+def _disagreement(estimates: list[tuple[float, float]]) -> str:
+    """Compare the scatter of replicas with their errors."""
+    values, errors = np.array(estimates).T
+    if len(values) < 2 or not (np.isfinite(values).all() and errors.all()):
+        return ""
+    chi_squared = float((((values - np.average(values, weights=errors**-2)) / errors) ** 2).sum())
+    if chdtrc(len(values) - 1, chi_squared) < DISAGREEMENT:
+        return f"the {len(values)} replicas disagree: chi-squared is {chi_squared:.1f}"
+    return ""

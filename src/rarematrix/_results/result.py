@@ -1,0 +1,275 @@
+"""What a run returns: `Probability` and `Density`."""
+
+from __future__ import annotations
+
+import math
+import os
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, field, fields, replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from rarematrix import _methods, _storage
+from rarematrix._inputs import InputError, number
+from rarematrix._kernel.model import Floats, Matrix
+from rarematrix._methods.base import Estimate, average
+from rarematrix._methods.multicanonical.histogram import Histogram
+from rarematrix._problems.questions import Event, strict_cut
+from rarematrix._results import text
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.axes import Axes
+
+
+def pooled(estimates: Sequence[Estimate], cut: float, side: int) -> tuple[float, float]:
+    """ln P beyond the cut and its error, from replicas of any kinds."""
+    if len({type(each) for each in estimates}) == 1:
+        return estimates[0].pooled(estimates, cut, side)
+    return average([each.pooled([each], cut, side) for each in estimates])
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Result:
+    """The settings and diagnostics that every result carries."""
+
+    ensemble: str
+    size: int
+    parameters: dict[str, float]
+    statistic: str
+    method: str
+    seed: int
+    error: float
+    """The standard error that was asked for."""
+    reason: str
+    """Why the run did not converge, or an empty string."""
+    steps: int
+    """Proposals of every kind, in all phases."""
+    acceptance: float
+    kernel_build: str
+    version: str
+    _settings: dict[str, Any]
+    _streams: list[list[int]]
+    """Seed and replica number of each chain."""
+    _estimates: tuple[Estimate, ...] = ()
+    _tie: float = 0.0
+    _ln_condition: float | None = None
+
+    @property
+    def _histograms(self) -> list[Histogram]:
+        return [each for each in self._estimates if isinstance(each, Histogram)]
+
+    @property
+    def gamma(self) -> float | None:
+        return self.parameters.get("gamma")
+
+    @property
+    def converged(self) -> bool:
+        return not self.reason
+
+    @property
+    def round_trips(self) -> int:
+        """Journeys from the lowest bin to the highest and back, in production."""
+        return sum(histogram.round_trips for histogram in self._histograms)
+
+    @property
+    def flatness(self) -> float:
+        """Visits to the least visited bin, over the mean."""
+        return min((histogram.flatness for histogram in self._histograms), default=math.nan)
+
+    @property
+    def trace(self) -> Floats:
+        """The statistic at equal intervals through production, replica after replica."""
+        return np.concatenate([np.empty(0), *(each.trace for each in self._histograms)])
+
+    def ln_p_below(self, threshold: float) -> tuple[float, float]:
+        """ln P(statistic < threshold) and its standard error, within the sampled range."""
+        return self._ln_p_beyond(number("threshold", threshold), -1)
+
+    def ln_p_above(self, threshold: float) -> tuple[float, float]:
+        """ln P(statistic > threshold) and its standard error, within the sampled range."""
+        return self._ln_p_beyond(number("threshold", threshold), 1)
+
+    def _ln_p_beyond(self, threshold: float, side: int) -> tuple[float, float]:
+        if self._ln_condition is not None:
+            own_side = -1 if self.statistic == "largest" else 1
+            if side != own_side or side * threshold < 0:
+                raise InputError(
+                    "threshold: a two-stage run holds only events within the one that it was "
+                    "asked for; run this one on its own"
+                )
+        cut = strict_cut(threshold, side, self._tie)
+        ln_p, error = pooled(self._estimates, cut, side)
+        if math.isnan(ln_p):
+            raise InputError(
+                f"threshold: {threshold:g} is outside the range that this run sampled; "
+                "run again with that threshold or a greater depth"
+            )
+        return ln_p + (self._ln_condition or 0), error
+
+    def diagnostics(self) -> pd.DataFrame:
+        """One row for each bin of each replica: its edges, visits, ln weight and ln P."""
+        import pandas as pd
+
+        tables = [
+            pd.DataFrame({"replica": replica, **each.diagnostics()})
+            for replica, each in enumerate(self._estimates)
+        ]
+        if not tables:
+            return pd.DataFrame(
+                columns=["replica", "lower", "upper", "visits", "log_weight", "ln_p"]
+            )
+        return pd.concat(tables, ignore_index=True)
+
+    def _answer(self) -> dict[str, Any]:
+        raise NotImplementedError
+
+    def to_dict(self) -> dict[str, Any]:
+        """Settings, answer and diagnostics, as a flat dictionary of plain values."""
+        diagnostics = (
+            "converged", "reason", "round_trips", "flatness", "acceptance", "steps", "error",
+            "seed", "kernel_build", "version",
+        )  # fmt: skip
+        return {
+            "ensemble": self.ensemble,
+            "size": self.size,
+            "gamma": self.gamma,
+            **self.parameters,
+            "statistic": self.statistic,
+            "method": self.method,
+            **self._answer(),
+            **{name: getattr(self, name) for name in diagnostics},
+            "replicas": len(self._streams),
+            "format_version": _storage.FORMAT_VERSION,
+        }
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the whole result, for `rarematrix.load`."""
+        content: dict[str, Any] = {"type": type(self).__name__.lower(), "histograms": []}
+        content |= {each.name.lstrip("_"): getattr(self, each.name) for each in fields(self)}
+        for estimate in content.pop("estimates"):
+            content.setdefault(estimate.stored_as, []).append(asdict(estimate))
+        _storage.write(path, "result", content)
+
+    def _described(self) -> str:
+        """The diagnostics of its method, in words."""
+        alike = [each for each in self._estimates if type(each) is type(self._estimates[0])]
+        return alike[0].described(alike) if alike else ""
+
+    def __repr__(self) -> str:
+        return text.describe(self.to_dict(), self._described())
+
+    def _repr_html_(self) -> str:
+        return text.as_html(self.to_dict(), self._described())
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Probability(Result):
+    """The probability of one event.
+
+    ``ln_p`` is -inf for an impossible event, and NaN if the run ended without an estimate.
+    """
+
+    below: float | None
+    above: float | None
+    ln_p: float
+    ln_p_error: float
+    matrices: Matrix = field(default_factory=lambda: np.empty((0, 0, 0)))
+    """Matrices drawn from the ensemble given the event, with shape (count, N, N)."""
+
+    @property
+    def ln_p_conditional(self) -> float | None:
+        """For the two-stage method, ln P given a negative diagonal. Its error is the same."""
+        return None if self._ln_condition is None else self.ln_p - self._ln_condition
+
+    @property
+    def _event(self) -> Event:
+        return Event.checked(self.below, self.above)
+
+    def _pooled(self) -> Probability:
+        """The same with ln P and its error taken from all of its replicas at once."""
+        ln_p, error = self._ln_p_beyond(self._event.threshold, self._event.side)
+        return replace(self, ln_p=ln_p, ln_p_error=error)
+
+    def _answer(self) -> dict[str, Any]:
+        names = ("below", "above", "ln_p", "ln_p_error", "ln_p_conditional")
+        return {name: getattr(self, name) for name in names}
+
+    def to_pandas(self) -> pd.DataFrame:
+        """ln P and its error at each bin edge, from the event's own threshold to the bulk."""
+        import pandas as pd
+
+        side, own = self._event.side, self._event.threshold
+        rows = [(own, self.ln_p, self.ln_p_error)]
+        for edge in self._histograms[0].edges[::-side] if self._histograms else ():
+            if side * (edge - own) < 0 and (self._ln_condition is None or side * edge >= 0):
+                found = pooled(self._estimates, edge, side)
+                rows.append((edge, found[0] + (self._ln_condition or 0), found[1]))
+        return pd.DataFrame(rows, columns=["threshold", "ln_p", "ln_p_error"])
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Draw ln P against the threshold, and return the axes."""
+        from rarematrix._results.plot import draw
+
+        label = f"ln P({self.statistic} {'<' if self.below is not None else '>'} x)"
+        return draw(ax, self.to_dict(), self.to_pandas(), "x", label)
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Density(Result):
+    """The distribution of a statistic, far into its tails."""
+
+    depth: float
+    tail: str
+
+    def _answer(self) -> dict[str, Any]:
+        errors = self._histograms[0].bin_errors()[1:-1] if self._histograms else np.empty(0)
+        largest = float(errors.max()) if len(errors) else math.nan
+        return {
+            "depth": self.depth,
+            "tail": self.tail,
+            "bins": len(errors),
+            "largest_error": largest,
+        }
+
+    def to_pandas(self) -> pd.DataFrame:
+        """One row for each closed bin. The density is the average over the bin."""
+        import pandas as pd
+
+        edges = ln_p = errors = np.empty(0)
+        if self._histograms:
+            histogram = self._histograms[0]
+            edges, ln_p, errors = histogram.edges, histogram.ln_p, histogram.bin_errors()
+        ln_density = ln_p[1:-1] - np.log(np.diff(edges))
+        return pd.DataFrame(
+            {
+                "lower": edges[:-1],
+                "upper": edges[1:],
+                "centre": (edges[:-1] + edges[1:]) / 2,
+                "ln_p": ln_p[1:-1],
+                "ln_density": ln_density,
+                "ln_density_error": errors[1:-1],
+                "density": np.exp(ln_density),
+            }
+        )
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Draw ln density against the statistic, and return the axes."""
+        from rarematrix._results.plot import draw
+
+        table = self.to_pandas()[["centre", "ln_density", "ln_density_error"]]
+        return draw(ax, self.to_dict(), table, self.statistic, "ln density")
+
+
+def load(path: str | os.PathLike[str]) -> Probability | Density:
+    """Read a result that `save` wrote."""
+    content = _storage.read(path, "result")
+    kind = Probability if content.pop("type") == "probability" else Density
+    content["estimates"] = tuple(
+        _methods.estimate(key)(**each)
+        for key in _methods.ESTIMATES
+        for each in content.get(key, ())
+    )
+    stored = [each.name for each in fields(kind) if each.name.lstrip("_") in content]
+    return kind(**{name: content[name.lstrip("_")] for name in stored})

@@ -1,1 +1,0 @@
-"""Bins, weights, production and estimates: everything between the kernel and a result."""
