@@ -1,0 +1,160 @@
+"""Functions that are named as ``model.py:predator_prey``. Imports no NumPy."""
+
+import ast
+import hashlib
+import importlib
+import os
+import re
+import sys
+import traceback
+from collections.abc import Callable
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+from rarematrix._inputs import InputError, suggestion
+
+Folder = str | os.PathLike[str] | None
+
+_NAMED = re.compile(r"(?P<file>.+\.py)(?:\s*::?\s*(?P<name>[^:/\\]*))?", re.IGNORECASE | re.DOTALL)
+
+_modules: dict[Path, tuple[str, ModuleType]] = {}
+"""Each file with its digest, so that an ensemble and a statistic in it share one import."""
+
+_neighbours: set[str] = set()
+"""Modules that were imported from beside a file. The next file may have others of these names."""
+
+
+def names_a_function(text: object) -> bool:
+    """Whether this is meant as ``file.py:name``, even if the name was forgotten."""
+    return isinstance(text, str) and _NAMED.fullmatch(text.strip()) is not None
+
+
+def locate(text: str, key: str, folder: Folder = None) -> tuple[Path, str]:
+    """The file, which exists, and the name in it. A relative path starts from the folder."""
+    match = _NAMED.fullmatch(text.strip())
+    if match is None:
+        raise InputError(f"{key}: {text!r} names no function; write it like model.py:my_function")
+    path = Path(folder or "", os.path.expanduser(match["file"])).absolute()
+    if not os.path.isfile(path):
+        others = [file.name for file in path.parent.glob("*.py") if file.is_file()]
+        advice = f"; {suggestion(path.name, others)}" if others else ""
+        raise InputError(f"{key}: there is no file {path}{advice}")
+    return path.resolve(), match["name"] or ""
+
+
+def _read(path: Path, key: str) -> bytes:
+    try:
+        return path.read_bytes()
+    except OSError as error:
+        raise InputError(f"{key}: cannot read {path}: {error.strerror}") from None
+
+
+def _imported(source: bytes, file: Path, root: Path) -> list[Path]:
+    """The files below the root that the source's import statements name."""
+    try:
+        nodes = list(ast.walk(ast.parse(source)))
+    except (SyntaxError, ValueError):
+        return []
+    named = []
+    for node in nodes:
+        if isinstance(node, ast.Import):
+            named += [(root, alias.name) for alias in node.names]
+        elif isinstance(node, ast.ImportFrom) and node.level <= len(file.parents):
+            start = file.parents[node.level - 1] if node.level else root
+            named += [(start, f"{node.module or ''}.{alias.name}") for alias in node.names]
+    files = []
+    for place, name in named:
+        for part in filter(None, name.split(".")):
+            files += [place / f"{part}.py", place / part / "__init__.py"]
+            place /= part
+    return [file for file in files if os.path.isfile(file)]
+
+
+def _digest(path: Path, key: str) -> str:
+    files, total = [path], hashlib.sha256()
+    for file in files:
+        source = _read(file, key)
+        total.update(hashlib.sha256(source).digest())
+        imported = dict.fromkeys(_imported(source, file, path.parent))
+        files.extend([other for other in imported if other not in files])
+    return total.hexdigest()
+
+
+def digest(text: str, folder: Folder = None, key: str = "function") -> str:
+    """A hash of the file's content and of the neighbours that it imports. Nothing is run."""
+    return _digest(locate(text, key, folder)[0], key)
+
+
+def _run(path: Path, module: ModuleType, key: str) -> None:
+    """Run the source itself: bytecode is trusted even after an edit within the same second."""
+    source = _read(path, key)
+    try:
+        exec(compile(source, str(path), "exec", dont_inherit=True), vars(module))
+    except SyntaxError as error:
+        place = f"line {error.lineno} of " if error.lineno else ""
+        raise InputError(
+            f"{key}: {place}{error.filename or path} is not valid Python: {error.msg}"
+        ) from None
+    except (Exception, SystemExit) as error:
+        steps = traceback.extract_tb(error.__traceback__)
+        place = "".join([f" in line {s.lineno}" for s in steps if s.filename == str(path)][-1:])
+        raise InputError(
+            f"{key}: importing {path} raised {error!r}{place}; code that should run only as a "
+            "script goes under if __name__ == '__main__':"
+        ) from error
+
+
+def _import(path: Path, key: str) -> ModuleType:
+    module = ModuleType(f"_rarematrix_model_{hashlib.sha256(bytes(path)).hexdigest()[:12]}")
+    module.__file__, folder = str(path), str(path.parent)
+    while _neighbours:
+        sys.modules.pop(_neighbours.pop(), None)
+    importlib.invalidate_caches()
+    sys.modules[module.__name__] = module  # Dataclasses and pickle look it up.
+    known, bytecode = set(sys.modules), sys.dont_write_bytecode
+    sys.path.insert(0, folder)
+    sys.dont_write_bytecode = True
+    try:
+        _run(path, module, key)
+    finally:
+        sys.dont_write_bytecode = bytecode
+        # It stays for imports inside functions, but last, where it hides no installed package.
+        if folder in sys.path:
+            sys.path.remove(folder)
+        if folder not in sys.path:
+            sys.path.append(folder)
+        for name in set(sys.modules) - known:
+            home = path.parent / name.partition(".")[0]
+            file = Path(getattr(sys.modules[name], "__file__", None) or "")
+            if file.suffix == ".py" and (file == home.with_suffix(".py") or home in file.parents):
+                _neighbours.add(name)
+    return module
+
+
+def load(text: str, key: str, folder: Folder = None) -> Callable[..., Any]:
+    """The named function, from the file as it is now. ``key`` is the setting that errors name."""
+    path, name = locate(text, key, folder)
+    current = _digest(path, key)
+    if path not in _modules or _modules[path][0] != current:
+        _modules[path] = current, _import(path, key)
+    module = _modules[path][1]
+    found: Any = module
+    try:
+        for part in name.split("."):
+            found = getattr(found, part)
+    except AttributeError:
+        own = [
+            other
+            for other, value in vars(module).items()
+            if callable(value) and getattr(value, "__module__", None) == module.__name__
+        ]
+        advice = suggestion(name, own) if own else "it defines none"
+        fault = f"has no function {name!r}" if name else "needs a colon and a function's name"
+        raise InputError(f"{key}: {path} {fault}; {advice}") from None
+    if not callable(found):
+        raise InputError(
+            f"{key}: {name} in {path} is of type {type(found).__name__}, not a function"
+        )
+    function: Callable[..., Any] = found
+    return function
