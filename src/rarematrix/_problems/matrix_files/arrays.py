@@ -1,0 +1,110 @@
+"""Matrices that are given in memory, and the checks that they share with those from text."""
+
+import numbers
+import re
+import reprlib
+from collections.abc import Callable, Sequence
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rarematrix._inputs import InputError
+
+Floats = NDArray[np.float64]
+
+ROUNDING = 16
+"""Mirrored entries may differ by this many units of rounding in the largest entry."""
+
+
+def _plain(name: object) -> str:
+    """A name without what R does to column names: ``V1`` and ``X1`` for 1, dots for spaces."""
+    return re.sub(r"^[XV](?=\d)|[\s._-]", "", str(name)).casefold()
+
+
+def check_order(row_names: Sequence[object], column_names: Sequence[object]) -> None:
+    """Refuse a name that stands for one index among the rows and another among the columns."""
+    rows, columns = [list(map(_plain, names)) for names in (row_names, column_names)]
+    countings = [[str(start + k) for k in range(len(rows))] for start in (0, 1)]
+    if rows in countings and columns in countings:
+        return
+    for k, (row, column) in enumerate(zip(rows, columns, strict=True)):
+        if row and row != column and row in columns:
+            raise InputError(
+                f"{str(row_names[k])!r} names row {k + 1} but column {columns.index(row) + 1}; "
+                "put the rows and the columns in the same order"
+            )
+
+
+def symmetrised(
+    values: Floats,
+    describe: Callable[[int, int], str],
+    epsilon: float = float(np.finfo(np.float64).eps),
+    excused: Callable[[int, int], bool] = lambda i, j: False,
+) -> Floats:
+    """The mean of the matrix and its transpose, which may differ by rounding alone."""
+    apart = np.abs(values / 2 - values.T / 2) > ROUNDING / 2 * epsilon * np.abs(values).max()
+    for i, j in np.argwhere(np.triu(apart)).tolist():
+        if not excused(i, j):
+            raise InputError(
+                f"the matrix must be symmetric, but {describe(i, j)} and {describe(j, i)}; "
+                "make them equal, or set symmetric to false"
+            )
+    return np.where(values == values.T, values, values / 2 + values.T / 2)
+
+
+def _array(given: Any) -> NDArray[Any]:
+    if hasattr(given, "toarray"):
+        return np.asarray(given.toarray())
+    if np.ma.isMaskedArray(given) and np.ma.is_masked(given):
+        return np.where(given.mask, np.array(None), given.data)
+    if not isinstance(given, list | tuple):
+        return np.asarray(given)
+    lengths = [len(row) if hasattr(row, "__len__") else 1 for row in given]
+    for k, length in enumerate(lengths):
+        if length != lengths[0]:
+            raise InputError(f"row [{k}] has {length} entries, but row [0] has {lengths[0]}")
+    try:
+        return np.array(given, object)
+    except ValueError:
+        raise InputError("this is not a matrix; give rows of numbers") from None
+
+
+def _entry(value: Any, i: int, j: int) -> complex:
+    """Text counts too: YAML leaves ``1e-3`` as a string."""
+    try:
+        if isinstance(value, str):
+            return float(value.replace("\N{MINUS SIGN}", "-"))
+        if isinstance(value, numbers.Complex | Decimal | np.bool_):
+            return complex(value)
+    except (ValueError, OverflowError):
+        pass
+    raise InputError(f"entry [{i}, {j}] is {reprlib.repr(value)}, which is not a number")
+
+
+def matrix(given: Any, symmetric: bool) -> Floats:
+    """The values as a new array, with entries named as Python indexes them."""
+    array = _array(given)
+    if array.ndim != 2 or not array.size:
+        what = f"an array of shape {array.shape}" if array.ndim else reprlib.repr(given)
+        raise InputError(f"{what} is not a matrix; give rows of numbers")
+    coarse = array.dtype.kind in "fc" and np.finfo(array.dtype).bits <= 32
+    epsilon = float(np.finfo(np.float32 if coarse else np.float64).eps)
+    if array.dtype.kind not in "biufc":
+        rows = enumerate(array.tolist() if array.dtype.kind in "OU" else array)
+        array = np.array([[_entry(x, i, j) for j, x in enumerate(row)] for i, row in rows])
+    if array.shape[0] != array.shape[1]:
+        raise InputError(
+            f"the matrix is not square: it has {len(array)} rows and {array.shape[1]} columns"
+        )
+    if hasattr(given, "columns") and hasattr(given, "index"):
+        check_order(list(given.index), list(given.columns))
+    for faulty, fault in ((~np.isfinite(array), "finite"), (array.imag != 0, "real")):
+        for i, j in np.argwhere(faulty)[:1]:
+            value = array[i, j] if array[i, j].imag else array[i, j].real
+            raise InputError(f"entry [{i}, {j}] is {value}, but must be {fault}")
+    values = np.array(array.real, np.float64, order="C")
+    if not symmetric:
+        return values
+    return symmetrised(values, lambda i, j: f"entry [{i}, {j}] is {values[i, j]}", epsilon)

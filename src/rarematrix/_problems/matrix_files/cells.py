@@ -1,0 +1,139 @@
+"""From the bytes of a text file to rows of cells: its encoding, its separator and its quotes."""
+
+import codecs
+import re
+from dataclasses import dataclass
+
+from rarematrix._inputs import InputError
+
+BLANKS = " "
+"""As a separator: any run of white space."""
+
+SEPARATORS = ("\t", ";", ",", "|", BLANKS)
+"""Of those that fit equally well, the first is taken: only blanks cannot show an empty cell."""
+
+SAMPLED_LINES = 20
+"""Lines that the separator is judged on."""
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_OTHER_FORMATS = {
+    b"PK\x03\x04": "a spreadsheet or an archive, such as .xlsx or .npz",
+    b"\xd0\xcf\x11\xe0": "an Excel workbook",
+    b"\x1f\x8b": "compressed",
+    b"MATLAB 5": "a MATLAB file",
+    b"\x89HDF": "an HDF5 file",
+    b"%%MatrixMarket": "a Matrix Market file",
+}
+_SIGNS = str.maketrans(
+    dict.fromkeys("\N{MINUS SIGN}\N{EN DASH}\N{HYPHEN}\N{NON-BREAKING HYPHEN}", "-")
+    | dict.fromkeys("\N{ZERO WIDTH NO-BREAK SPACE}\N{ZERO WIDTH SPACE}\x1a", "")
+)
+_NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([ed][+-]?\d+)?|true|false", re.I | re.ASCII)
+_MISSING = re.compile(r"|[+-]?(nan|inf|infinity)|n/?a|<na>|null|none|[-?.]|#[a-z/0]+[!?]?", re.I)
+# A spreadsheet's error values begin like a comment.
+_COMMENT = re.compile(r"\s*#(?!N/A|[A-Z/0]+[!?])")
+
+
+@dataclass(frozen=True, slots=True)
+class Cell:
+    """One field of a line. Lines and fields count from 1."""
+
+    text: str
+    quoted: bool
+    line: int
+    field: int
+
+    @property
+    def is_number(self) -> bool:
+        return _NUMBER.fullmatch(self.text) is not None
+
+    @property
+    def is_missing(self) -> bool:
+        return _MISSING.fullmatch(self.text) is not None
+
+    @property
+    def is_word(self) -> bool:
+        """Not a number, a missing one, or several that a wrong separator has left together."""
+        if self.is_number or self.is_missing:
+            return False
+        return not all(map(_NUMBER.fullmatch, filter(None, re.split(r"[\s,;|]", self.text))))
+
+    @property
+    def place(self) -> str:
+        return f"line {self.line}, field {self.field}"
+
+
+Row = list[Cell]
+
+
+def decode(content: bytes) -> str:
+    """The text. A wrong guess at a legacy code page can garble names, but no digit."""
+    for start, kind in _OTHER_FORMATS.items():
+        if content.startswith(start):
+            raise InputError(f"it is {kind}; save the matrix as CSV or .npy")
+    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), None)
+    if encoding is None and b"\0" in content:
+        little = content[1::2].count(0) > content[::2].count(0)
+        encoding = "utf-16-le" if little else "utf-16-be"
+    try:
+        text = content.decode(encoding or "utf-8")
+    except UnicodeDecodeError:
+        text = "\0" if encoding else content.decode("cp1252", errors="replace")
+    if re.search(r"[\x00-\x08]", text):
+        raise InputError("it is not text, or is damaged; save the matrix as CSV or .npy")
+    return text.translate(_SIGNS)
+
+
+def _row(line: str, number: int, separator: str) -> Row:
+    """The cells up to the last that holds anything.
+
+    The csv module would not tell which were quoted, and that is how R marks its row numbers.
+    """
+    quoted = r'"((?:[^"\\]|""|\\"(?!\s*(?:[,;\t]|$))|\\)*)"'
+    if separator == BLANKS:
+        pattern = rf"{quoted}(?=\s|$)|(\S+)"
+    else:
+        mark = re.escape(separator)
+        pattern = rf"(?: *{quoted} *|([^{mark}]*))(?:{mark}|$)"
+    row = [
+        Cell((match[1] or match[2] or "").strip(), match[1] is not None, number, field)
+        for field, match in enumerate(re.finditer(pattern, line), 1)
+    ]
+    while row and not row[-1].text:
+        row.pop()
+    return row
+
+
+def _fit(lines: list[str], separator: str) -> float:
+    """How nearly the lines fall into numbers, apart from a name at the start."""
+    total = 0.0
+    for line in lines:
+        row = _row(line, 0, separator)
+        if rest := [cell for cell in row[1:] if cell.text]:
+            total += sum(cell.is_number or cell.is_missing for cell in rest) / len(rest)
+    return total
+
+
+def split(text: str) -> tuple[list[Row], str]:
+    """The rows that hold anything but a comment, and their separator."""
+    lines = {
+        number: line
+        for number, line in enumerate(re.split(r"\r*\n|\r", text), 1)
+        if line.strip() and not _COMMENT.match(line)
+    }
+    first = min(lines, default=0)
+    if declared := re.fullmatch(r'"?sep=(.)"?[,;\s]*', lines.get(first, ""), re.IGNORECASE):
+        separator = declared[1]
+        del lines[first]
+    else:
+        # The lower half is clear of titles and column names.
+        filled = [line for line in lines.values() if re.search(r"(?i)\d|true|false", line)]
+        sample = filled[-max(2, len(filled) // 2) :][:SAMPLED_LINES]
+        separator = max(SEPARATORS, key=lambda each: _fit(sample, each))
+    rows = [_row(line, number, separator) for number, line in lines.items()]
+    return [row for row in rows if row], separator

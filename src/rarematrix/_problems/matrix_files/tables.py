@@ -1,0 +1,254 @@
+"""From rows of cells to a matrix: which cells are titles, which are names, and which numbers.
+
+Numbers are taken for names only on evidence, never just because that would make a square.
+"""
+
+import math
+import re
+import statistics
+from decimal import Decimal
+from itertools import chain
+
+import numpy as np
+
+from rarematrix._inputs import InputError
+from rarematrix._problems.matrix_files.arrays import Floats, check_order, symmetrised
+from rarematrix._problems.matrix_files.cells import Cell, Row
+
+ROUNDED_DIGITS = 6
+"""From this many digits, which %g writes, a difference of one in the last is rounding."""
+
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+
+
+def _texts(cells: Row) -> list[str]:
+    return [cell.text for cell in cells]
+
+
+def _counts_from(start: int, cells: Row) -> bool:
+    return _texts(cells) == [str(start + k) for k in range(len(cells))]
+
+
+def _counts(cells: Row) -> bool:
+    return _counts_from(0, cells) or _counts_from(1, cells)
+
+
+def _is_fraction(cell: Cell) -> bool:
+    return "." in cell.text or "," in cell.text
+
+
+def _mostly_words(cells: Row) -> bool:
+    return sum(cell.is_word for cell in cells) > sum(cell.is_number for cell in cells)
+
+
+def _quoted_apart(cells: Row, others: list[Row]) -> bool:
+    """Whether these alone are in quotes, and not for the sake of a decimal comma."""
+    return (
+        bool(cells)
+        and all(cell.quoted and "," not in cell.text for cell in cells)
+        and any(not cell.quoted for cell in chain(*others))
+    )
+
+
+def _numbering(cells: Row, others: list[Row]) -> bool:
+    """Whether an extra row or column counts for longer than entries would by chance."""
+    least = 2 if any(map(_is_fraction, chain(*others))) else 3
+    if _counts_from(0, cells):
+        return len(cells) >= least
+    return least == 2 and len(cells) > 2 and _counts_from(1, cells)
+
+
+def _padded(row: Row, width: int) -> Row:
+    last = row[-1]
+    return row + [Cell("", False, last.line, last.field + k + 1) for k in range(width - len(row))]
+
+
+def _is_text(row: Row, width: int) -> bool:
+    """Whether this is a title or column names, and not a row of entries with a fault in it."""
+    if len(row) == width:
+        return _mostly_words(row) and _mostly_words(row[1:] or row)
+    return sum(cell.is_word for cell in row) >= max(1, sum(cell.is_number for cell in row))
+
+
+def _without_text(rows: list[Row]) -> tuple[Row | None, list[Row]]:
+    """The line of column names if it has words, and the rows between titles and footnotes."""
+    numeric = [row for row in rows if any(cell.is_number for cell in row)]
+    if not numeric:
+        raise InputError("it holds no numbers; separate them by commas, semicolons, tabs or spaces")
+    tabular = [row for row in numeric if not _mostly_words(row[1:] or row)] or numeric
+    width = max(statistics.multimode(len(row) for row in tabular))
+    start, stop = 0, len(rows)
+    while start < stop - 1 and _is_text(rows[start], width):
+        start += 1
+    while stop - 1 > start and not any(cell.is_number for cell in rows[stop - 1]):
+        if len(rows[stop - 1]) == width:
+            break
+        stop -= 1
+    above, body = rows[:start], rows[start:stop]
+    if above and len(last := above[-1]) > width:
+        # Names for more columns than there are: the last columns are empty.
+        numbered = _counts([row[0] for row in body]) and any(map(_is_fraction, chain(*body)))
+        indexed = numbered and len(last) == width + 1 and all(cell.is_word for cell in last)
+        if not last[0].text or last[-1].quoted or indexed:
+            width, body = len(last), [_padded(row, len(last)) for row in body]
+    margin = min(next(k for k, cell in enumerate(row) if cell.text) for row in body)
+    headers = [row[margin:] for row in above if len(row) in (width, width - 1)]
+    return next((row for row in headers[::-1] if len(row) > 1), None), [r[margin:] for r in body]
+
+
+def _numbers_as_header(rows: list[Row]) -> bool:
+    """Whether a first row without words holds the column names, above a column of row names."""
+    first, below = rows[0], rows[1:]
+    if not below or len(below[0]) < 2:
+        return False
+    short = len(first) == len(below[0]) - 1
+    corner, names = ("", first) if short else (first[0].text, first[1:])
+    labels, entries = [row[0] for row in below], [row[1:] for row in below]
+    if corner and not (first[0].is_word and corner[0].isalpha()):
+        return False
+    if _quoted_apart(names, entries) or (not corner and _mostly_words(labels)):
+        return True
+    if _mostly_words(labels) or (corner and len(names) < 2):
+        return False
+    texts = sorted(_texts(names))
+    same = texts == sorted(_texts(labels)) and len(set(texts)) == len(texts)
+    if _counts(names) and (same or _counts(labels) or _counts_from(0, names)):
+        return True
+    if same and not corner and len(texts) > 1 and len(first) + short == len(rows):
+        raise InputError(
+            f"line {first[0].line}, field 1 is empty, so that line may hold names or lack an "
+            "entry; fill in the entry, or give the rows and columns names with letters"
+        )
+    unlike = all(map(str.isdecimal, texts)) and any(map(_is_fraction, chain(*entries)))
+    return same and bool(corner) and unlike
+
+
+def _has_row_names(header: Row | None, rows: list[Row], width: int) -> bool:
+    labels, entries = [row[0] for row in rows], [row[1:] for row in rows]
+    if width < 2:
+        return False
+    if _mostly_words(labels) or _quoted_apart(labels, entries):
+        return True
+    if header is not None:
+        if not header[0].text or _texts(header[1 - width :]) == _texts(labels):
+            return True
+        # A title may be one short too, so a square of whole numbers is left as it is.
+        unlike = len(rows) < width or all(map(_is_fraction, chain(*entries)))
+        if len(header) < width and _counts(labels) and unlike:
+            return True
+    return len(rows) == width - 1 and _numbering(labels, entries)
+
+
+def _entries(rows: list[Row]) -> list[Row]:
+    """The cells of the matrix itself."""
+    header, rows = _without_text(rows)
+    # A title may have passed for names, above the true ones.
+    numbered = _numbers_as_header(rows)
+    if numbered:
+        header, rows = rows[0], rows[1:]
+    width = max(statistics.multimode(len(row) for row in rows))
+    # Rows that end in empty cells look short.
+    if (longest := max(map(len, rows))) <= len(rows) + _mostly_words([row[0] for row in rows]):
+        width = longest
+    for row in rows:
+        if len(row) > width:
+            raise InputError(
+                f"line {row[0].line} has {len(row)} fields, where others have {width}; put a "
+                "name in quotes if it contains the separator"
+            )
+    labels = None
+    if numbered or _has_row_names(header, rows, width):
+        labels, width = [row[0] for row in rows], width - 1
+    rows = [_padded(row, width + bool(labels))[bool(labels) :] for row in rows]
+    if not numbered and (
+        _quoted_apart(rows[0], rows[1:]) or (len(rows) == width + 1 and _numbering(rows[0], rows))
+    ):
+        header, rows, labels = rows[0], rows[1:], labels and labels[1:]
+
+    for cell in chain(*rows):
+        _check_number(cell)
+    if len(rows) != width:
+        raise InputError(
+            f"the matrix is not square: from {rows[0][0].place} on, it has {len(rows)} rows and "
+            f"{width} columns. If some of these numbers are names, put them in quotes"
+        )
+    if labels and header and len(header) >= width:
+        check_order(_texts(labels), _texts(header[-width:]))
+    _check_no_numbering(rows, names_above=header is not None, names_beside=labels is not None)
+    return rows
+
+
+def _check_no_numbering(rows: list[Row], names_above: bool, names_beside: bool) -> None:
+    """Refuse a table that is square only together with what looks like pandas' numbering."""
+    for named, lines, kind in (
+        (names_above, rows, "row"),
+        (names_beside, [list(column) for column in zip(*rows, strict=True)], "column"),
+    ):
+        numbered = not named and len(lines) > 2 and _counts_from(0, lines[0])
+        if numbered and all(map(_is_fraction, chain(*lines[1:]))):
+            raise InputError(
+                f"the {kind} 0, 1, 2, ... from {rows[0][0].place} is ambiguous: as names, it "
+                "leaves a matrix that is not square. If these are entries, write them as 0.0, 1.0"
+            )
+
+
+def _check_number(cell: Cell) -> None:
+    if not cell.text:
+        raise InputError(f"{cell.place} is empty; write 0 if the entry is zero")
+    if not cell.is_number:
+        raise InputError(
+            f"{cell.place} is {cell.text[:40]!r}, which is not a finite real number; write one "
+            "like -1234.5 or 1e-3"
+        )
+
+
+def _check_decimal_mark(rows: list[Row], separator: str) -> None:
+    """Refuse points or commas that may group thousands."""
+    points, commas = ([cell for cell in chain(*rows) if mark in cell.text] for mark in ".,")
+    if points and commas:
+        raise InputError(
+            f"{points[0].place} is {points[0].text!r} but {commas[0].place} is "
+            f"{commas[0].text!r}; use one decimal mark, and no separator of thousands"
+        )
+    # Semicolons go with decimal commas, and other separators with points.
+    unusual = points if separator == ";" else commas
+    if unusual and all(_GROUPED.fullmatch(cell.text) for cell in unusual):
+        text = unusual[0].text
+        raise InputError(
+            f"{unusual[0].place} is {text!r}, which is ambiguous; write {text[:-4]}{text[-3:]} "
+            f"if it groups thousands, and {text}0 if it has decimals"
+        )
+
+
+def _literal(cell: Cell) -> str:
+    """The number as Python writes it. Fortran's exponent is a D."""
+    text = cell.text.lower()
+    return {"true": "1", "false": "0"}.get(text) or text.replace(",", ".").replace("d", "e")
+
+
+def _rounded_apart(first: Cell, second: Cell) -> bool:
+    """Whether two numbers with many digits are one unit apart in the last."""
+    a, b = (Decimal(_literal(cell)) for cell in (first, second))
+    finer = min(a.as_tuple(), b.as_tuple(), key=lambda number: int(number.exponent))
+    return (
+        (_is_fraction(first) or _is_fraction(second))
+        and len(finer.digits) >= ROUNDED_DIGITS
+        and abs(a - b) <= Decimal(1).scaleb(int(finer.exponent))
+    )
+
+
+def matrix(rows: list[Row], separator: str, symmetric: bool) -> Floats:
+    """The matrix in these rows, with cells named by their line and field."""
+    entries = _entries(rows)
+    _check_decimal_mark(entries, separator)
+    values = np.array([[float(_literal(cell)) for cell in row] for row in entries])
+    for cell, value in zip(chain(*entries), values.flat, strict=True):
+        if not math.isfinite(value):
+            raise InputError(f"{cell.place} is {cell.text!r}, which is too large")
+    if not symmetric:
+        return values
+    return symmetrised(
+        values,
+        lambda i, j: f"row {i + 1}, column {j + 1} ({entries[i][j].place}) is {entries[i][j].text}",
+        excused=lambda i, j: _rounded_apart(entries[i][j], entries[j][i]),
+    )
