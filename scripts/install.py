@@ -12,6 +12,7 @@ import sys
 import tomllib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -21,7 +22,7 @@ PINS = ROOT / "requirements.txt"
 
 PACKAGED = (
     *("pyproject.toml", "meson.build", "meson.options", "src"),
-    *("Snakefile", "workflow", "config", "profiles"),
+    *("workflow", "config", "profiles"),
 )
 """What goes into the wheel, and so makes the installed copy stale."""
 
@@ -43,6 +44,19 @@ def run(command: list[str | Path], remedy: str) -> None:
         sys.exit(f"error: {remedy}")
 
 
+@cache
+def constraints() -> list[str | Path]:
+    """The pins, unless the Python of .venv is newer than they are: some would have no wheel."""
+    if subprocess.run([PYTHON, ROOT / "scripts" / "versions.py", "pinned"]).returncode == 0:
+        return ["--constraint", PINS]
+    print(
+        "This Python is newer than the pins in requirements.txt, so the newest versions that "
+        "pyproject.toml allows are installed. Numbers may differ within their errors.",
+        file=sys.stderr,
+    )
+    return ["--prefer-binary"]
+
+
 def install(step: str, state: str, arguments: list[str | Path], remedy: str) -> None:
     """Call pip, unless this step last succeeded in the same state."""
     stamp = VENV / f"installed-{step}"
@@ -50,7 +64,7 @@ def install(step: str, state: str, arguments: list[str | Path], remedy: str) -> 
         return
     print(f"Installing {step} into .venv", file=sys.stderr)
     stamp.unlink(missing_ok=True)
-    run([PYTHON, "-m", "pip", "install", "--quiet", "--constraint", PINS, *arguments], remedy)
+    run([PYTHON, "-m", "pip", "install", "--quiet", *constraints(), *arguments], remedy)
     stamp.write_text(state)
 
 
