@@ -4,11 +4,14 @@ import difflib
 import math
 import numbers
 import os
+import re
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
 import yaml
+
+from rarematrix import _yaml
 
 MAX_SIZE = 500
 """Largest N: one cycle of moves still takes under a second, so signals are heard in time."""
@@ -21,9 +24,19 @@ MIN_ERROR = 1e-4
 
 MAX_REPLICAS = 256
 
+TRUTH = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
+
 
 class InputError(ValueError):
     """An argument, a setting or a file cannot be used. The message names the cause."""
+
+
+def _from_text(text: str) -> int | float:
+    """A whole number stays exact, for a float would round a long seed."""
+    text = text.strip().replace("\N{MINUS SIGN}", "-")
+    if re.fullmatch(r"[-+]?0[xob]\w+", text):
+        return int(text, 0)
+    return int(text) if re.fullmatch(r"\+?[\d_]+", text) else float(text)
 
 
 def number(name: str, value: object) -> float:
@@ -31,9 +44,12 @@ def number(name: str, value: object) -> float:
     try:
         if isinstance(value, bool) or not isinstance(value, str | numbers.Real):
             raise ValueError
-        parsed = float(value.replace("\N{MINUS SIGN}", "-") if isinstance(value, str) else value)
+        parsed = float(_from_text(value) if isinstance(value, str) else value)
     except (ValueError, OverflowError):
-        raise InputError(f"{name}: {value!r} is not a number; write one like 2.5 or 1e-3") from None
+        colon = ", and put a space after a key's colon" if ":" in str(value) else ""
+        raise InputError(
+            f"{name}: {value!r} is not a number; write one like 2.5 or 1e-3{colon}"
+        ) from None
     if not math.isfinite(parsed):
         raise InputError(f"{name}: {value!r} is not finite; give a finite number")
     return parsed
@@ -50,9 +66,8 @@ def positive(name: str, value: object) -> float:
 def whole(name: str, value: object, least: int, most: int) -> int:
     """A whole number within limits, also from ``8.0``, ``"8"`` or ``1e6``."""
     parsed = number(name, value)
-    # A float would round a long seed.
-    digits = str(value).strip()
-    result = int(digits) if digits.isdecimal() else int(parsed)
+    given: Any = _from_text(value) if isinstance(value, str) else value
+    result = int(given)
     if not parsed.is_integer() or not least <= result <= most:
         raise InputError(f"{name}: {value!r} is not a whole number from {least} to {most}")
     return result
@@ -61,9 +76,9 @@ def whole(name: str, value: object, least: int, most: int) -> int:
 def boolean(name: str, value: object) -> bool:
     """True or false, also from text such as ``false``, ``No`` or ``off``."""
     word = str(value).strip().lower()
-    if word not in ("true", "yes", "on", "false", "no", "off"):
+    if word not in TRUTH:
         raise InputError(f"{name}: {value!r} is neither true nor false")
-    return word in ("true", "yes", "on")
+    return TRUTH[word]
 
 
 def size(value: object, name: str = "size") -> int:
@@ -116,24 +131,10 @@ def check_keys(name: str, block: Mapping[Any, object], known: Iterable[str]) -> 
             raise InputError(f"{name}: unknown key {key!r}; {suggestion(key, choices)}")
 
 
-class _Loader(yaml.SafeLoader):
-    """Refuses a repeated key, of which YAML would silently keep the last."""
-
-    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
-        seen = set()
-        for key, _ in node.value:
-            if isinstance(key, yaml.ScalarNode):
-                if key.value in seen:
-                    line = key.start_mark.line + 1
-                    raise yaml.YAMLError(f"line {line} repeats the key {key.value!r}; keep one")
-                seen.add(key.value)
-        return super().construct_mapping(node, deep)
-
-
 def read_yaml(path: str | os.PathLike[str]) -> dict[Any, Any]:
     """A mapping from a YAML file in UTF-8 or UTF-16. Nothing in it is evaluated."""
     try:
-        content = yaml.load(Path(path).read_bytes(), _Loader)
+        content = _yaml.load(Path(path).read_bytes())
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
     except yaml.reader.ReaderError:

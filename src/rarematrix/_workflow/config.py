@@ -71,6 +71,8 @@ def _merge_section(section: str, old: Mapping[str, Any], new: object) -> dict[st
         _inputs.check_keys(f"{section}.{name}", entry, SECTIONS[section])
         both = {**merged.get(name, {}), **entry}
         merged[name] = {key: value for key, value in both.items() if not values.is_null(value)}
+        if "symmetric" in (block := merged[name]):
+            block["symmetric"] = _inputs.boolean(f"{section}.{name}.symmetric", block["symmetric"])
     return merged
 
 

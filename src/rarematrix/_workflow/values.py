@@ -29,13 +29,28 @@ def mapping(name: str, value: object, example: str) -> Mapping[Any, Any]:
 def listed(name: str, value: object) -> list[object]:
     """A list, also from one value or from text such as ``[4, 8]`` or ``4,8``."""
     if isinstance(value, str):
+        _refuse_range(name, value)
         value = re.findall(r"[^\s,\[\]]+", value)
-    items = list(value) if isinstance(value, list | tuple) else [value]
+    items = list(value) if isinstance(value, list | tuple | range) else [value]
+    for item in items:
+        _refuse_range(name, item)
     if not items:
         raise InputError(f"{name}: the list is empty; give at least one value")
     if len(items) > MAX_LIST:
         raise InputError(f"{name}: the list has {len(items)} values; give at most {MAX_LIST}")
     return items
+
+
+def _refuse_range(name: str, value: object) -> None:
+    """Languages disagree on whether 4:30 holds its end, and on where a step would stand."""
+    end = r"\s*(\d+(?:\.\d+)?)\s*"
+    between = r"(?::|\.\.\.?|-|\N{EN DASH}|to)"
+    if found := re.fullmatch(rf"\[?{end}{between}{end}(?::{end})?\]?", str(value)):
+        first, last = found[1], max(found[2], found[3] or "0", key=float)
+        raise InputError(
+            f"{name}: {value!r} is not a list; write out each value that you want, "
+            f"as in [{first}, {last}]"
+        )
 
 
 def sizes(name: str, value: object) -> tuple[int, ...]:
@@ -73,11 +88,9 @@ def series_name(section: str, key: object) -> str:
 
 def folder(name: str, value: object) -> Path:
     """A folder to write to."""
-    if (
-        isinstance(value, bool)
-        or not isinstance(value, str | int)
-        or re.search("[{}\n\0]", str(value))
-    ):
+    if str(value).lower() in _inputs.TRUTH:
+        raise InputError(f"{name}: {value!r} is no folder; give a path, such as ./{name}")
+    if not isinstance(value, str | int | os.PathLike) or re.search("[{}\n\0]", str(value)):
         raise InputError(f"{name}: {value!r} cannot name a folder; give a path without braces")
     path = Path(os.path.normpath(os.path.expanduser(str(value).strip())))
     for part in (path, *path.parents):
@@ -101,10 +114,10 @@ class Errors:
 def errors(name: str, value: object) -> Errors:
     """One error for all sizes, or a block such as ``{10: 0.01, 40: 0.1}``."""
     block = value if isinstance(value, Mapping) and value else {_inputs.MAX_SIZE: value}
-    steps = {
-        _inputs.size(end, f"{name} (the size before the colon)"): _inputs.standard_error(
-            error, name
-        )
-        for end, error in block.items()
-    }
+    steps = {}
+    for key, error in block.items():
+        end = _inputs.size(key, f"{name} (the size before the colon)")
+        if end in steps:
+            raise InputError(f"{name}: {key!r} repeats the size {end}; keep one")
+        steps[end] = _inputs.standard_error(error, name)
     return Errors(tuple(sorted(steps.items())))
