@@ -9,9 +9,8 @@ install_subdir(
   install_tag: 'python-runtime',
 )
 
-# What `rarematrix init` lays out.
+# The installed rules, and what `rarematrix init` lays out.
 template = py.get_install_dir() / 'rarematrix/_workflow/template'
-install_data('Snakefile', install_dir: template, install_tag: 'python-runtime')
 foreach folder : ['workflow', 'config', 'profiles']
   install_subdir(folder, install_dir: template, install_tag: 'python-runtime')
 endforeach

@@ -55,16 +55,16 @@ def build(root: Path, target: Path) -> None:
         sys.exit(f"error: cannot compile the source in {root}; the cause is shown above")
 
 
-def activate(root: Path) -> None:
-    """Put the source below ``root``, if any, first on the path of Snakemake and its jobs."""
+def activate(root: Path) -> bool:
+    """Put the source below ``root`` first on Snakemake's and the jobs' path. False if none."""
     source = root / "src" / "rarematrix"
     if not source.is_dir():
-        return
+        return False
     spec = importlib.util.find_spec("rarematrix")
     installed = Path(spec.origin).parent if spec and spec.origin else None
     state = digest(source, SOURCE)
     if installed and digest(installed, SOURCE) == state:
-        return
+        return True
 
     cache = Path(".snakemake", "source", sys.implementation.cache_tag).resolve()
     kernel = digest(source, COMPILED)
@@ -84,3 +84,4 @@ def activate(root: Path) -> None:
     paths = [str(folder) for folder in (cached(cache / state, copy), *folders)]
     sys.path[:0] = paths
     os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [*paths, os.environ.get("PYTHONPATH")]))
+    return True

@@ -2,8 +2,12 @@
 # Memory and run time follow N and the error, and grow with each retry. See docs/cluster.md.
 executor: slurm
 jobs: 100
-# A job that is cancelled or out of time goes on from its checkpoint.
+# A job that is cancelled, preempted or out of time goes on from its checkpoint.
 retries: 3
+# Runs are written whole or not at all, so those that a failed group has finished are sound.
+keep-incomplete: true
+# Seconds between looks at the queue. They grow to three minutes while no job ends.
+slurm-init-seconds-before-status-checks: 10
 # Seconds to wait for a file to appear on a shared file system.
 latency-wait: 60
 # Tables and figures take seconds, and are made on the machine that runs Snakemake.
@@ -20,5 +24,3 @@ set-resource-scopes:
 # default-resources:
 #   slurm_account: my-project
 #   slurm_partition: normal
-# Without job accounting (sacct):
-# slurm-status-command: squeue

@@ -1,4 +1,4 @@
-"""``rarematrix init`` lays out the repository's workflow, and destroys nothing."""
+"""``rarematrix init`` lays out the settings and a thin Snakefile, and destroys nothing."""
 
 from pathlib import Path
 
@@ -6,21 +6,25 @@ import pytest
 
 from rarematrix import InputError
 from rarematrix._workflow.layout import lay_out
+from rarematrix.workflow import SNAKEFILE
 
 ROOT = Path(__file__).parents[2]
 
 
-def files(folder):
-    found = [folder / "Snakefile"]
-    for name in ("workflow", "config", "profiles"):
-        found += [file for file in (folder / name).rglob("[!.]*") if file.is_file()]
+def files(folder, parts):
+    found = [file for part in parts for file in (folder / part).rglob("[!.]*") if file.is_file()]
     return {file.relative_to(folder): file.read_bytes() for file in found if file.suffix != ".pyc"}
 
 
-def test_layout_is_the_repositorys_workflow_and_can_be_repeated(tmp_path):
-    lay_out(tmp_path / "new")
-    lay_out(tmp_path / "new")
-    assert files(tmp_path / "new") == files(ROOT)
+def test_layout_is_the_repositorys_settings_and_can_be_repeated(tmp_path):
+    lay_out(tmp_path)
+    lay_out(tmp_path)
+    assert {file.name for file in tmp_path.iterdir()} == {"Snakefile", "config", "profiles"}
+    assert files(tmp_path, ["config", "profiles"]) == files(ROOT, ["config", "profiles"])
+
+
+def test_installed_rules_are_the_repositorys():
+    assert files(Path(SNAKEFILE).parents[1], ["workflow"]) == files(ROOT, ["workflow"])
 
 
 def test_edited_file_is_kept_and_nothing_is_written(tmp_path):

@@ -5,15 +5,15 @@ import subprocess
 import sys
 
 import pytest
-import yaml
 
-from rarematrix import InputError
+from rarematrix import InputError, _yaml
+from rarematrix._inputs import read_yaml
 from rarematrix._workflow import config, cost
-from rarematrix._workflow.plan import Plan
+from rarematrix._workflow.grid import Grid
 
 
 def plan(*texts):
-    return Plan(config.parse(config.merge(map(yaml.safe_load, texts))))
+    return Grid(config.parse(config.merge(map(_yaml.load, texts))))
 
 
 def jobs(*texts):
@@ -32,6 +32,9 @@ def series(text):
         "Sparse_Fixed: {sizes: '[4, 8]', gamma: '3', error: '0.1', max_steps: '1000000'}",
         "sparse-fixed: {ensemble: SPARSE-FIXED, sizes: '4,8', gamma: 3.0, max_steps: 1.0e+6}",
         "sparse-fixed: {sizes: ['4', 8.0], gamma: ['3'], below: 0, max_steps: 1e6, above: null}",
+        "sparse-fixed: {sizes: [004, 008], gamma: 03, max_steps: 01000000}",
+        "sparse-fixed: {sizes: [+4, 0x8], gamma: 3., error: .1, max_steps: 1_000_000}",
+        "sparse-fixed: {sizes: ['04', '0x8'], gamma: '03', max_steps: '1_000_000'}",
     ],
 )
 def test_spellings_give_the_same_jobs(text):
@@ -59,11 +62,22 @@ def test_spellings_give_the_same_jobs(text):
         (series("goe: {sizes: 1e6}"), "goe.sizes: '1e6' is not a whole number from 1 to"),
         (series("goe: {sizes: .nan}"), "goe.sizes: nan is not finite"),
         (series("goe: {sizes: .inf}"), "goe.sizes: inf is not finite"),
+        *(
+            (series(f"goe: {{sizes: {text}}}"), "each value that you want, as in [4, 30]")
+            for text in ("4:30", "[4:30]", "[2, 4:30]", "4:2:30", "4:30:2", "4-30", "4..30")
+        ),
+        (series("goe: {sizes: 4, fit_range: 4:30}"), "as in [4, 30]"),
+        (series("sparse-fixed: {sizes: 300, gamma: 1:2.5}"), "as in [1, 2.5]"),
+        (series("goe: {sizes: 4, below: -1:30}"), "below: '-1:30' is not a number"),
+        (series("goe: {sizes: 4, error: {10:0.01}}"), "put a space after a key's colon"),
+        (series("goe: {sizes: 4, error: {10: 0.1, 010: 1}}"), "'010' repeats the size 10"),
+        (series("goe: {sizes: 4}") + "\nseed: 2024-13-05", "seed: '2024-13-05' is not a number"),
+        (series("goe: {sizes: 4}") + "\nfigures: off", "figures: 'off' is no folder"),
         (series("goe: {sizes: yes}"), "goe.sizes: True is not a number"),
         (series(f"goe: {{sizes: {[4] * 1001}}}"), "has 1001 values; give at most 1000"),
         (series(f"goe: {{sizes: {[*range(1, 101)]}, replicas: 200}}"), "make 20000 runs"),
         (series("goe: {sizes: 4, error: 0}"), "goe.error: 0 is too small"),
-        (series("goe: {sizes: 4, error: {0.1: 4}}"), "before the colon): 0.1 is not a whole"),
+        (series("goe: {sizes: 4, error: {0.1: 4}}"), "before the colon): '0.1' is not a whole"),
         (series("goe: {sizes: 4, below: 1, above: 2}"), "both below: 1 and above: 2"),
         (series("goe: {sizes: 4, fit_range: [8, 4]}"), "fit_range: [8, 4] is not a range"),
         (series("goe: {sizes: 4, statistic: spacings}"), "did you mean 'spacing'?"),
@@ -89,6 +103,38 @@ def test_mistake_is_named(text, message):
         plan(text)
 
 
+def test_leading_zeros_are_decimal():
+    made = plan(series("goe: {sizes: [008, 010, 012], error: {010: 0.2, 012: 0.3}, below: -010}"))
+    assert {run.size: run.error for run in made.runs.values()} == {8: 0.2, 10: 0.2, 12: 0.3}
+    assert "--below=-10.0" in made.job("goe/N8").arguments
+
+
+@pytest.mark.parametrize("seed", ["018446744073709551615", "'18_446_744_073_709_551_615'"])
+def test_long_seed_is_not_rounded(seed):
+    assert plan(series("goe: {sizes: 4}"), f"seed: {seed}").runs["goe/N4"].base_seed == 2**64 - 1
+
+
+@pytest.mark.parametrize("name", ["010", "1.10", "2024-01-05", "0x10"])
+def test_names_stay_as_typed(name):
+    made = plan(f"results: {name}\n" + series(f"{name}: {{ensemble: goe, sizes: 4}}"))
+    assert str(made.run_file(f"{name}/N4")) == f"{name}/runs/{name}/N4.npz"
+    assert list(made.series) == [name]
+
+
+def test_anchors_share_settings():
+    shared = series("goe: &grid {sizes: 4, error: 0.2}, on: {<<: *grid, ensemble: gue, sizes: 010}")
+    assert {name: run.error for name, run in plan(shared).runs.items()} == {
+        "goe/N4": 0.2,
+        "on/N10": 0.2,
+    }
+
+
+@pytest.mark.parametrize("word", ["no", "Off", "'false'", "'False'", "'no'"])
+def test_spellings_of_false_give_the_same_jobs(word):
+    text = "mine: {sizes: 4, diagonal: 0, off_diagonal: [-1, 1], symmetric: %s}"
+    assert jobs(series(text % word)) == jobs(series(text % "false")) != jobs(series(text % "true"))
+
+
 def test_later_layer_replaces_a_value_whole_and_null_removes():
     made = plan(
         series("goe: {sizes: [4, 8, 12], error: {4: 0.01, 8: 0.02}}, uniform: {sizes: 4}"),
@@ -103,6 +149,12 @@ def test_ensemble_file_gives_the_same_jobs_as_its_block(tmp_path):
     (tmp_path / "my.yaml").write_text(f"{{{laws}}}")
     from_file = series(f"mine: {{sizes: 4, ensemble: '{tmp_path / 'my.yaml'}'}}")
     assert jobs(from_file) == jobs(series(f"mine: {{sizes: 4, {laws}}}"))
+
+
+def test_ensemble_file_has_decimal_numbers(tmp_path):
+    (tmp_path / "my.yaml").write_text("{name: 1.10, diagonal: -010, off_diagonal: [09, 010, 1_1]}")
+    laws = {"name": "1.10", "diagonal": -10, "off_diagonal": ["09", 10, 11]}
+    assert read_yaml(tmp_path / "my.yaml") == laws
 
 
 def test_seeds_differ_between_runs_and_ignore_the_rest_of_the_grid():

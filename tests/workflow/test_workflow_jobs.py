@@ -89,3 +89,15 @@ def test_stopped_workflow_goes_on_from_its_checkpoint(tmp_path):
     project.snakemake(run)
     assert "Going on from" in project.read("results/logs/sample/goe/N10.log")
     assert rarematrix.load(tmp_path / run).converged
+
+
+def test_numbers_and_names_from_the_command_line_are_read_as_typed(tmp_path):
+    project = Project.create(tmp_path)
+    (tmp_path / "mine.yaml").write_text("probabilities: {goe: {sizes: [008, 010, 012]}}")
+    planned = project.planned(
+        *("--configfile", "mine.yaml", "--replace-workflow-config", "--config", "results=1.10"),
+        "probabilities={own: {sizes: 010, diagonal: -1, off_diagonal: [-1, 1], symmetric: false}}",
+    )
+    assert {name for name in planned if name.endswith(".npz")} == {
+        f"1.10/runs/{run}.npz" for run in ("goe/N8", "goe/N10", "goe/N12", "own/N10")
+    }

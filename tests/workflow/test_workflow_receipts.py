@@ -6,9 +6,10 @@ from pathlib import Path
 
 import pytest
 
-from rarematrix._workflow import job
+from rarematrix._workflow import config, job, receipts
+from rarematrix._workflow.grid import Grid
 
-JOB = job.Job(["probability", "goe", "--size=3"], "", "0123456789ab", 0.2, None)
+JOB = receipts.Job(["probability", "goe", "--size=3"], "", "0123456789ab", 0.2, None)
 
 
 @pytest.mark.parametrize(
@@ -28,6 +29,31 @@ def test_finished_checkpoint_is_kept_only_to_be_extended(tmp_path, capsys, chang
     assert capsys.readouterr().out.startswith(expected)
 
 
+@pytest.mark.parametrize(
+    ("event", "expected"),
+    [("retry", "Going on from"), ("lost", "Going on from"), ("forced", "Starting anew"),
+     ("lost and redone", "Starting anew")],
+)  # fmt: skip
+def test_output_that_snakemake_deleted_is_restored_unless_it_was_forced(
+    tmp_path, capsys, monkeypatch, event, expected
+):
+    settings = {"results": str(tmp_path), "probabilities": {"goe": {"sizes": 3}}}
+    grid = Grid(config.parse(settings | ({"redo": 3} if "redone" in event else {})))
+    output = grid.run_file("goe/N3")
+    monkeypatch.setenv(receipts.CALL, "an earlier call")
+    assert job.run(grid.job("goe/N3"), output) == 0
+    before = output.read_bytes()
+    if "lost" in event:
+        output.unlink()
+    if event != "retry":
+        assert grid.begin() == []
+    output.unlink(missing_ok=True)  # as Snakemake does before any job
+    capsys.readouterr()
+    assert job.run(grid.job("goe/N3"), output) == 0
+    assert capsys.readouterr().out.startswith(expected)
+    assert output.read_bytes() == before
+
+
 def test_damaged_checkpoint_fails_the_job_and_stays(tmp_path, capsys):
     checkpoint = tmp_path / "checkpoints" / f"N3-{JOB.identity}.npz"
     checkpoint.parent.mkdir()
@@ -39,4 +65,4 @@ def test_damaged_checkpoint_fails_the_job_and_stays(tmp_path, capsys):
 
 def test_stored_receipt_can_be_read(tmp_path):
     shutil.copy(Path(__file__).with_name("receipt-format-1.json"), tmp_path / "N3.json")
-    assert job.finished_job(tmp_path / "N3.npz") == JOB
+    assert receipts.read(tmp_path / "N3.npz").job == JOB

@@ -1,4 +1,4 @@
-"""A copy of the workflow in a scratch folder, driven through Snakemake's command line."""
+"""A project of ``rarematrix init`` in a scratch folder, driven through Snakemake's command line."""
 
 import re
 import shutil
@@ -8,6 +8,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import pandas as pd
+
+from rarematrix._workflow.layout import lay_out
 
 ROOT = Path(__file__).parents[2]
 TINY = Path(__file__).with_name("tiny.yaml")
@@ -19,9 +21,7 @@ class Project:
 
     @classmethod
     def create(cls, folder, config=None):
-        for name in ("workflow", "config", "profiles"):
-            shutil.copytree(ROOT / name, folder / name)
-        shutil.copy(ROOT / "Snakefile", folder)
+        lay_out(folder)
         if config is not None:
             (folder / "config/config.yaml").write_text(config, encoding="utf-8")
         return cls(folder)
@@ -56,8 +56,9 @@ class Project:
     def add_source(self):
         """Make the project a checkout."""
         ignore = shutil.ignore_patterns("__pycache__")
-        shutil.copytree(ROOT / "src", self.folder / "src", ignore=ignore)
-        for name in ("pyproject.toml", "meson.build", "README.md", "LICENSE"):
+        for name in ("src", "workflow"):
+            shutil.copytree(ROOT / name, self.folder / name, ignore=ignore)
+        for name in ("Snakefile", "pyproject.toml", "meson.build", "README.md", "LICENSE"):
             shutil.copy(ROOT / name, self.folder)
         for options in ROOT.glob("meson*options*"):
             shutil.copy(options, self.folder)

@@ -1,4 +1,4 @@
-# Reads the configuration into `plan`, from which every rule takes its files and settings.
+# Reads the configuration into `grid`, from which every rule takes its files and settings.
 
 import os
 import re
@@ -7,42 +7,47 @@ import sys
 from pathlib import Path
 
 from snakemake.settings.types import DeploymentMethod
+from snakemake.sourcecache import LocalSourceFile
 
-ROOT = Path(workflow.current_basedir.get_path_or_uri(secret_free=True)).resolve().parents[1]
-runpy.run_path(ROOT / "workflow" / "current_source.py")["activate"](ROOT)
+# Rules that come from a git URL have no folder, and use the installed package.
+ROOT, CHECKOUT = None, False
+if isinstance(workflow.current_basedir, LocalSourceFile):
+    ROOT = Path(workflow.current_basedir.get_path_or_uri(secret_free=True)).resolve().parents[1]
+    CHECKOUT = runpy.run_path(ROOT / "workflow" / "current_source.py")["activate"](ROOT)
 
-from rarematrix._inputs import InputError, read_yaml
+from rarematrix._inputs import InputError
 from rarematrix._workflow import config as configuration
-from rarematrix._workflow import cost, fingerprint
-from rarematrix._workflow.plan import Plan
+from rarematrix._workflow import cost, fingerprint, handover, receipts, slurm, sources
+from rarematrix._workflow.grid import Grid
 
 # Jobs use the interpreter whose package was fingerprinted. As a param, its path would make all
 # results stale whenever the folder moves.
 os.environ.update(PYTHON=sys.executable)
 
+SCOPE = ".".join(modifier.namespace or "" for modifier in workflow.modifier_stack)
 
-def read_plan():
-    """Merge config/config.yaml, each --configfile and --config, and stop at the first mistake."""
-    default = Path("config", "config.yaml")
-    files = [default if default.exists() else ROOT / default, *workflow.overwrite_configfiles]
-    if workflow.overwrite_configfiles and workflow.config_settings.replace_workflow_config:
-        del files[0]
-    try:
-        merged = configuration.merge([*map(read_yaml, files), workflow.config_settings.config])
+
+def read_config():
+    """The checked configuration. On a node, it is the one that was planned."""
+    if not workflow.is_main_process and (planned := handover.receive(SCOPE)):
+        return planned
+    merged = configuration.merge(sources.layers(workflow, ROOT))
+    if workflow.modifier.is_main_snakefile():
         config.clear()
         config.update(merged)
-        return Plan(configuration.parse(merged))
-    except InputError as error:
-        sys.exit(f"error: {error}")
+    return configuration.parse(merged)
 
 
 def force_if_due(wildcards):
     """Do what --forcerun does, for a run that `redo` names or a stale one that Snakemake may miss.
 
     This poses as an input function, for the graph of jobs does not exist before those are called.
+    Nor do the settings by which, on a node, the rest of a group goes on after one member fails.
     """
-    if workflow.is_main_process and plan.must_run(wildcards.run):
-        workflow.dag.forcefiles.add(str(plan.run_file(wildcards.run)))
+    if workflow.remote_exec:
+        workflow.execution_settings.keep_going = True
+    elif workflow.is_main_process and grid.must_run(wildcards.run):
+        workflow.dag.forcefiles.add(str(grid.placed(wildcards.run)))
     return []
 
 
@@ -60,18 +65,28 @@ def one_of(names):
     return "|".join(map(re.escape, names)) or "(?!)"
 
 
-plan = read_plan()
-RESULTS, FIGURES, LOGS = plan.results, plan.figures, plan.results / "logs"
+try:
+    CONFIG = read_config()
+    grid = Grid(CONFIG, checkout=CHECKOUT, place=workflow.modifier.path_modifier.replace_prefix)
+except InputError as error:
+    sys.exit(f"error: {error}")
+RESULTS, FIGURES, LOGS = grid.results, grid.figures, grid.results / "logs"
 TABLE_CODE, FIGURE_CODE = fingerprint.tables(), fingerprint.figures()
 
-if workflow.is_main_process and plan.redo and plan.redo.added:
-    logger.warning(
-        f"N = {plan.redo.size} joins {', '.join(plan.redo.names)} for this call only. "
-        "To keep it in the tables, add it to the sizes; it will not be sampled again."
-    )
+if workflow.is_main_process:
+    for line in grid.begin():
+        logger.warning(line)
+    if grid.redo and grid.redo.added:
+        logger.warning(
+            f"N = {grid.redo.size} joins {', '.join(grid.redo.names)} for this call only. "
+            "To keep it in the tables, add it to the sizes; it will not be sampled again."
+        )
+    handover.send(SCOPE, CONFIG)
+    workflow.register_envvars(receipts.CALL, handover.variable(SCOPE))
+    slurm.mend_plugin()
 
 
 wildcard_constraints:
-    run=one_of(plan.runs),
-    point=one_of(plan.replicas),
-    series=one_of(plan.series),
+    run=one_of(grid.runs),
+    point=one_of(grid.replicas),
+    series=one_of(grid.series),

@@ -1,13 +1,13 @@
 # Tables to figures. The numbered ones have rules of their own, fig1 to fig10.
 
-for figure in plan.shown:
+for figure in grid.shown:
     number = figure.split("_")[0]
 
     rule:
         name:
             number
         input:
-            plan.figure_tables(figure),
+            grid.figure_tables(figure),
         output:
             FIGURES / f"{figure}.pdf",
             report(
@@ -21,9 +21,11 @@ for figure in plan.shown:
         localrule: True
         conda:
             environment
+        resources:
+            local_core=1,
         params:
             name=figure,
-            ranges=plan.figure_ranges(figure),
+            ranges=grid.figure_ranges(figure),
             code=FIGURE_CODE,
         shell:
             '"$PYTHON" -m rarematrix._paper figure {params.name} {input:q} {params.ranges:q}'
@@ -46,8 +48,10 @@ rule series_figure:
     localrule: True
     conda:
         environment
+    resources:
+        local_core=1,
     params:
-        ranges=lambda wildcards: plan.fit_ranges([wildcards.series]),
+        ranges=lambda wildcards: grid.fit_ranges([wildcards.series]),
         code=FIGURE_CODE,
     shell:
         '"$PYTHON" -m rarematrix._paper series-figure {input:q} {params.ranges:q}'
@@ -56,7 +60,7 @@ rule series_figure:
 
 rule diagnostics:
     input:
-        lambda wildcards: plan.estimates(wildcards.series),
+        lambda wildcards: grid.estimates(wildcards.series),
     output:
         report(
             RESULTS / "diagnostics" / "{series}.png",
@@ -69,6 +73,8 @@ rule diagnostics:
     localrule: True
     conda:
         environment
+    resources:
+        local_core=1,
     params:
         code=FIGURE_CODE,
     shell:

@@ -3,7 +3,7 @@
 
 rule table:
     input:
-        lambda wildcards: plan.estimates(wildcards.series),
+        lambda wildcards: grid.estimates(wildcards.series),
     output:
         RESULTS / "tables" / "{series}.csv",
     log:
@@ -11,9 +11,11 @@ rule table:
     localrule: True
     conda:
         environment
+    resources:
+        local_core=1,
     params:
         step=lambda wildcards: (
-            "table" if wildcards.series in plan.probabilities else "density-table"
+            "table" if wildcards.series in grid.probabilities else "density-table"
         ),
         code=TABLE_CODE,
     shell:
@@ -23,7 +25,7 @@ rule table:
 
 rule spectrum:
     input:
-        lambda wildcards: plan.spectrum_runs(wildcards.series),
+        lambda wildcards: grid.spectrum_runs(wildcards.series),
     output:
         RESULTS / "spectra" / "{series}.csv",
     log:
@@ -31,6 +33,8 @@ rule spectrum:
     localrule: True
     conda:
         environment
+    resources:
+        local_core=1,
     params:
         code=TABLE_CODE,
     shell:
@@ -40,7 +44,7 @@ rule spectrum:
 
 rule probabilities:
     input:
-        plan.tables(plan.probabilities),
+        grid.tables(grid.probabilities),
     output:
         report(RESULTS / "probabilities.csv", "../report/probabilities.rst", category="Tables"),
     log:
@@ -48,6 +52,8 @@ rule probabilities:
     localrule: True
     conda:
         environment
+    resources:
+        local_core=1,
     params:
         code=TABLE_CODE,
     shell:
@@ -56,7 +62,7 @@ rule probabilities:
 
 rule fits:
     input:
-        plan.tables(plan.probabilities),
+        grid.tables(grid.probabilities),
     output:
         report(RESULTS / "fits.csv", "../report/fits.rst", category="Tables"),
     log:
@@ -64,8 +70,10 @@ rule fits:
     localrule: True
     conda:
         environment
+    resources:
+        local_core=1,
     params:
-        ranges=plan.fit_ranges(plan.probabilities),
+        ranges=grid.fit_ranges(grid.probabilities),
         code=TABLE_CODE,
     shell:
         '"$PYTHON" -m rarematrix._paper fits {input:q} {params.ranges:q} --output {output:q}'

@@ -3,7 +3,7 @@
 
 rule verdict:
     input:
-        plan.tables(plan.series),
+        grid.tables(grid.series),
     output:
         report(RESULTS / "reproduction.md", "../report/reproduction.rst", category="Tables"),
     log:
@@ -11,8 +11,10 @@ rule verdict:
     localrule: True
     conda:
         environment
+    resources:
+        local_core=1,
     params:
-        ranges=plan.fit_ranges(plan.probabilities),
+        ranges=grid.fit_ranges(grid.probabilities),
         code=TABLE_CODE,
     shell:
         '"$PYTHON" -m rarematrix._paper verdict {input:q} {params.ranges:q} --output {output:q}'
@@ -22,7 +24,7 @@ rule verdict:
 # A failed check leaves no output, so every later call fails too until the cause is gone.
 rule check:
     input:
-        plan.tables(plan.series),
+        grid.tables(grid.series),
     output:
         RESULTS / "check.txt",
     log:
@@ -30,8 +32,11 @@ rule check:
     localrule: True
     conda:
         environment
+    resources:
+        local_core=1,
     params:
         code=TABLE_CODE,
     shell:
         '"$PYTHON" -m rarematrix._paper check {input:q} --output {output:q} > {log:q} 2>&1'
         ' && "$PYTHON" -m rarematrix._workflow.convergence {input:q} >> {log:q} 2>&1'
+        " || (rm -f {output:q}; false)"

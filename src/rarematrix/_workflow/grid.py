@@ -1,11 +1,14 @@
 """The files of one workflow run, and which of them each rule reads."""
 
+from collections.abc import Callable, Container
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 from rarematrix._paper.catalog import FIGURES
-from rarematrix._workflow import fingerprint, redo
+from rarematrix._workflow import fingerprint, receipts, redo
 from rarematrix._workflow.config import Config
-from rarematrix._workflow.job import Job, finished_job
+from rarematrix._workflow.receipts import Job
 from rarematrix._workflow.runs import runs_of
 from rarematrix._workflow.series import Series
 
@@ -26,6 +29,10 @@ def _shows_spectra(figure: str) -> bool:
     return figure.startswith("fig10_")
 
 
+def _number(figure: str) -> int:
+    return int(figure.split("_")[0].removeprefix("fig"))
+
+
 def numbered_figures(series: Series) -> list[str]:
     """The numbered figures that show this series: none unless it asks the paper's question."""
     command, ensemble, numbers = PAPER.get(series.name, ("", "", ()))
@@ -35,13 +42,22 @@ def numbered_figures(series: Series) -> list[str]:
         or (command == "probability" and series.question.get("below") != 0)
     ):
         return []
-    return [name for name in FIGURES if int(name.split("_")[0].removeprefix("fig")) in numbers]
+    return [name for name in FIGURES if _number(name) in numbers]
 
 
-class Plan:
-    """A configuration, expanded into runs and file names."""
+class Grid:
+    """A configuration, expanded into runs and file names.
 
-    def __init__(self, config: Config) -> None:
+    In a ``checkout``, a change to the sampler's source makes every run stale. Elsewhere it comes
+    from an upgrade, which keeps them. ``place`` puts a module's prefix before a path.
+    """
+
+    NUMBERS: Container[int] = frozenset(map(_number, FIGURES))
+    """The numbered figures that the rules can make."""
+
+    def __init__(
+        self, config: Config, *, checkout: bool = False, place: Callable[[str], str] = str
+    ) -> None:
         self.results = config.results
         self.figures = config.figures
         self.redo = redo.parse(config)
@@ -61,13 +77,18 @@ class Plan:
         """The series in each numbered figure."""
         for series in self.series.values():
             for figure in numbered_figures(series):
-                self.shown.setdefault(figure, []).append(series.name)
-        self.others = [name for name, one in self.series.items() if not numbered_figures(one)]
+                if _number(figure) in self.NUMBERS:
+                    self.shown.setdefault(figure, []).append(series.name)
+        self.others = [
+            name for name in self.series if not any(name in names for names in self.shown.values())
+        ]
         """The series that get a figure of their own."""
         self.probabilities = [
             name for name, series in self.series.items() if series.command == "probability"
         ]
-        self._sampler = fingerprint.sampler()
+        # Outside a checkout, receipts and checkpoints keep the identities that 0.1.0 gave them.
+        self._sampler = fingerprint.sampler() if checkout else receipts.FIRST_SAMPLER
+        self._place = place
 
     def job(self, name: str) -> Job:
         """What the sampler is asked in this run."""
@@ -78,6 +99,10 @@ class Plan:
     def run_file(self, name: str) -> Path:
         """Where a run, or the merger of a point's replicas, is saved."""
         return self.results / "runs" / f"{name}.npz"
+
+    def placed(self, name: str) -> Path:
+        """Where a run is on the disk. Rules name `run_file`, to which Snakemake adds any prefix."""
+        return Path(self._place(str(self.run_file(name))))
 
     def estimates(self, series: str) -> list[Path]:
         """One saved result for each point of a series."""
@@ -115,7 +140,32 @@ class Plan:
         Snakemake finds the latter by itself, but only while it has its records in ``.snakemake``,
         and those stay behind when results are copied from a cluster.
         """
-        run = self.runs[name]
-        if self.redo and run.size == self.redo.size and run.series.name in self.redo.names:
-            return True
-        return finished_job(self.run_file(name)) not in (None, self.job(name))
+        receipt = receipts.read(self.placed(name))
+        return self._redone(name) or (receipt is not None and receipt.job != self.job(name))
+
+    def _redone(self, name: str) -> bool:
+        run, again = self.runs[name], self.redo
+        return again is not None and run.size == again.size and run.series.name in again.names
+
+    def begin(self) -> list[str]:
+        """Prepare for this call's jobs, in the process that plans them. Returns lines for the user.
+
+        A finished run whose file is gone, as after the failure of its group, is not one to be
+        recomputed. Its receipt is made over to this call, whose job then keeps the checkpoint.
+        """
+        call, sampler, older = receipts.begin_call(), fingerprint.sampler(), 0
+        for name in self.runs:
+            output = self.placed(name)
+            receipt = receipts.read(output)
+            if receipt is None or receipt.job != self.job(name) or self._redone(name):
+                continue
+            older += receipt.sampler != sampler
+            if not output.exists():
+                with suppress(OSError):  # Whoever cannot write here can still plan.
+                    replace(receipt, call=call).write(output)
+        if not older:
+            return []
+        return [
+            f"Finished runs from another version of rarematrix: {older}. They are kept, unless "
+            "you pass --forceall to sample all anew, or --config redo=N for one size."
+        ]

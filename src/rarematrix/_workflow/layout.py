@@ -1,4 +1,4 @@
-"""``rarematrix init``: a copy of the workflow, for those who installed the package alone."""
+"""``rarematrix init``: a project folder, for those who installed the package alone."""
 
 from pathlib import Path
 
@@ -6,18 +6,21 @@ from rarematrix import _files
 from rarematrix._inputs import InputError
 
 TEMPLATE = Path(__file__).parent / "template"
-"""The Snakefile, workflow/, config/ and profiles/ of the repository, put here by the build."""
+"""The workflow/, config/ and profiles/ of the repository, put here by the build."""
 
 
 def lay_out(folder: Path) -> None:
-    """Copy the workflow into a folder. If any file there would change, nothing is written."""
-    contents = {
-        folder / file.relative_to(TEMPLATE): file.read_bytes()
-        for file in sorted(TEMPLATE.rglob("*"))
-        if file.is_file() and "__pycache__" not in file.parts
-    }
-    if not contents:
+    """Write the settings, and a Snakefile that includes the installed rules.
+
+    If any file in the folder would change, nothing is written.
+    """
+    if not TEMPLATE.is_dir():
         raise InputError("this installation lacks the workflow; install it without --editable")
+    contents = {folder / "Snakefile": (TEMPLATE / "workflow" / "project.smk").read_bytes()}
+    for part in ("config", "profiles"):
+        for file in sorted((TEMPLATE / part).rglob("*")):
+            if file.is_file():
+                contents[folder / file.relative_to(TEMPLATE)] = file.read_bytes()
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder} is a file; name a folder")
     for target, content in contents.items():

@@ -1,0 +1,85 @@
+"""What a sampling job is asked, and the receipt that it leaves beside its run.
+
+Snakemake starts a job again to continue it, to replace an output that it has deleted, and to
+recompute it, and does not say which. The receipt tells them apart. It exists only while the
+checkpoint is a finished one, and it names the call of Snakemake that must keep that checkpoint.
+"""
+
+import json
+import os
+import uuid
+from dataclasses import asdict, dataclass
+from pathlib import Path
+
+from rarematrix import _files
+
+FORMAT = 1
+
+FIRST_SAMPLER = "4d6e519919fe"
+"""The fingerprint of the sampler of 0.1.0, whose receipts do not record it."""
+
+CALL = "RAREMATRIX_CALL"
+"""The environment variable that tells a job which call of Snakemake it belongs to."""
+
+_THIS_CALL = uuid.uuid4().hex
+
+
+@dataclass(frozen=True)
+class Job:
+    """All that decides the result of a run. ``identity`` hashes all but its length."""
+
+    arguments: list[str]
+    laws: str
+    identity: str
+    error: float
+    max_steps: int | None
+
+    def to_json(self) -> str:
+        """One line of text, which Snakemake compares with that of the last run.
+
+        Any change to it, even a new field, has the stored runs of every project sampled anew.
+        """
+        return json.dumps(asdict(self))
+
+    def extends(self, finished: "Job") -> bool:
+        """Whether this job asks for more of the same run, and not for that run anew."""
+        if self.error == finished.error:
+            return self.max_steps != finished.max_steps
+        return self.error < finished.error
+
+
+@dataclass(frozen=True)
+class Receipt:
+    """A finished job, the fingerprint of the sampler that began it, and its call."""
+
+    job: Job
+    sampler: str
+    call: str | None
+
+    def write(self, output: Path) -> None:
+        """Put this beside the run."""
+        content = {"format": FORMAT, **asdict(self)}
+        _files.write_text(path_of(output), json.dumps(content, indent=2) + "\n")
+
+
+def path_of(output: Path) -> Path:
+    """Where the job that made this run is recorded."""
+    return output.with_suffix(".json")
+
+
+def read(output: Path) -> Receipt | None:
+    """The receipt of this run, if it has one that can be read."""
+    try:
+        content = json.loads(path_of(output).read_bytes())
+        if content["format"] != FORMAT:
+            return None
+        sampler = content.get("sampler", FIRST_SAMPLER)
+        return Receipt(Job(**content["job"]), sampler, content.get("call"))
+    except (OSError, ValueError, KeyError, TypeError):
+        return None
+
+
+def begin_call() -> str:
+    """Name this call of Snakemake to the jobs that it will start."""
+    os.environ[CALL] = _THIS_CALL
+    return _THIS_CALL

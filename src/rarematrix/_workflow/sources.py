@@ -1,0 +1,58 @@
+"""Where the configuration comes from: files, ``--config``, or the block of a ``module``."""
+
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+from rarematrix import _yaml
+from rarematrix._inputs import InputError, read_yaml
+from rarematrix._workflow.layout import TEMPLATE
+
+DEFAULT = Path("config", "config.yaml")
+
+
+def layers(workflow: Any, root: Path | None) -> list[Mapping[Any, Any]]:
+    """What `config.merge` takes. ``root`` is the folder that holds the rules' own config/.
+
+    Files are read again, since Snakemake has read them as YAML 1.1 and merged them its own way.
+    """
+    if workflow.modifier.skip_configfile:
+        _refuse_misread(workflow.config, workflow.configfiles)
+        return [workflow.config]
+    settings = workflow.config_settings
+    files = list(workflow.overwrite_configfiles)
+    if not (files and settings.replace_workflow_config):
+        files.insert(0, DEFAULT if DEFAULT.exists() else (root or TEMPLATE) / DEFAULT)
+    # Snakemake takes the folder of results=1.10 for a number.
+    typed = dict(entry.partition("=")[::2] for entry in settings.config_args or ())
+    names = {
+        key: typed[key]
+        for key in _yaml.NAMES
+        if key in typed and isinstance(settings.config.get(key), int | float)
+    }
+    return [*map(read_yaml, files), {**settings.config, **names}]
+
+
+def _refuse_misread(block: Mapping[Any, Any], files: list[Path]) -> None:
+    """A module's block arrives parsed, so a number that Snakemake misread cannot be mended."""
+    held = list(_entries(block))
+    for file in files:
+        for line, keys, text, value in _yaml.misread(Path(file).read_bytes()):
+            if any(found == value and keys[-len(path) :] == path for path, found in held):
+                raise InputError(
+                    f"{file}, line {line}: Snakemake reads {text} as {value}; write a number "
+                    "without leading zeros or colons, a range as a list, and a name in quotes"
+                )
+
+
+def _entries(value: Any, keys: tuple[str, ...] = ()) -> Iterator[tuple[tuple[str, ...], Any]]:
+    """Each key and each plain value, with the keys above it."""
+    if isinstance(value, Mapping):
+        for key, entry in value.items():
+            yield keys, key
+            yield from _entries(entry, (*keys, str(key)))
+    elif isinstance(value, list | tuple):
+        for entry in value:
+            yield from _entries(entry, keys)
+    elif isinstance(value, int | float):
+        yield keys, value

@@ -1,0 +1,76 @@
+"""A project that version 0.1.0 laid out and worked in, opened with today's package.
+
+The archive holds all that its ``init`` wrote, config/mine.yaml, the runs of that grid with their
+receipts and checkpoints, and Snakemake's records. goe/N6 was stopped midway. Never remake it.
+"""
+
+import json
+import math
+import os
+import shutil
+import tarfile
+from pathlib import Path
+
+import pytest
+from workflow_project import Project, outputs, runs
+
+import rarematrix
+from rarematrix._workflow import config, grid, plan
+from rarematrix._workflow.layout import lay_out
+
+MINE = ("--configfile", "config/mine.yaml", "--replace-workflow-config")
+NOTICE = "Finished runs from another version of rarematrix: 5. They are kept"
+
+
+@pytest.fixture
+def project(tmp_path):
+    with tarfile.open(Path(__file__).with_name("project-0.1.0.tar.gz")) as archive:
+        archive.extraction_filter = getattr(tarfile, "data_filter", None)
+        archive.extractall(tmp_path)
+    return Project(tmp_path / "project")
+
+
+def test_copied_rules_keep_the_runs_resume_the_checkpoint_and_take_each_step(project):
+    stored = {file: file.read_bytes() for file in project.folder.glob("results/runs/*/N*")}
+    printed = project.snakemake(
+        *("check", "verdict", "fits", "probabilities", "fig3", "results/spectra/goe.csv"),
+        *("figures/series_own.pdf", "results/diagnostics/own.png", *MINE),
+    )
+    assert runs(outputs(printed)) == {"goe/N6", "own/N3"}  # the stopped run, and a merger
+    assert printed.count(NOTICE) == 1
+    assert {file: file.read_bytes() for file in stored} == stored
+    assert "Going on from" in project.read("results/logs/sample/goe/N6.log")
+    run = rarematrix.load(project.folder / "results/runs/goe/N6.npz")
+    row = project.table("results/tables/goe.csv").set_index("size").loc[6]
+    assert run.converged and math.isclose(row.ln_p, run.ln_p, abs_tol=1e-4)
+
+
+def test_copied_configuration_still_plans_every_figure(project):
+    planned = project.planned()
+    assert len([name for name in planned if name.startswith("figures/")]) == 20
+
+
+def test_thin_snakefile_takes_over_the_runs_and_redo_replaces_them(project, tmp_path):
+    lay_out(tmp_path / "new")
+    shutil.copy(tmp_path / "new/Snakefile", project.folder)
+    shutil.rmtree(project.folder / "workflow")
+    printed = project.snakemake("--dry-run", *MINE)
+    assert runs(outputs(printed)) == {"goe/N6", "own/N3"}
+    assert printed.count(NOTICE) == 1
+
+    project.snakemake("results/runs/goe/N3.npz", *MINE, "--config", "redo=goe:3")
+    assert "Starting anew" in project.read("results/logs/sample/goe/N3.log")
+    receipt = json.loads(project.read("results/runs/goe/N3.json"))
+    assert receipt["sampler"] == grid.fingerprint.sampler()
+
+
+def test_copied_rules_are_shown_no_figure_that_they_lack_a_caption_for(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(os, "environ", dict(os.environ))
+    monkeypatch.setitem(grid.FIGURES, "fig99_later", "")
+    monkeypatch.setitem(grid.PAPER, "gue", ("probability", "gue", (99,)))
+    monkeypatch.setattr(grid.Grid, "NUMBERS", [99])
+    checked = config.parse({"probabilities": {"gue": {"sizes": 3}}})
+    assert grid.Grid(checked).shown == {"fig99_later": ["gue"]}
+    released = plan.Plan(checked)
+    assert (released.shown, released.others) == ({}, ["gue"])
