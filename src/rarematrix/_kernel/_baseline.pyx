@@ -1,4 +1,4 @@
-"""The Metropolis-Hastings kernel. The build compiles this file a second time as `_avx2`."""
+"""The Metropolis-Hastings kernel. The build compiles this file again as `_avx2` and `_avx512`."""
 
 # The included files use these names; cython-lint does not look inside them.
 import numpy as np  # no-cython-lint
@@ -18,7 +18,8 @@ cdef extern from "numpy/random/distributions.h" nogil:
 
 
 cdef extern from "_vector.h" nogil:
-    const int PADDING, LANES, HAS_AVX2
+    const int PADDING, LANES
+    int usable_builds()
     double dot(const double* x, const double* y, int n)
     void add(double* out, const double* x, double a, const double* y, int n)
     void multiply(double* out, double a, const double* x, int n)

@@ -38,5 +38,5 @@ def probe_repulsion(Chain chain, double x):
 
 
 def probe_cpu():
-    """Whether this processor and system run the AVX2 build."""
-    return bool(HAS_AVX2)
+    """How many builds beyond the baseline this processor and system run."""
+    return usable_builds()

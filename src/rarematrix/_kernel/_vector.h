@@ -4,108 +4,113 @@
  * into the padding. Callers keep it zero in at least one factor of every product. */
 #define PADDING 8
 
-#ifdef __AVX2__
+/* The loops work on blocks of PARTS vectors, which never reach beyond the padding. */
+#if defined(__AVX512F__)
+#define LANES 8
+#define PARTS 1
+#elif defined(__AVX2__)
 #define LANES 4
+#define PARTS 2
 #else
 #define LANES 2
+#define PARTS 2
 #endif
 
 typedef double lanes __attribute__((vector_size(8 * LANES), aligned(8), may_alias));
 typedef long long mask __attribute__((vector_size(8 * LANES)));
 
 #define AT(x, j) (*(lanes *)((x) + (j)))
-#define BLOCKS(j, n) for (int j = 0; j < (n); j += 2 * LANES)
+#define BLOCKS(j, n) for (int j = 0; j < (n); j += PARTS * LANES)
+#define EACH(h) for (int h = 0; h < PARTS; h++)
+#define PART(x, j, h) AT(x, (j) + (h) * LANES)
 
 static inline double total(lanes v) {
+#if LANES == 8
+    return ((v[0] + v[4]) + (v[2] + v[6])) + ((v[1] + v[5]) + (v[3] + v[7]));
+#else
     double sum = v[0];
     for (int k = 1; k < LANES; k++) sum += v[k];
     return sum;
+#endif
 }
 
 /* x'y */
 static inline double dot(const double *x, const double *y, int n) {
-    lanes s = {0}, t = {0};
-    BLOCKS(j, n) {
-        s += AT(x, j) * AT(y, j);
-        t += AT(x, j + LANES) * AT(y, j + LANES);
-    }
-    return total(s + t);
+    lanes s[2] = {{0}, {0}};
+    BLOCKS(j, n) EACH(h) s[h] += PART(x, j, h) * PART(y, j, h);
+    if (PARTS == 2) s[0] += s[1];
+    return total(s[0]);
 }
 
 /* out = x + a y */
 static inline void add(double *out, const double *x, double a, const double *y, int n) {
-    BLOCKS(j, n) {
-        AT(out, j) = AT(x, j) + a * AT(y, j);
-        AT(out, j + LANES) = AT(x, j + LANES) + a * AT(y, j + LANES);
-    }
+    BLOCKS(j, n) EACH(h) PART(out, j, h) = PART(x, j, h) + a * PART(y, j, h);
 }
 
 /* out = a x */
 static inline void multiply(double *out, double a, const double *x, int n) {
-    BLOCKS(j, n) {
-        AT(out, j) = a * AT(x, j);
-        AT(out, j + LANES) = a * AT(x, j + LANES);
-    }
+    BLOCKS(j, n) EACH(h) PART(out, j, h) = a * PART(x, j, h);
 }
 
 /* Whether lower <= x <= upper throughout, padding included. */
 static inline int within(const double *x, double lower, double upper, int n) {
     mask outside = {0};
-    BLOCKS(j, n) {
-        lanes a = AT(x, j), b = AT(x, j + LANES);
-        outside |= (a < lower) | (a > upper) | (b < lower) | (b > upper);
-    }
+    BLOCKS(j, n) EACH(h) outside |= (PART(x, j, h) < lower) | (PART(x, j, h) > upper);
     long long any = 0;
     for (int k = 0; k < LANES; k++) any |= outside[k];
     return !any;
 }
 
+/* The loops over a matrix keep two sums going, or each addition would wait for the last: one for
+ * each part of a block, or else one for even rows and one for odd. */
+#define DOWN_ROWS(r, h, n, body)                                                  \
+    if (PARTS == 2) {                                                        \
+        for (int r = 0; r < (n); r++) EACH(h) { const int sum = h; body }    \
+    } else {                                                                 \
+        const int h = 0;                                                     \
+        int r = 0;                                                           \
+        for (; r + 1 < (n); r++) {                                           \
+            { const int sum = 0; body }                                      \
+            r++;                                                             \
+            { const int sum = 1; body }                                      \
+        }                                                                    \
+        if (r < (n)) { const int sum = 0; body }                             \
+    }
+#define STORE_SUMS(p, j, s) if (PARTS == 1) s[0] += s[1]; EACH(h) PART(p, j, h) = s[h]
+
 /* p = x'A, for the leading n x n block of A */
 static inline void product(double *p, const double *x, const double *a, int stride, int n) {
     BLOCKS(j, n) {
-        lanes s = {0}, t = {0};
-        for (int r = 0; r < n; r++) {
-            s += x[r] * AT(a, r * stride + j);
-            t += x[r] * AT(a, r * stride + j + LANES);
-        }
-        AT(p, j) = s;
-        AT(p, j + LANES) = t;
+        lanes s[2] = {{0}, {0}};
+        DOWN_ROWS(r, h, n, s[sum] += x[r] * PART(a, r * stride + j, h);)
+        STORE_SUMS(p, j, s);
     }
 }
 
 /* A += u x' */
 static inline void rank_one(double *a, int stride, int n, const double *u, const double *x) {
     BLOCKS(j, n) {
-        lanes x0 = AT(x, j), x1 = AT(x, j + LANES);
+        lanes xs[PARTS];
+        EACH(h) xs[h] = PART(x, j, h);
         for (int r = 0; r < n; r++) {
             double ur = u[r];
-            AT(a, r * stride + j) += ur * x0;
-            AT(a, r * stride + j + LANES) += ur * x1;
+            EACH(h) PART(a, r * stride + j, h) += ur * xs[h];
         }
     }
 }
 
-/* A += u x' + v y', and, if p is given, p = z'A in the same pass */
-static inline void rank_two(double *a, int stride, int n, const double *u, const double *x,
+/* A += u x' + v y', and, if p is given, p = z'A in the same pass. A overlaps none of them. */
+static inline void rank_two(double *restrict a, int stride, int n, const double *u, const double *x,
                             const double *v, const double *y, double *p, const double *z) {
     BLOCKS(j, n) {
-        lanes x0 = AT(x, j), x1 = AT(x, j + LANES), y0 = AT(y, j), y1 = AT(y, j + LANES);
-        lanes s = {0}, t = {0};
-        for (int r = 0; r < n; r++) {
-            double *row = a + r * stride + j;
-            lanes a0 = AT(row, 0) + u[r] * x0 + v[r] * y0;
-            lanes a1 = AT(row, LANES) + u[r] * x1 + v[r] * y1;
-            if (p) {
-                s += z[r] * a0;
-                t += z[r] * a1;
-            }
-            AT(row, 0) = a0;
-            AT(row, LANES) = a1;
-        }
-        if (p) {
-            AT(p, j) = s;
-            AT(p, j + LANES) = t;
-        }
+        lanes xs[PARTS], ys[PARTS], s[2] = {{0}, {0}};
+        EACH(h) xs[h] = PART(x, j, h), ys[h] = PART(y, j, h);
+        DOWN_ROWS(r, h, n, {
+            lanes updated = PART(a, r * stride + j, h) + u[r] * xs[h] + v[r] * ys[h];
+            if (p) s[sum] += z[r] * updated;
+            PART(a, r * stride + j, h) = updated;
+        })
+        if (p) { STORE_SUMS(p, j, s); }
     }
 }
 
@@ -140,8 +145,13 @@ static inline int shifts_reached(const double *factors, const double *b, double 
     return count;
 }
 
+/* How many of the builds beyond the baseline this processor and system can run. */
+static inline int usable_builds(void) {
 #ifdef __x86_64__
-#define HAS_AVX2 (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma"))
+    if (!(__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma"))) return 0;
+    return 1 + (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq")
+                && __builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("avx512bw"));
 #else
-#define HAS_AVX2 0
+    return 0;
 #endif
+}

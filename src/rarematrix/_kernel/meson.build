@@ -17,17 +17,20 @@ cython_args = [
 # an older node of a cluster. NumPy's path is a flag because it may lie inside the source tree.
 c_args = ['-fno-math-errno', '-I' + numpy_include, '-DNPY_NO_DEPRECATED_API=NPY_2_0_API_VERSION']
 
-builds = {'_baseline': [files('_baseline.pyx'), []]}
+builds = {'baseline': []}
 if host_machine.cpu_family() == 'x86_64'
-  builds += {'_avx2': [import('fs').copyfile('_baseline.pyx', '_avx2.pyx'), ['-mavx2', '-mfma']]}
+  builds += {
+    'avx2': ['-mavx2', '-mfma'],
+    'avx512': ['-mavx512f', '-mavx512dq', '-mavx512vl', '-mavx512bw', '-mfma'],
+  }
 endif
 
-foreach name, build : builds
+foreach name, flags : builds
   py.extension_module(
-    name,
-    build[0],
-    c_args: c_args + build[1],
-    cython_args: cython_args + ['--module-name', 'rarematrix._kernel.' + name],
+    '_' + name,
+    name == 'baseline' ? '_baseline.pyx' : import('fs').copyfile('_baseline.pyx', f'_@name@.pyx'),
+    c_args: c_args + flags,
+    cython_args: cython_args + ['--module-name', 'rarematrix._kernel._' + name],
     dependencies: dependencies,
     install: true,
     subdir: 'rarematrix/_kernel',

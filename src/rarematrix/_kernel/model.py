@@ -121,6 +121,8 @@ class Model:
     pairs: int = -1
     """The fixed number of nonzero off-diagonal pairs, or -1."""
     statistic: Callable[[Floats], float] | None = None
+    rank: int = 1
+    """Without a ``statistic``, which eigenvalue from the top."""
     degree: float = 1.0
     shift_gain: float = 1.0
     mean: Floats | None = None

@@ -49,6 +49,10 @@ class Result:
     acceptance: float
     kernel_build: str
     version: str
+    kernel: str = "entries"
+    """What the chain walked on: the entries, or the spectrum."""
+    note: str = ""
+    """Says so if the run went over to another method."""
     _settings: dict[str, Any]
     _streams: list[list[int]]
     """Seed and replica number of each chain."""
@@ -129,7 +133,7 @@ class Result:
         """Settings, answer and diagnostics, as a flat dictionary of plain values."""
         diagnostics = (
             "converged", "reason", "round_trips", "flatness", "acceptance", "steps", "error",
-            "seed", "kernel_build", "version",
+            "seed", "kernel", "kernel_build", "version", "note",
         )  # fmt: skip
         return {
             "ensemble": self.ensemble,

@@ -50,7 +50,7 @@ def _lines(row: Mapping[str, Any], diagnostics: str) -> list[str]:
             f"method {row['method']}, seed {row['seed']}: {row['steps']:.2g} steps, "
             f"{diagnostics}, acceptance {row['acceptance']:.2f}"
         )
-    return lines
+    return lines + [row["note"]] * bool(row["note"])
 
 
 def describe(row: Mapping[str, Any], diagnostics: str) -> str:

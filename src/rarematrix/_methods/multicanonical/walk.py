@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from rarematrix._kernel import BUILD, Chain
+from rarematrix._kernel import BUILD, Chain, build_to_resume, chain_of
 from rarematrix._kernel.model import FINEST_WALK, Floats, Moves
 from rarematrix._methods.base import Outcome, Progress, Run
 from rarematrix._methods.multicanonical import mix, validity
@@ -133,7 +133,8 @@ class Walk(Run):
         }
 
     def restore(self, state: dict[str, Any]) -> None:
-        chain, fields = self.chain, state["phase_state"]
+        build, fields = build_to_resume(state["builds"][-1]), state["phase_state"]
+        chain = self.chain = chain_of(build)(self.problem.model, self.generator)
         [kind] = [each for each in self.phases if each.__name__.lower() == state["phase"]]
         self.phase = kind(**{**fields, "moves": Moves(**fields["moves"])})
         self.moves, self.trace, self.done = Moves(**state["moves"]), state["trace"], state["done"]
@@ -145,8 +146,8 @@ class Walk(Run):
         chain.kept[: len(state["kept"])] = state["kept"]
         for name in _COUNTERS:
             getattr(chain, name)[:] = state[name]
-        if BUILD not in self.builds and not self.over:
-            self.builds.append(BUILD)
+        if build not in self.builds and not self.over:
+            self.builds.append(build)
 
     def outcome(self) -> Outcome:
         chain, phase = self.chain, self.phase
