@@ -17,11 +17,6 @@ import rarematrix
 
 SAMPLES = Path(__file__).with_name("0.1.0")
 ANSWERS = json.loads((SAMPLES / "answers.json").read_text())
-OTHER_SCIPY = pytest.mark.xfail(raises=rarematrix.InputError, reason="its centre is 7e-17, not 0")
-
-
-def cases(names):
-    return [pytest.param(name, marks=[OTHER_SCIPY] * ("scipy" in name)) for name in names]
 
 
 def stored(name):
@@ -45,7 +40,7 @@ def test_result_opens_whole(tmp_path, name):
             assert beyond(threshold) == pytest.approx((result.ln_p, result.ln_p_error))
 
 
-@pytest.mark.parametrize("name", cases(CASES))
+@pytest.mark.parametrize("name", CASES)
 def test_checkpoint_keeps_its_work_and_goes_on(tmp_path, name):
     file = shutil.copy(SAMPLES / f"{name}.checkpoint.npz", tmp_path)
     kept = run(name, checkpoint=file, max_steps=1).steps
@@ -61,7 +56,7 @@ def test_checkpoint_keeps_its_work_and_goes_on(tmp_path, name):
         assert resumed.matrices.shape == released.matrices.shape
 
 
-@pytest.mark.parametrize("name", cases(FINISHED))
+@pytest.mark.parametrize("name", FINISHED)
 def test_finished_checkpoint_gives_its_answer_without_sampling(tmp_path, name):
     file = shutil.copy(SAMPLES / f"{name}.finished.npz", tmp_path)
     again, released = run(name, checkpoint=file), stored(name)
@@ -71,7 +66,7 @@ def test_finished_checkpoint_gives_its_answer_without_sampling(tmp_path, name):
     assert np.array_equal(again.matrices, released.matrices)
 
 
-@pytest.mark.parametrize("name", cases(name for name in CASES if name != "density"))
+@pytest.mark.parametrize("name", [name for name in CASES if name != "density"])
 def test_result_merges_with_a_new_run(name):
     old, new = stored(name), run(name, seed=1)
     assert_agrees(new, old.ln_p, old.ln_p_error)

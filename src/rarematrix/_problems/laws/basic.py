@@ -40,4 +40,9 @@ def diluted(law: Law, density: float) -> Law:
     if law.kind != Kind.DISCRETE:
         return replace(law, density=density, has_atom=True)
     logs = np.append(law.log_density + math.log(density), math.log1p(-density))
-    return replace(discrete(np.append(law.nodes, 0), logs), ln_omitted=law.ln_omitted)
+    return replace(
+        discrete(np.append(law.nodes, 0), logs),
+        lower=min(law.lower, 0),
+        upper=max(law.upper, 0),
+        ln_omitted=law.ln_omitted,
+    )

@@ -1,15 +1,16 @@
 """Laws of entries, from the forms in which users give them."""
 
+import math
 import numbers
-from collections.abc import Mapping, Sequence, Set
-from dataclasses import replace
+import reprlib
+from collections.abc import Collection, Mapping
 from typing import Any
 
 import numpy as np
 
-from rarematrix._inputs import InputError, check_keys, number, positive, suggestion
-from rarematrix._kernel.model import Law
-from rarematrix._problems.laws.basic import diluted, discrete, normal, uniform
+from rarematrix._inputs import InputError, check_keys, number, positive
+from rarematrix._kernel.model import Floats, Law
+from rarematrix._problems.laws.basic import diluted, discrete
 
 FORMS = ("constant", "choice", "scipy")
 
@@ -23,10 +24,10 @@ def parse(name: str, given: object) -> Law:
         law = _from_mapping(name, given)
     elif isinstance(given, numbers.Real | str):
         law = discrete([number(name, given)])
-    elif isinstance(given, Sequence | Set | np.ndarray):
+    elif _is_array(given):
         law = _from_choice(name, {"choice": given})
     else:
-        law = _from_scipy(name, given)
+        law = _from_scipy(name, {"scipy": given})
     size = abs(law.centre) + law.scale
     if size and not 1 / LARGEST_SCALE < size < LARGEST_SCALE:
         raise InputError(f"{name}: entries of size {size:g} cannot be handled; rescale them")
@@ -48,78 +49,67 @@ def _from_mapping(name: str, block: Mapping[Any, Any]) -> Law:
     elif "choice" in block:
         check_keys(name, block, ("choice", "weights", "density"))
         law = _from_choice(name, block)
-    elif isinstance(block["scipy"], str):
-        law = _from_scipy(name, _freeze(name, block))
     else:
-        check_keys(name, block, ("scipy", "density"))
-        law = _from_scipy(name, block["scipy"])
+        law = _from_scipy(name, block)
     return diluted(law, density)
 
 
-def _numbers(name: str, given: Any) -> list[float]:
-    if isinstance(given, str) or not isinstance(given, Sequence | Set | np.ndarray):
+def _is_array(given: object) -> bool:
+    return hasattr(given, "__array__") or (
+        isinstance(given, Collection) and not isinstance(given, str | bytes | Mapping)
+    )
+
+
+def _numbers(name: str, given: Any) -> Floats:
+    """From a list, an array, a pandas Series or the like, or a table of one column."""
+    if not _is_array(given):
         raise InputError(f"{name}: {given!r} is not a list; write one like [-1, 0, 1]")
-    if not len(given):
+    if hasattr(given, "__array__"):
+        array = np.ma.asarray(given)
+        if array.size != max(array.shape, default=1) and array.size:
+            raise InputError(f"{name}: the values have the shape {array.shape}; give one column")
+        if array.dtype.kind in "mM":
+            raise InputError(f"{name}: the values are dates or times; convert them to numbers")
+        given = array.ravel().tolist()
+    values = list(given)
+    if not values:
         raise InputError(f"{name}: the list is empty; give at least one value")
-    return [number(name, value) for value in given]
+    if missing := [place for place, value in enumerate(values) if _is_missing(value)]:
+        raise InputError(
+            f"{name}: {len(missing)} of the {len(values)} values are missing or NaN, and so not "
+            f"finite, the first at position {missing[0]}; drop them, as with dropna()"
+        )
+    return np.array([number(name, value) for value in values])
+
+
+def _is_missing(value: object) -> bool:
+    """None, which also stands for a masked value, NaN, or the NA of pandas."""
+    if isinstance(value, float | np.floating):
+        return math.isnan(value)
+    return value is None or type(value).__name__ == "NAType"
 
 
 def _from_choice(name: str, block: Mapping[Any, Any]) -> Law:
     values = _numbers(f"{name}.choice", block["choice"])
-    weights = _numbers(f"{name}.weights", block.get("weights", [1] * len(values)))
-    if len(weights) != len(values) or min(weights) < 0 or max(weights) == 0:
+    if "weights" not in block:
+        return discrete(values)
+    if any(isinstance(block[key], set | frozenset) for key in ("choice", "weights")):
+        raise InputError(f"{name}: a set has no order to pair values with weights; give lists")
+    weights = _numbers(f"{name}.weights", block["weights"])
+    if len(weights) != len(values) or weights.min() < 0 or weights.max() == 0:
         raise InputError(
-            f"{name}.weights: {weights} do not fit; give one for each of the {len(values)} "
-            "values, none negative and not all zero"
+            f"{name}.weights: {reprlib.repr(weights.tolist())} do not fit; give one for each of "
+            f"the {len(values)} values, none negative and not all zero"
         )
     with np.errstate(divide="ignore"):
         return discrete(values, np.log(weights))
 
 
-def _freeze(name: str, block: Mapping[Any, Any]) -> object:
-    """Look the name up among SciPy's distributions, and give it numbers only."""
-    from scipy import stats
+def _from_scipy(name: str, block: Mapping[Any, Any]) -> Law:
+    # Importing scipy.stats takes most of a second, so only those who need it wait.
+    from rarematrix._problems.laws.from_scipy import by_name, from_scipy
 
-    families = {
-        key: family
-        for key, family in vars(stats).items()
-        if isinstance(family, stats.rv_continuous | stats.rv_discrete)
-    }
-    word = block["scipy"].strip().lower()
-    if word not in families:
-        raise InputError(f"{name}.scipy: {word!r} is not known; {suggestion(word, families)}")
-    family = families[word]
-    shapes = (family.shapes or "").replace(",", " ").split()
-    keys = [*shapes, "loc"] + ["scale"] * isinstance(family, stats.rv_continuous)
-    check_keys(name, block, ("scipy", "density", *keys))
-    if missing := [shape for shape in shapes if shape not in block]:
-        raise InputError(f"{name}: {word} needs a value for {', '.join(missing)}")
-    return family(**{key: number(f"{name}.{key}", block[key]) for key in keys if key in block})
-
-
-def _from_scipy(name: str, frozen: Any) -> Law:
-    from scipy import stats
-
-    from rarematrix._problems.laws.tabulation import enumerate_values, tabulate
-
-    # A distribution without shape parameters, such as stats.laplace, needs no freezing.
-    if isinstance(frozen, stats.rv_continuous | stats.rv_discrete) and not frozen.shapes:
-        frozen = frozen()
-    family = getattr(frozen, "dist", None)
-    if not isinstance(family, stats.rv_continuous | stats.rv_discrete):
-        raise InputError(
-            f"{name}: {frozen!r} is not a law; give a number, a list of values, a frozen "
-            "scipy.stats distribution, or a mapping with constant, choice or scipy"
-        )
-    with np.errstate(all="ignore"):
-        lower, upper = frozen.support()
-    if np.ndim(lower) or not lower <= upper:
-        raise InputError(f"{name}: the parameters of {family.name} are not valid; see scipy.stats")
-    if isinstance(family, stats.rv_discrete):
-        values, log_masses, ln_omitted = enumerate_values(name, frozen)
-        return replace(discrete(values, log_masses), ln_omitted=ln_omitted)
-    if type(family) is type(stats.norm):
-        return normal(float(frozen.std()), float(frozen.mean()))
-    if type(family) is type(stats.uniform):
-        return uniform(float(lower), float(upper))
-    return tabulate(name, frozen)
+    if isinstance(block["scipy"], str):
+        return from_scipy(name, by_name(name, block))
+    check_keys(name, block, ("scipy", "density"))
+    return from_scipy(name, block["scipy"])

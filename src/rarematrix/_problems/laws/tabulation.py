@@ -1,107 +1,161 @@
-"""SciPy's distributions as tables that the kernel reads without calling Python."""
+"""A continuous distribution as a table that the kernel reads without calling Python."""
 
 import math
-import warnings
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 
-from rarematrix._inputs import MAX_DEPTH, InputError
-from rarematrix._kernel.model import Floats, Kind, Law, ln_segment_masses
+from rarematrix._kernel.model import Floats, Kind, Law
+from rarematrix._problems.laws.distributions import Distribution
+from rarematrix._problems.laws.refinement import (
+    ABRUPT,
+    FLOOR,
+    LEVELS,
+    REACH,
+    TOLERANCE,
+    Table,
+    allowed_error,
+    ln_density,
+    refine,
+)
 
-TOLERANCE = 1e-6
-"""Error of ln density at the middle of a segment, for each unit by which it is below the peak."""
+MASS_TOLERANCE = 30 * TOLERANCE
 
-FLOOR = -2 * MAX_DEPTH
-"""ln density, from its peak, that stands for zero: deeper than any run goes."""
+SCANS = (2**11, 2**15, 2**19)
+"""Points over 60 decades, in ever finer searches for the mass of a law without quantiles."""
 
-REACH = 1e60
-"""Tails are followed this many scales out, so that squares of entries stay finite."""
+PROBES = np.sinh(np.linspace(-8, 8, 2**14))
+"""In scales from the centre: where a user's density is compared with its table."""
 
-MAX_NODES = 400_000
+END_GRAINS = 64
+"""Closer than this many roundings to an end of the support, a density cannot be resolved."""
+
+MAX_POLE = 0.05
+"""The largest mass that may lie so close to an end. No run goes into that sliver."""
 
 
-def tabulate(name: str, frozen: Any) -> Law:
-    """Halve segments until ln density is linear on each, then check the mass against one."""
-    with np.errstate(all="ignore"), warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        lower, upper = map(float, frozen.support())
-        quantiles = frozen.ppf(np.linspace(0, 1, 65)[1:-1])
-        centre, scale = float(quantiles[31]), float(quantiles[47] - quantiles[15]) / 1.35
-        ladder = scale * np.geomspace(1 / REACH, REACH, 800)
-        seeds = [quantiles, centre - ladder[380:], centre + ladder[380:]]
-        nodes = np.unique(np.concatenate([*seeds, lower + ladder, upper - ladder]))
-        nodes = nodes[(lower < nodes) & (nodes < upper)]
-        peak = float(np.median(frozen.logpdf(quantiles)))
-
-        def ln_density(x: Floats) -> Floats:
-            found = frozen.logpdf(x) - peak
-            # A pole is integrable, and one float wide at most: use its neighbour.
-            poles = np.isposinf(found)
-            found[poles] = frozen.logpdf(x[poles] + np.spacing(abs(x[poles]) + 1e-60)) - peak
-            return np.asarray(np.fmax(found, FLOOR))
-
-        nodes, logs = _refine(nodes, ln_density, scale / REACH)
-    alive = np.flatnonzero(logs > FLOOR)
-    if len(alive) > 1:
-        nodes, logs = nodes[alive[0] : alive[-1] + 1], logs[alive[0] : alive[-1] + 1]
-    masses = np.exp(ln_segment_masses(nodes, logs) + peak)
-    if len(nodes) > MAX_NODES or not abs(masses.sum() - 1) < 30 * TOLERANCE:
-        raise InputError(
-            f"{name}: the density of {frozen.dist.name} cannot be tabulated accurately (its mass "
-            f"comes to {masses.sum():.6g}); choose a law with a smoother density or lighter tails"
-        )
-    # Beyond an end lies about density times distance: true of a power law, generous otherwise.
-    omitted = [
-        logs[end] + peak + math.log(abs(nodes[end] - centre))
-        for end, bound in ((0, lower), (-1, upper))
-        if math.isinf(bound)
-    ]
+def tabulate(law: Distribution) -> Law:
+    """Refine a table, find where the law really ends, and check the mass against one."""
+    stated = (law.lower, law.upper)
+    law, quantiles = _bulk(law)
+    table = refine(law, quantiles)
+    if not law.catalogued:
+        if len(missed := _missed(law, table)):
+            law = replace(law, landmarks=np.append(law.landmarks, missed))
+            table = refine(law, quantiles)
+        if (ends := (_end(law, table, 0), _end(law, table, -1))) != stated:
+            law = replace(law, lower=ends[0], upper=ends[1])
+            table = refine(law, quantiles)
+    alive = np.flatnonzero(table.logs > FLOOR)
+    if len(alive) < 2:
+        raise law.refusal(0, "choose a law with a smoother density")
+    table = _part(table, slice(alive[0], alive[-1] + 1))
+    omitted = max(_ln_omitted(law, table, end) for end in (0, -1))
+    table, low_pole = _with_pole(law, table, 0)
+    table, high_pole = _with_pole(law, table, -1)
+    masses = table.masses
+    if not abs(masses.sum() - 1) < MASS_TOLERANCE + 0.01 * (low_pole + high_pole):
+        raise law.refusal(masses.sum(), "choose a law with a smoother density or lighter tails")
+    # An end that was found, not stated, is the last node. A summary tells them apart by that.
+    lower = law.lower if law.lower == stated[0] else float(table.nodes[0])
+    upper = law.upper if law.upper == stated[1] else float(table.nodes[-1])
     return Law(
-        Kind.TABLE, lower, upper, centre, scale,
-        nodes=nodes, log_density=logs, cumulative=np.cumsum(masses) / masses.sum(),
-        ln_omitted=max(omitted, default=-math.inf),
+        Kind.TABLE, lower, upper, table.centre, table.scale,
+        nodes=table.nodes, log_density=table.logs, cumulative=np.cumsum(masses) / masses.sum(),
+        ln_omitted=omitted,
     )  # fmt: skip
 
 
-def _refine(nodes: Floats, ln_density: Any, narrowest: float) -> tuple[Floats, Floats]:
-    logs = ln_density(nodes)
-    rough = np.ones(len(nodes) - 1, bool)
-    while rough.any() and len(nodes) <= MAX_NODES:
-        left = np.flatnonzero(rough)
-        middle = (nodes[left] + nodes[left + 1]) / 2
-        found = ln_density(middle)
-        error = abs(found - (logs[left] + logs[left + 1]) / 2)
-        wide = middle - nodes[left] > np.maximum(narrowest, np.spacing(abs(middle)))
-        # Between exp(-745) and exp(-700) a density computed without logarithms is only noise.
-        noisy = (found < -700) & (found > -760) & (error < 1)
-        split = wide & ~noisy & (error > TOLERANCE * np.maximum(1, abs(found)) ** 1.5)
-        rough[left] = split
-        rough = np.insert(rough, left[split] + 1, True)
-        nodes = np.insert(nodes, left[split] + 1, middle[split])
-        logs = np.insert(logs, left[split] + 1, found[split])
-    return nodes, logs
+def _part(table: Table, part: slice) -> Table:
+    return replace(table, nodes=table.nodes[part], logs=table.logs[part])
 
 
-def enumerate_values(name: str, frozen: Any) -> tuple[Floats, Floats, float]:
-    """The values of a discrete law, their ln masses, and ln of the mass left out."""
-    lower, upper = frozen.support()
-    if hasattr(frozen.dist, "xk"):
-        with np.errstate(divide="ignore"):
-            return frozen.dist.xk + (lower - frozen.dist.xk[0]), np.log(frozen.dist.pk), -math.inf
-    median = frozen.median()
-    values = np.arange(max(lower, median - MAX_NODES // 2), min(upper, median + MAX_NODES // 2) + 1)
-    with np.errstate(all="ignore"):
-        logs = frozen.logpmf(values)
-    values, logs = values[logs > FLOOR], logs[logs > FLOOR]
-    if not abs(np.exp(logs).sum() - 1) < TOLERANCE:
-        raise InputError(
-            f"{name}: {frozen.dist.name} spreads over more than {MAX_NODES} values; "
-            "use a continuous law"
-        )
-    omitted = [
-        logs[end] + math.log(len(values))
-        for end, bound in ((0, lower), (-1, upper))
-        if values[end] != bound
-    ]
-    return values, logs, max(omitted, default=-math.inf)
+def _bulk(law: Distribution) -> tuple[Distribution, Floats]:
+    """The quantiles: the law's own, or else those of a first table from a search for its mass."""
+    # A density that is too slow is refused here, before its quantiles take many times longer.
+    start = min(max(law.loc, law.lower), law.upper - min(1, law.upper - law.lower))
+    law.ln_density(start + min(1, law.upper - law.lower) * np.linspace(0, 1, 130)[1:-1])
+    try:
+        if law.quantile and np.isfinite(quantiles := law.quantile(LEVELS)).all():
+            return law, np.sort(quantiles)
+    except (ArithmeticError, RuntimeError, TypeError, ValueError):
+        pass  # The density may still be sound.
+    anchors = [x for x in {law.loc, law.lower, law.upper} if math.isfinite(x)]
+    for count in SCANS:
+        ladder = np.geomspace(1e-30, 1e30, count)
+        x = np.unique(np.add.outer(anchors, np.append(-ladder, ladder)))
+        x = x[(law.lower < x) & (x < law.upper)]
+        logs = ln_density(law, x, 0)
+        scan = Table(x, logs, 0, math.nan, math.nan)
+        if abs((mass := scan.masses.sum()) - 1) < 0.1:
+            break
+    if not 0 < mass < 1e6:
+        raise law.refusal(mass, "set loc near its mass")
+    if count > SCANS[0]:
+        summits = (logs[1:-1] > logs[:-2] + TOLERANCE) & (logs[1:-1] >= logs[2:])
+        law = replace(law, landmarks=np.append(law.landmarks, x[1:-1][summits][:1000]))
+    return law, refine(law, scan.quantiles()).quantiles()
+
+
+def _missed(law: Distribution, table: Table) -> Floats:
+    """Points on narrow peaks and in narrow gaps, which halving has stepped over."""
+    x = table.centre + table.scale * PROBES
+    x = x[(table.nodes[0] < x) & (x < table.nodes[-1])]
+    found, tabulated = ln_density(law, x, table.peak), np.interp(x, table.nodes, table.logs)
+    higher = np.maximum(found, tabulated)
+    return np.asarray(x[(higher > -700) & (abs(found - tabulated) > 1e3 * allowed_error(higher))])
+
+
+def _end(law: Distribution, table: Table, end: int) -> float:
+    """Where the density jumps or falls to zero. If it merely underflows, the stated end."""
+    stated, alive = (law.lower, law.upper)[end], np.flatnonzero(table.logs > FLOOR)
+    if not len(alive) or table.logs[end] > FLOOR:
+        return stated
+    edge = float(table.nodes[alive[end] + (1 if end else -1)])
+    inside = edge + (table.centre - edge) * np.array([1e-4, 1e-8])
+    far, near = np.interp(inside, table.nodes, table.logs)
+    if near < ABRUPT and not -700 < near < far - 1:
+        return stated
+    if abs(edge - stated) <= END_GRAINS * law.grain(edge):
+        return stated
+    return 0.0 if abs(edge) < 4 * table.scale / REACH else edge
+
+
+def _sliver(law: Distribution, table: Table, bound: float) -> float:
+    return float(END_GRAINS * max(law.grain(bound), table.scale / REACH))
+
+
+def _ln_omitted(law: Distribution, table: Table, end: int) -> float:
+    """Beyond a table lies about density times distance: true of a power law, generous otherwise."""
+    bound, last = (law.lower, law.upper)[end], table.nodes[end]
+    if math.isfinite(bound) and abs(bound - last) <= _sliver(law, table, bound):
+        return -math.inf
+    distance = min(abs(last - table.centre), abs(bound - last))
+    return float(table.logs[end] + table.peak + np.log(distance))
+
+
+def _with_pole(law: Distribution, table: Table, end: int) -> tuple[Table, float]:
+    """At an end with a pole, spread evenly the mass that lies within rounding of it.
+
+    That mass, which is returned too, follows from the power law further in.
+    """
+    bound, inward = (law.lower, law.upper)[end], -1 if end else 1
+    if math.isinf(bound):
+        return table, 0.0
+    width = _sliver(law, table, bound)
+    near, far = width * 2.0**10, width * 2.0**16
+    if far > abs(table.centre - bound) or abs(table.nodes[end] - bound) > width:
+        return table, 0.0
+    at_near, at_far = ln_density(law, bound + inward * np.array([near, far]), table.peak)
+    power = 1 + (at_far - at_near) / math.log(far / near)
+    if not 0 < power < 0.99:
+        return table, 0.0
+    at_width = at_near + (power - 1) * math.log(width / near)
+    level = at_width - math.log(power)
+    if (mass := width * math.exp(level + table.peak)) > MAX_POLE:
+        return table, 0.0
+    x, logs = table.nodes[::inward], table.logs[::inward]
+    kept = abs(x - bound) > width * (1 + 1 / END_GRAINS)
+    sliver = bound + inward * width * np.array([1, END_GRAINS, END_GRAINS + 1]) / END_GRAINS
+    x, logs = np.append(sliver, x[kept]), np.append([level, level, at_width], logs[kept])
+    return replace(table, nodes=x[::inward].copy(), logs=logs[::inward].copy()), mass
