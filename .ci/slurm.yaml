@@ -1,8 +1,11 @@
-# The grid of .ci/slurm: small jobs that are grouped, and one long enough to be cancelled.
+# The grid of .ci/slurm: small jobs that are grouped, and one long enough to be stopped twice.
+# config.yaml, which this file replaces, would give goe a smaller error.
 probabilities:
   goe:
-    sizes: [4, 6, 8, 10]
-    error: 0.1
+    sizes: [4, 8]
+  broken:
+    ensemble: goe
+    sizes: 6
   long:
     ensemble: goe
     sizes: 24
