@@ -36,3 +36,5 @@ foreach name, flags : builds
     subdir: 'rarematrix/_kernel',
   )
 endforeach
+
+subdir('growth')

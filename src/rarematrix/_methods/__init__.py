@@ -15,11 +15,13 @@ METHODS = {
     "fast": "multicanonical.fast:Fast",
     "paper": "multicanonical.paper:Paper",
     "simple": "multicanonical.simple:Simple",
+    "growth": "growth.run:Growth",
 }
 """The class of each method."""
 
 ESTIMATES = {
     "histograms": "multicanonical.histogram:Histogram",
+    "populations": "growth.estimate:Populations",
 }
 """The class of each kind of estimate, by the key under which a saved result holds them."""
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from rarematrix import _methods, _storage
 from rarematrix._inputs import InputError, number
-from rarematrix._kernel.model import Floats, Matrix
+from rarematrix._kernel.model import Counts, Floats, Matrix
 from rarematrix._methods.base import Estimate, average
 from rarematrix._methods.multicanonical.histogram import Histogram
 from rarematrix._problems.questions import Event, strict_cut
@@ -113,7 +113,9 @@ class Result:
         return ln_p + (self._ln_condition or 0), error
 
     def diagnostics(self) -> pd.DataFrame:
-        """One row for each bin of each replica: its edges, visits, ln weight and ln P."""
+        """One row for each bin of each replica: its edges, visits, ln weight and ln P. For method
+        growth, one for each population.
+        """
         import pandas as pd
 
         tables = [
@@ -212,12 +214,38 @@ class Probability(Result):
                 rows.append((edge, found[0] + (self._ln_condition or 0), found[1]))
         return pd.DataFrame(rows, columns=["threshold", "ln_p", "ln_p_error"])
 
+    def _by_size(self) -> tuple[Counts, Floats, Floats] | None:
+        if len({type(each) for each in self._estimates}) != 1:
+            return None
+        return self._estimates[0].by_size(self._estimates)
+
+    def by_size(self) -> pd.DataFrame:
+        """ln P and its error at N, and from method growth at each smaller size that is the same
+        ensemble. The rows are correlated: fit them with `by_size_covariance`.
+        """
+        import pandas as pd
+
+        rows = []
+        if found := self._by_size():
+            sizes, ln_p, covariance = found
+            rows = list(zip(sizes, ln_p, np.sqrt(covariance.diagonal()), strict=True))[:-1]
+        own = (self.size, self.ln_p, self.ln_p_error)
+        return pd.DataFrame([*rows, own], columns=["size", "ln_p", "ln_p_error"])
+
+    def by_size_covariance(self) -> Floats:
+        """The covariance matrix of the column ``ln_p`` of `by_size`."""
+        found = self._by_size()
+        return found[2] if found else np.array([[self.ln_p_error**2]])
+
     def plot(self, ax: Axes | None = None) -> Axes:
-        """Draw ln P against the threshold, and return the axes."""
+        """Draw ln P against the threshold, or for method growth against N. Returns the axes."""
         from rarematrix._results.plot import draw
 
-        label = f"ln P({self.statistic} {'<' if self.below is not None else '>'} x)"
-        return draw(ax, self.to_dict(), self.to_pandas(), "x", label)
+        event = f"{self.statistic} {'<' if self.below is not None else '>'}"
+        if self._by_size():
+            label = f"ln P({event} {self._event.threshold:g})"
+            return draw(ax, self.to_dict(), self.by_size(), "N", label)
+        return draw(ax, self.to_dict(), self.to_pandas(), "x", f"ln P({event} x)")
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

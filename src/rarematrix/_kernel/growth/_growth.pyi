@@ -1,0 +1,19 @@
+from typing import Any
+
+from numpy.typing import NDArray
+
+from rarematrix._kernel.growth.model import Setup
+from rarematrix._kernel.model import Floats
+
+class Kernel:
+    def __init__(self, setup: Setup, build: str) -> None: ...
+    def grow(
+        self,
+        stage: dict[str, Any],
+        matrices: Floats,
+        reports: NDArray[Any],
+        paths: Floats,
+        blocks: int,
+        key: int,
+    ) -> None: ...
+    def ln_room(self, row: int, relief: float, forms: Floats, out: Floats) -> None: ...

@@ -1,0 +1,114 @@
+/* One build of the growth kernel. BUILD is the name under which stage.h declares it. */
+#define _GNU_SOURCE /* for M_PI and its like */
+#include <stdlib.h>
+
+#include "cholesky.h"
+#include "inverse.h"
+
+/* Working memory. With a null base it only adds up what is asked for. */
+typedef struct {
+    char *base;
+    size_t used;
+} Arena;
+
+static void *carve(Arena *arena, size_t numbers) {
+    size_t offset = arena->used;
+    arena->used += PADDED(numbers) * sizeof(double);
+    return arena->base ? arena->base + offset : NULL;
+}
+
+static void lay_out_matrix(Matrix *m, Arena *arena) {
+    Row *w = &m->row;
+    const Stage *stage = w->stage;
+    size_t stride = w->stride = PADDED(stage->end + 1), components = w->setup->components + 1;
+    size_t tries = PADDED(stage->tries > stage->redraw_tries ? stage->tries : stage->redraw_tries);
+    /* An odd row out is paired with one beyond the end, where y and g are zero. */
+    w->h = carve(arena, (stride + 1) * stride);
+    double **vectors[] = {&m->y, &m->g, &w->scales, &w->x, &w->fixed, &w->spare};
+    for (int k = 0; k < COUNT(vectors); k++) *vectors[k] = carve(arena, stride + 1);
+    m->busy = carve(arena, stride);
+    w->columns = carve(arena, stride);
+    w->forms = carve(arena, tries);
+    w->ln_weights = carve(arena, tries);
+    w->nonzero = carve(arena, tries);
+    w->starts = carve(arena, tries);
+    w->pool = carve(arena, tries * stride);
+    w->places = carve(arena, tries * stride / 2);
+    w->terms = carve(arena, 3 * components);
+    if (stage->proposal != TILTED) return;
+    w->factor = carve(arena, stride * stride);
+    w->work = carve(arena, (3 * stride + components) * LANES);
+}
+
+static void prepare_matrix(Matrix *m) {
+    Row *w = &m->row;
+    const Setup *s = w->setup;
+    for (int j = 0; j < w->stride; j++) w->scales[j] = 1;
+    for (int g = 0; g < s->components; g++) {
+        w->terms[3 * g] = s->means[g];
+        w->terms[3 * g + 1] = s->variances[g];
+        w->terms[3 * g + 2] = s->ln_shares[g] + log(w->stage->density);
+    }
+    w->terms[3 * s->components + 2] = log1p(-w->stage->density);
+}
+
+static void lay_out_batch(Batch *b, Arena *arena) {
+    size_t vector = (b->stage->end + 4) * LANES, matrix = triangle(b->stage->end) * LANES;
+    for (int k = 0; k < 2; k++) {
+        Factor *f = k ? &b->shifted : &b->plain;
+        f->values = carve(arena, k < b->factors ? matrix : 0);
+        f->inverse = carve(arena, vector);
+        f->row = carve(arena, vector);
+        f->tried = carve(arena, vector);
+    }
+    b->a = carve(arena, vector);
+    b->normals = carve(arena, 2 * vector);
+    b->spare = carve(arena, vector);
+    b->order = carve(arena, b->stage->end);
+    b->entries = carve(arena, matrix);
+}
+
+/* One stage for some blocks of matrices, of which the first has the stream `key`, the next
+ * `key + 1`, and so on. Returns 0 if memory ran out. */
+static int grow(const Setup *setup, const Stage *stage, double *matrices, Report *reports,
+                double *paths, int blocks, uint64_t key) {
+    Random random;
+    Matrix matrix = {.row = {.setup = setup, .stage = stage, .random = &random}};
+    Batch batch = {.setup = setup, .stage = stage, .random = &random};
+    int in_lanes = stage->proposal == GAUSSIAN || stage->proposal == BALL;
+    double width = setup->off_diagonal.scale;
+    batch.shift = stage->proposal == GAUSSIAN ? 2 * stage->tilt * width * width : 0;
+    batch.factors = 1 + (batch.shift > 0);
+    batch.corner = corner_of(setup, 0, 0);
+
+    Arena arena = {0};
+    in_lanes ? lay_out_batch(&batch, &arena) : lay_out_matrix(&matrix, &arena);
+    char *memory = calloc(arena.used + 64, 1);
+    if (!memory) return 0;
+    arena = (Arena){memory + (-(uintptr_t)memory & 63), 0};
+    in_lanes ? lay_out_batch(&batch, &arena) : lay_out_matrix(&matrix, &arena);
+    if (!in_lanes) prepare_matrix(&matrix);
+
+    long rows = stage->end - stage->start;
+    for (long k = 0; k < blocks * BLOCK * rows; k++) paths[k] = -INFINITY;
+    for (int k = 0; k < blocks * BLOCK; k++)
+        reports[k] = (Report){.ln_last = -INFINITY, .concentration = 1, .least_pivot = 1};
+    for (int k = 0; k < blocks * BLOCK; k += in_lanes ? LANES : 1) {
+        if (k % BLOCK == 0) seed(&random, key++);
+        matrix.entries = matrices + k * triangle(setup->size);
+        if (in_lanes)
+            grow_by_cholesky(&batch, matrix.entries, reports + k, paths + k * rows);
+        else
+            grow_by_inverse(&matrix, reports + k, paths + k * rows);
+    }
+    free(memory);
+    return 1;
+}
+
+static void ln_rooms(const Setup *setup, int row, double relief, const double *forms, double *out,
+                     int count) {
+    Corner corner = corner_of(setup, row, relief);
+    for (int k = 0; k < count; k += LANES) AT(out, k) = ln_room(&corner, AT(forms, k));
+}
+
+const Build BUILD = {grow, ln_rooms};

@@ -1,0 +1,122 @@
+"""What the growth kernel is told, and what it reports. stage.h holds the same records in C."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rarematrix._kernel.growth.laws import Mixture, Table
+from rarematrix._kernel.model import Floats, Model
+
+BLOCK = 8
+"""Matrices that share a stream of random numbers, and so are worked on together."""
+
+MARGIN = 1e-10
+"""Share by which the diagonal of sI - A is shrunk where ties can occur. Rounding in a carried
+inverse is a hundred times less, so a matrix on the threshold stays out."""
+
+REPORT = np.dtype(
+    [
+        ("ln_weight", float),  # of the whole stage
+        ("ln_last", float),  # of the last row; the next three and `row_...` are of that row too
+        ("form", float),  # q = a'Ha
+        ("tried_form", float),  # q of one try, whatever its weight
+        ("concentration", float),  # sum of the squares of the tries' shares of the weight
+        ("nonzero", float),  # pairs in the matrix
+        ("row_nonzero", float),
+        ("row_squares", float),
+        ("least_pivot", float),  # of the new rows, as a share of the diagonal entry
+        ("moved", float),  # redraws that changed a row
+    ]
+)
+Reports = NDArray[Any]
+
+
+def triangle(size: int) -> int:
+    """Entries in a lower triangle."""
+    return size * (size + 1) // 2
+
+
+class Proposal(IntEnum):
+    """How a whole row is drawn. row.h has the first two, and cholesky.h the others."""
+
+    PLAIN = 0
+    TILTED = 1
+    GAUSSIAN = 2
+    BALL = 3
+
+
+@dataclass(frozen=True)
+class Stage:
+    """Move matrices of size ``start``, then grow them to size ``end``.
+
+    If the sizes are equal, the relief of the last row changes instead. The field names are part
+    of the stored format.
+    """
+
+    start: int = 0
+    end: int = 0
+    proposal: int = Proposal.PLAIN
+    tries: int = 1
+    """For each new row."""
+    visits: int = 0
+    """Rows that are moved."""
+    redraws: int = 0
+    """How many of the visits redraw their row. With GAUSSIAN and BALL, all do."""
+    redraw_tries: int = 2
+    """For each redraw, with the present row."""
+    entrywise: bool = False
+    """Whether each visit also moves single entries."""
+    pairs: int = -1
+    """If not negative, the number of nonzero pairs that the stage must end with."""
+    tilt: float = 0.0
+    """t, in F(s - q) ~ exp(-tq)."""
+    density: float = 1.0
+    """The share of nonzero entries off the diagonal, in the target."""
+    thinned: float = 1.0
+    """The same in a PLAIN try."""
+    shrink: float = 1.0
+    """The width of a PLAIN try's entries over that of their law, which must be centred normal."""
+    centre: float = 0.0
+    variance: float = 1.0
+    """With ``centre``, the normal law that a TILTED try takes for the entries still to come."""
+    relief_before: float = 0.0
+    """By how much the wall of the last row is raised, during the moves."""
+    relief_after: float = 0.0
+    """The same at the end."""
+
+    @property
+    def steps(self) -> int:
+        """Entries of one matrix that are moved or drawn."""
+        return max(self.visits * self.start + triangle(self.end) - triangle(self.start), 1)
+
+
+@dataclass(frozen=True, eq=False)
+class Setup:
+    """The matrices mean + scale * X with lambda_1 < wall. The kernel holds X."""
+
+    size: int
+    wall: float
+    margin: float
+    diagonal: Table
+    negated_diagonal: Table
+    off_diagonal: Table
+    mixture: Mixture
+    mean: Floats | None
+    scale: Floats | None
+
+    @classmethod
+    def of(cls, model: Model, wall: float) -> Self:
+        mean, scale = (
+            None if given is None else np.ascontiguousarray(given, float)
+            for given in (model.mean, model.scale)
+        )
+        diagonal, off_diagonal = Table.of(model.diagonal), Table.of(model.off_diagonal)
+        negated = diagonal if scale is None else Table.of(model.diagonal.negated())
+        margin = MARGIN * (model.has_atoms or scale is not None)
+        return cls(
+            model.rows, wall, margin, diagonal, negated, off_diagonal, Mixture.of(off_diagonal),
+            mean, scale,
+        )  # fmt: skip

@@ -1,0 +1,229 @@
+/* Two ways to propose row i of a matrix, given H = (sI - B)^-1 for the rest B.
+ *
+ * A try x has the weight p(x) F(s - q) / r(x), where r is the density of the proposal, and
+ * q = a'Ha with a = mean + scale * x. Its mean is the chance that a row keeps the event. If
+ * `keep` is set, the first try is the row that the matrix has now. */
+#pragma once
+#include <string.h>
+
+#include "laws.h"
+
+/* Share of tilted tries drawn from the law itself. No weight then exceeds F / DEFENSIVE,
+ * which keeps the variance finite under heavy tails. */
+#define DEFENSIVE (1 / 32.)
+
+typedef struct {
+    const Setup *setup;
+    const Stage *stage;
+    Random *random;
+    int n, stride;   /* rows in play, and the distance between rows of h */
+    double *h;       /* zero in row and column i, and beyond n */
+    int free;        /* entries of row i, off the diagonal, whose scale is not zero */
+    int *columns;    /* of those */
+    double *scales;  /* of those */
+    double *x;       /* their values */
+    double *fixed;   /* H mean */
+    double offset;   /* mean' H mean */
+    double *spare;   /* a vector */
+    double *forms, *ln_weights, *nonzero; /* of each try */
+    double *pool;    /* the values of the tries */
+    int *places;     /* plain tries: which free entries the values are */
+    int *starts;     /* plain tries: where each begins in the pool */
+    double *factor;  /* tilted tries: the matrix U, by rows */
+    lanes *work;     /* tilted tries */
+    double *terms;   /* tilted tries: three numbers for each component */
+} Row;
+
+/* y += a x, through the padding */
+static inline void add_multiple(double *y, double a, const double *x, int n) {
+    for (int j = 0; j < n; j += LANES) AT(y, j) += a * AT(x, j);
+}
+
+/* q of a row that has these nonzero values. */
+static inline double form_of(const Row *w, const int *places, const double *values, int count) {
+    double form = w->offset;
+    if (count > 4 + w->n / 4) {
+        memset(w->spare, 0, PADDED(w->n) * sizeof(double));
+        for (int k = 0; k < count; k++)
+            add_multiple(w->spare, w->scales[places[k]] * values[k],
+                         w->h + w->columns[places[k]] * w->stride, w->n);
+        for (int k = 0; k < count; k++) {
+            int j = w->columns[places[k]];
+            form += w->scales[places[k]] * values[k] * (w->spare[j] + 2 * w->fixed[j]);
+        }
+        return form;
+    }
+    for (int k = 0; k < count; k++) {
+        int j = w->columns[places[k]];
+        const double *h = w->h + j * w->stride;
+        double a = w->spare[k] = w->scales[places[k]] * values[k], cross = w->fixed[j];
+        for (int l = 0; l < k; l++) cross += w->spare[l] * h[w->columns[places[l]]];
+        form += a * (2 * cross + a * h[j]);
+    }
+    return form;
+}
+
+/* Entries from their own law, with fewer of them nonzero, and normal ones narrower.
+ * The gaps between nonzero entries are geometric, so a sparse try costs O(gamma^2). */
+static void plain_tries(Row *w, int tries, int keep) {
+    const Stage *stage = w->stage;
+    const Law *law = &w->setup->off_diagonal;
+    Random *r = w->random;
+    int narrowed = stage->shrink != 1, thinned = stage->thinned != stage->density;
+    double gap = -1 / log1p(-stage->thinned), width = law->scale * stage->shrink;
+    double per_zero = thinned ? log1p(-stage->density) + 1 / gap : 0;
+    double per_value = (thinned ? log(stage->density / stage->thinned) : 0) + log(stage->shrink);
+    double per_square = narrowed ? (1 / (width * width) - 1 / (law->scale * law->scale)) / 2 : 0;
+    int used = w->starts[0] = 0;
+    for (int t = 0; t < tries; t++) {
+        int *places = w->places + used, count = 0;
+        double *values = w->pool + used, squares = 0;
+        if (keep && !t) {
+            for (int j = 0; j < w->free; j++) {
+                places[count] = j;
+                values[count] = w->x[j];
+                count += w->x[j] != 0;
+            }
+        } else if (stage->thinned > 0) {
+            for (double j = 0; (j += gap > 0 ? floor(gap * next_exponential(r)) : 0) < w->free;) {
+                places[count] = j++;
+                values[count++] =
+                    narrowed ? width * next_normal(r) : draw_below(law, r, INFINITY);
+            }
+        }
+        for (int k = 0; k < count; k++) squares += values[k] * values[k];
+        w->ln_weights[t] = (w->free - count) * per_zero + count * per_value + squares * per_square;
+        w->forms[t] = form_of(w, places, values, count);
+        w->nonzero[t] = count;
+        w->starts[t + 1] = used += count;
+    }
+}
+
+static void take_plain(Row *w, int t) {
+    memset(w->x, 0, w->free * sizeof(double));
+    for (int k = w->starts[t]; k < w->starts[t + 1]; k++) w->x[w->places[k]] = w->pool[k];
+}
+
+/* Take F(s - q) for exp(-tq), and u = x - centre for normal with variance v. Then ln of the
+ * target is -u'Qu / 2 + b'u, where Q = I / v + 2t SHS. This factors Q = U'DU and carries b along.
+ * Row j of `factor` gets D_j - 1 / v, and D_j U_jl before it: entries are drawn first to last. */
+static void factor_tilt(Row *w, double *b) {
+    const Stage *stage = w->stage;
+    int n = w->free, stride = w->stride;
+    for (int j = 0; j < n; j++) {
+        const double *h = w->h + w->columns[j] * stride;
+        double *q = w->factor + j * stride, scale = 2 * stage->tilt * w->scales[j];
+        for (int l = 0; l <= j; l++) q[l] = scale * w->scales[l] * h[w->columns[l]];
+        b[j] = -scale * w->fixed[w->columns[j]];
+    }
+    for (int j = 0; stage->centre != 0 && j < n; j++)
+        for (int l = 0; l <= j; l++) {
+            double pull = stage->centre * w->factor[j * stride + l];
+            b[j] -= pull;
+            if (l < j) b[l] -= pull;
+        }
+    for (int j = n - 1; j >= 0; j--) {
+        double *q = w->factor + j * stride;
+        if (!(q[j] > 0)) q[j] = 0;
+        double inverse = 1 / (q[j] + 1 / stage->variance);
+        for (int l = 0; l < j; l++) {
+            add_multiple(w->factor + l * stride, -q[l] * inverse, q, l + 1);
+            b[l] -= q[l] * inverse * b[j];
+        }
+    }
+}
+
+/* ln p(x) less ln of the mixture of normal laws that stands in for it. */
+static lanes ln_misfit(const Setup *s, lanes x, lanes *logs) {
+    lanes most = ALL(-INFINITY), sum = {0}, found = {0};
+    for (int g = 0; g < s->components; g++) {
+        lanes miss = x - s->means[g];
+        logs[g] = s->ln_shares[g] - miss * miss * (0.5 / s->variances[g]);
+        most = larger(most, logs[g]);
+    }
+    for (int g = 0; g < s->components; g++)
+        sum += exponential(logs[g] - most) / sqrt(2 * M_PI * s->variances[g]);
+    EACH(lane) found[lane] = ln_density(&s->off_diagonal, x[lane]);
+    return found - most - logarithm(sum);
+}
+
+/* Draw x from p(x) exp(-a u^2 / 2 + bu) / z, except in the lanes where it is given, and return
+ * ln(p / r). Component number `components` of the mixture p is the atom. */
+static lanes tilted_entry(Row *w, double a, lanes b, lanes normal, mask given, lanes *x) {
+    const Setup *s = w->setup;
+    const Stage *stage = w->stage;
+    int count = s->components + (stage->density < 1);
+    lanes *logs = w->work + 3 * w->stride, most = ALL(-INFINITY), sum = {0};
+    for (int g = 0; g < count; g++) {
+        double m = w->terms[3 * g] - stage->centre, v = w->terms[3 * g + 1];
+        logs[g] = w->terms[3 * g + 2] + (b * (b * v + 2 * m) - a * m * m) * (0.5 / (1 + a * v));
+        if (v > 0) logs[g] -= log(1 + a * v) / 2;
+        most = larger(most, logs[g]);
+    }
+    lanes mean = ALL(w->terms[0]), variance = ALL(w->terms[1]), ln_z = most;
+    if (count > 1) {
+        for (int g = 0; g < count; g++) logs[g] = sum += exponential(logs[g] - most);
+        lanes level = sum * uniforms(w->random);
+        for (int g = 1; g < count; g++) {
+            mask beyond = logs[g - 1] < level;
+            mean = either(beyond, ALL(w->terms[3 * g]), mean);
+            variance = either(beyond, ALL(w->terms[3 * g + 1]), variance);
+        }
+        ln_z += logarithm(sum);
+    }
+    variance /= 1 + a * variance;
+    mean += variance * (b - a * (mean - stage->centre)) + root(variance) * normal;
+    *x = either(given, *x, mean);
+    lanes u = *x - stage->centre, ln_ratio = ln_z + u * (a * u / 2 - b);
+    if (!s->exact) ln_ratio += either(*x == 0.0, ALL(0.0), ln_misfit(s, *x, logs));
+    return ln_ratio;
+}
+
+/* Each entry from its law under the tilt, with those still to come taken as normal.
+ * The lanes of a vector hold different tries, whose number is a multiple of LANES. */
+static void tilted_tries(Row *w, int tries, int keep) {
+    const Stage *stage = w->stage;
+    Random *r = w->random;
+    int n = w->free;
+    lanes *u = w->work, *normals = u + w->stride, *a = normals + w->stride;
+    factor_tilt(w, w->spare);
+    for (int t = 0; t < tries; t += LANES) {
+        lanes *x = (lanes *)(w->pool + t * n), ln_ratio = {0}, nonzero = {0};
+        lanes form = ALL(w->offset);
+        mask given = uniforms(r) < DEFENSIVE;
+        EACH(lane) {
+            if (keep && !t && !lane) {
+                given[0] = -1;
+                for (int j = 0; j < n; j++) x[j][0] = w->x[j];
+            } else if (given[lane]) {
+                for (int j = 0; j < n; j++)
+                    x[j][lane] = next_uniform(r) < stage->density
+                                     ? draw_below(&w->setup->off_diagonal, r, INFINITY) : 0;
+            }
+        }
+        fill_normals(r, normals, n);
+        for (int j = 0; j < n; j++) {
+            const double *q = w->factor + j * w->stride, *h = w->h + w->columns[j] * w->stride;
+            lanes b = ALL(w->spare[j]), cross = ALL(w->fixed[w->columns[j]]);
+            for (int l = 0; l < j; l++) {
+                b -= q[l] * u[l];
+                cross += h[w->columns[l]] * a[l];
+            }
+            ln_ratio += tilted_entry(w, q[j], b, normals[j], given, x + j);
+            u[j] = x[j] - stage->centre;
+            a[j] = x[j] * w->scales[j];
+            form += a[j] * (2 * cross + a[j] * h[w->columns[j]]);
+            nonzero += either(x[j] != 0.0, ALL(1.0), ALL(0.0));
+        }
+        lanes least = smaller(ln_ratio, ALL(0.0));
+        AT(w->ln_weights, t) = least - logarithm((1 - DEFENSIVE) * exponential(least - ln_ratio)
+                                                 + DEFENSIVE * exponential(least));
+        AT(w->forms, t) = form;
+        AT(w->nonzero, t) = nonzero;
+    }
+}
+
+static void take_tilted(Row *w, int t) {
+    const double *x = w->pool + (t - t % LANES) * w->free + t % LANES;
+    for (int j = 0; j < w->free; j++) w->x[j] = x[j * LANES];
+}

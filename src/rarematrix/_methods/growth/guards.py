@@ -1,0 +1,117 @@
+"""Ways in which populations that agree can still be wrong. Each returns a reason or ''."""
+
+import math
+
+import numpy as np
+from scipy.special import gammaln, logsumexp, xlogy
+
+from rarematrix._kernel.growth import Grower
+from rarematrix._kernel.growth.model import triangle
+from rarematrix._kernel.model import Floats, Kind, Model
+from rarematrix._methods.growth.estimate import Populations
+
+WIDEST_SCATTER = 0.7
+"""Of one population's ln P. Beyond it, a few dozen of them understate the variance of P."""
+FEWEST_EFFECTIVE = 10
+"""Matrices that must carry the weight at every stage of a typical population."""
+SHORTFALL = 4.0
+"""Standard errors by which an estimate may fall short of what it is compared with."""
+NEGLIGIBLE = 1 / 3
+"""A bias of this many standard errors adds 5% to the total error."""
+NEAR_WALL = 3e-8
+"""A pivot below this share of its diagonal entry leaves an inverse with too few digits."""
+OFTEN_NEAR_WALL = 1e-3
+"""Share of such rows. Continuous laws stay a hundred times below it."""
+
+
+def uneven(found: Populations) -> str:
+    ln_p = found.ln_p[:, -1] - found.ln_mean[-1]
+    # A population that carries much of the estimate counts for that much.
+    shares = found.counts * np.exp(ln_p)
+    effective = shares.sum() / (shares / np.maximum(found.effective, 1)).sum()
+    if effective < FEWEST_EFFECTIVE:
+        return f"the weights are too uneven: at one size, {effective:.0f} matrices carry them"
+    if ln_p.min() == -np.inf:
+        return "the weights are too uneven: a population died out"
+    deviations = np.maximum(abs(ln_p), np.expm1(ln_p)) * np.sqrt(found.counts / found.counts.min())
+    if (scatter := math.sqrt(np.mean(deviations**2))) > WIDEST_SCATTER:
+        return f"the weights are too uneven: ln P scatters by {scatter:.1f} between populations"
+    return ""
+
+
+def depends_on_count(found: Populations) -> str:
+    """Small populations seldom meet what is rare at middle sizes, and so tend to fall short."""
+    large = found.counts > np.median(found.counts)
+    if not large.any():
+        return ""
+    p, counts = np.exp(found.ln_p[:, -1] - found.ln_mean[-1]), found.counts
+    means = [np.average(p[part], weights=counts[part]) for part in (~large, large)]
+    variance = counts @ (p - np.where(large, means[1], means[0])) ** 2 / (len(p) - 2)
+    error = math.sqrt(variance * (1 / counts[large].sum() + 1 / counts[~large].sum()))
+    if means[1] - means[0] > SHORTFALL * error + 2 / counts.sum():
+        return f"P depends on the population: large ones give {means[1] / means[0]:.3g} times more"
+    return ""
+
+
+def cut_off_law(model: Model, found: Populations) -> str:
+    ln_p, error = found.answer
+    omitted = max(model.diagonal.ln_omitted, model.off_diagonal.ln_omitted)
+    if omitted + math.log(model.entries) > ln_p + math.log(NEGLIGIBLE * error):
+        return f"the law of the entries is known only down to ln P = {omitted:.0f}"
+    return ""
+
+
+def near_wall(share: float) -> str:
+    if share > OFTEN_NEAR_WALL:
+        return (
+            "the threshold is within rounding of an eigenvalue that many matrices share; "
+            "put it on that value, or at least 1e-6 of it away"
+        )
+    return ""
+
+
+class Ordered:
+    """Matrices with one value off the diagonal, such as the complete graph, and their switchings.
+
+    Their chance goes as exp(-cN^2) with no entropy, so they can be rare at middle sizes and yet
+    rule at the last. It is known, so populations that lack them are found out.
+    """
+
+    def __init__(self, grower: Grower, model: Model) -> None:
+        law, size = model.off_diagonal, model.rows
+        self.ln_p, self.modulus = -math.inf, 0.0
+        if law.kind != Kind.DISCRETE or model.scale is not None or size < 3:
+            return
+        # Eigenvalues of v (J - I), and the chance of a diagonal that leaves room for them.
+        rooms = grower.ln_room(0, 0, np.maximum(-law.nodes, (size - 1) * law.nodes))
+        best = int(np.argmax(triangle(size - 1) * law.log_density + size * rooms))
+        value, flipped = law.nodes[best], np.arange(size)
+        mirror = np.exp(law.log_density[law.nodes == -value]).sum() * (value != 0)
+        across = flipped * (size - flipped)
+        ln_ways = gammaln(size) - gammaln(flipped + 1) - gammaln(size - flipped)
+        ln_chances = xlogy(across, mirror) + (triangle(size - 1) - across) * law.log_density[best]
+        self.ln_p = float(logsumexp(ln_ways + ln_chances) + size * rooms[best])
+        self.modulus = abs(value)
+        self.off_diagonal = np.flatnonzero(np.not_equal(*np.tril_indices(size)))
+
+    def share(self, matrices: Floats, shares: Floats) -> float:
+        """Of the weight that lies on such matrices."""
+        if self.ln_p == -math.inf:
+            return 0.0
+        alike = np.flatnonzero(shares)
+        for places in np.array_split(self.off_diagonal, math.isqrt(len(self.off_diagonal))):
+            alike = alike[(abs(matrices[np.ix_(alike, places)]) == self.modulus).all(axis=1)]
+        return float(shares[alike].sum())
+
+    def missed(self, found: Populations, shares: Floats) -> str:
+        ln_p, error = found.answer
+        parts = shares * np.exp(found.ln_p[:, -1] - found.ln_mean[-1])
+        seen = np.average(parts, weights=found.counts)
+        doubt = math.sqrt(np.average((parts - seen) ** 2, weights=found.counts) / (len(parts) - 1))
+        due = math.exp(min(self.ln_p - ln_p, 100))
+        if due - seen > NEGLIGIBLE * error + SHORTFALL * doubt:
+            return (
+                f"matrices with one value off the diagonal were missed: they alone give "
+                f"ln P = {self.ln_p:.2f}"
+            )
+        return ""

@@ -1,0 +1,104 @@
+"""What the pilot learns from trying a stage."""
+
+import math
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from rarematrix._kernel.model import Floats
+from rarematrix._methods.growth.population import Population, effective_count, normalized
+
+BRIDGE_EVENNESS = 0.4
+"""Each step of a bridge lowers the last row's wall until the weights are this even."""
+ROUNDING = 1e-9
+"""A smaller relative spread of q means that all rows have the same."""
+SHORTEST_STEP = 2.0**-24
+"""A bridge that cannot shorten its relief by this share has met a barrier."""
+
+
+class Measures(NamedTuple):
+    """Means are weighted, and so belong to the target. Their order is a stored format."""
+
+    evenness: float
+    """The effective number of matrices over their number."""
+    noise: float
+    """The relative variance of the last row's tries for one matrix."""
+    form: float
+    """The mean of the last row's q."""
+    tried_form: float
+    """The same under the proposal."""
+    tried_spread: float
+    row_nonzero: float
+    row_squares: float
+    nonzero: float
+    nonzero_variance: float
+    relief: float
+    """The lowest that the last row can be given next."""
+
+    @classmethod
+    def of(cls, population: Population) -> Self:
+        stage, reports = population.stage, population.reports
+        shares = normalized(reports["ln_weight"])
+        if not shares.any():
+            tried = float(np.median(reports["tried_form"]))
+            return cls(0, math.inf, 0, tried, tried, 0, 0, 0, 0, stage.relief_after)
+
+        def mean(values: Floats) -> float:
+            return float(shares[shares > 0] @ values[shares > 0])
+
+        # T tries of relative variance v have a concentration of about (1 + v) / (T + v).
+        concentration = mean(reports["concentration"])
+        noise = max(concentration * stage.tries - 1, 0) / max(1 - concentration, 1 / len(shares))
+        form, nonzero = mean(reports["form"]), mean(reports["nonzero"])
+        # The q of a try can have a heavy tail.
+        spread = math.sqrt(mean((reports["form"] - form) ** 2))
+        highest = form + 6 * spread if spread > ROUNDING * form else np.inf
+        tried = np.fmin(reports["tried_form"], highest)
+        spread = math.sqrt(mean((tried - mean(tried)) ** 2))
+        return cls(
+            effective_count(shares) / len(shares),
+            noise,
+            form,
+            mean(tried),
+            spread * (spread > ROUNDING * form),
+            mean(reports["row_nonzero"]),
+            mean(reports["row_squares"]),
+            nonzero,
+            mean((reports["nonzero"] - nonzero) ** 2),
+            _next_relief(population) if stage.relief_after else 0.0,
+        )
+
+    @property
+    def variance(self) -> float:
+        """The relative variance of the weights."""
+        return 1 / self.evenness - 1 if self.evenness else math.inf
+
+
+def _next_relief(population: Population) -> float:
+    """Bisect on the logarithm of the step. Discrete weights jump, and may force a long one."""
+    stage, forms = population.stage, population.reports["form"]
+    forms = forms[population.reports["ln_weight"] > -np.inf]
+    relief, row = stage.relief_after, stage.end - 1
+    now: Floats | float = 0.0
+    if relief < math.inf:
+        now = population.grower.ln_room(row, relief, forms)
+    else:
+        relief = 1e-100
+        while relief < 1e100 and np.median(population.grower.ln_room(row, relief, forms)) < -1:
+            relief *= 4
+
+    def evenness(ln_step: float) -> float:
+        ln_rooms = population.grower.ln_room(row, -relief * math.expm1(ln_step), forms)
+        return effective_count(normalized(ln_rooms - now)) / len(forms)
+
+    short, long = math.log(SHORTEST_STEP), 0.0
+    if evenness(long) >= BRIDGE_EVENNESS:
+        return 0.0
+    for _ in range(10):
+        middle = (short + long) / 2
+        short, long = (middle, long) if evenness(middle) >= BRIDGE_EVENNESS else (short, middle)
+    if short == math.log(SHORTEST_STEP):
+        return relief
+    if evenness(short) > 0.9 and stage.relief_after < math.inf:
+        return -relief * math.expm1(long) + 0.0 if evenness(long) else relief
+    return -relief * math.expm1(short)

@@ -1,0 +1,170 @@
+"""Choose the stages with a first population, which is then discarded.
+
+The pilot is a generator: it yields a stage to try, and is sent what that measured. It depends on
+nothing else, so a stored list of measures restores it.
+"""
+
+import math
+from collections.abc import Generator
+from dataclasses import dataclass, field, replace
+
+from rarematrix._kernel.growth.model import Proposal, Setup, Stage, triangle
+from rarematrix._methods.growth import tuning
+from rarematrix._methods.growth.measures import Measures
+
+STAGE_VARIANCE = 0.5
+"""Rows are added without resampling until the weights have about this relative variance."""
+LEAST_EVENNESS = 0.05
+"""A row that leaves the weights less even than this is brought in over a bridge."""
+PILOT_TRIES = 8
+"""So many tries measure their own noise."""
+RETUNINGS = 12
+"""Trials of one proposal at one size. Each can triple the tilt."""
+TILTED_COST = {True: 25, False: 3}
+"""A tilted try in plain tries, if those are sparse or not."""
+LONGEST_BRIDGE = 4000
+"""Steps of all bridges together. Each lowers ln P by about 1."""
+STALLS = 8
+"""Sweeps in a row after which a bridge that has not advanced is given up."""
+
+
+class DiedOut(Exception):
+    """No matrix was left at this size."""
+
+    def __init__(self, size: int, too_deep: bool = False) -> None:
+        self.size, self.too_deep = size, too_deep
+
+
+@dataclass(frozen=True)
+class Trial:
+    stage: Stage
+    resample: bool = False
+    """Whether the last trial stands. If not, its new rows are dropped."""
+
+
+Trials = Generator[Trial, Measures, tuple[Stage, Measures]]
+
+
+@dataclass
+class Pilot:
+    setup: Setup
+    pairs: int
+    stages: list[Stage] = field(default_factory=list)
+    variance: float = 0.0
+    """The sum of the relative variances of the stages' weights."""
+    worst: float = 0.0
+    """The largest of them."""
+    patience: float = 1.0
+    """Grows each time that tilted tries turn out no better than plain ones."""
+
+    def trials(self) -> Generator[Trial, Measures, None]:
+        setup, size = self.setup, self.setup.size
+        density = setup.off_diagonal.density
+        if self.pairs >= 0:
+            density = self.pairs / max(triangle(size - 1), 1)
+        stage, rows, sweeps = tuning.with_density(Stage(), setup, density), 1, 0.0
+        while stage.end < size:
+            stage = self._following(stage, rows)
+            stage, found = yield from self._search(tuning.with_moves(stage, setup, sweeps))
+            if found.evenness < LEAST_EVENNESS and self.pairs < 0:
+                stage, found = yield from self._bridge(stage)
+            elif not found.evenness:
+                raise DiedOut(stage.end)
+            else:
+                self._accept(stage, found)
+            change = math.sqrt(STAGE_VARIANCE / max(found.variance, STAGE_VARIANCE / 4))
+            rows = max(round((stage.end - stage.start) * change - 0.1), 1)
+            sweeps = min(found.variance / STAGE_VARIANCE, 1)
+            stage = self._recentred(tuning.retuned(stage, setup, found), found)
+
+    def _accept(self, stage: Stage, found: Measures) -> None:
+        if stage.end > stage.start:
+            stage = tuning.with_tries(stage, self.setup, found.noise)
+        self.stages.append(stage)
+        self.variance += found.variance
+        self.worst = max(self.worst, found.variance)
+
+    def _following(self, last: Stage, rows: int) -> Stage:
+        """With a fixed number of pairs, the last row has a stage of its own."""
+        setup, start = self.setup, last.end
+        rows = min(rows, 1 + start // 4, setup.size - start - (self.pairs >= 0))
+        rows = min(rows, int(tuning.BLOCK_WORK / 2 / tuning.row_work(last, setup)))
+        end = start + max(rows, 1)
+        stage = replace(last, start=start, end=end, relief_before=0.0, relief_after=0.0)
+        if end == setup.size and self.pairs < triangle(end - 1):
+            stage = replace(stage, pairs=self.pairs)
+        general = Proposal.TILTED if last.proposal == Proposal.TILTED else Proposal.PLAIN
+        return replace(stage, proposal=tuning.lane_proposal(setup, stage) or general)
+
+    def _recentred(self, stage: Stage, found: Measures) -> Stage:
+        """Steer the density so that the number of pairs stays on course for the one wanted."""
+        if self.pairs < 0 or not 0 < stage.density < 1:
+            return stage
+        due = self.pairs * triangle(stage.end - 1) / triangle(self.setup.size - 1)
+        step = (due - found.nonzero) / (found.nonzero_variance + 0.25)
+        odds = stage.density / (1 - stage.density) * math.exp(min(max(step, -1), 2))
+        return tuning.with_density(stage, self.setup, min(odds / (1 + odds), 1 - 1e-14))
+
+    def _search(self, stage: Stage) -> Trials:
+        """Find how to add the next rows. Only the first trial moves the matrices."""
+        sweeps = stage.visits / max(stage.start, 1)
+        stage = replace(stage, tries=max(stage.tries, PILOT_TRIES))
+        found = yield Trial(stage, resample=stage.start > 0)
+        stage = replace(stage, visits=0)
+        while found.variance > 4 * STAGE_VARIANCE and stage.end > stage.start + 1:
+            stage = replace(stage, end=(stage.start + stage.end) // 2)
+            found = yield Trial(stage)
+        stage, found = yield from self._retune(stage, found)
+        cost = TILTED_COST[tuning.is_sparse(stage, self.setup)]
+        noisy = found.noise > cost * self.patience and stage.pairs < 0
+        if stage.proposal == Proposal.PLAIN and noisy and stage.variance:
+            other = replace(stage, proposal=Proposal.TILTED, end=stage.start + 1)
+            other, better = yield from self._retune(other, (yield Trial(other)))
+            if cost * better.noise <= found.noise:
+                stage, found = other, better
+            else:
+                self.patience *= 2
+                found = yield Trial(stage)
+        return tuning.with_moves(stage, self.setup, sweeps), found
+
+    def _retune(self, stage: Stage, found: Measures) -> Trials:
+        """Try again while the tries are noisy, and their settings still change."""
+        for _ in range(RETUNINGS):
+            new = tuning.retuned(stage, self.setup, found)
+            needed = tuning.with_tries(new, self.setup, found.noise).tries
+            settled = (
+                abs(new.tilt - stage.tilt) * found.tried_spread < 0.5
+                and 0.7 * stage.thinned <= new.thinned <= 1.4 * stage.thinned
+                and needed <= 2 * stage.tries
+            )
+            if settled or found.noise < tuning.QUIET:
+                break
+            stage = replace(new, tries=max(min(needed, 4 * stage.tries), PILOT_TRIES))
+            found = yield Trial(stage)
+        return stage, found
+
+    def _bridge(self, direct: Stage) -> Trials:
+        """Add the row under a raised wall, then lower that in steps with a sweep before each."""
+        setup = self.setup
+        plain = replace(direct, proposal=Proposal.PLAIN, end=direct.start + 1, shrink=1.0)
+        plain = replace(plain, thinned=direct.density, tries=PILOT_TRIES, redraw_tries=2)
+        found = yield Trial(replace(plain, visits=0, tries=1, relief_after=math.inf))
+        stage = replace(plain, relief_after=found.relief)
+        found = yield Trial(replace(stage, visits=0))
+        stalls = 0
+        while True:
+            if not found.evenness or stalls == STALLS:
+                raise DiedOut(stage.end)
+            self._accept(stage, found)
+            if len(self.stages) > LONGEST_BRIDGE + setup.size:
+                raise DiedOut(stage.end, too_deep=True)
+            if not stage.relief_after:
+                return replace(direct, start=stage.end - 1, end=stage.end), found
+            stage = replace(stage, start=stage.end, relief_before=stage.relief_after)
+            if direct.tilt:
+                stage = replace(stage, proposal=Proposal.TILTED)
+            stage = tuning.with_moves(stage, setup, 1)
+            found = yield Trial(stage, resample=True)
+            stalls = (stalls + 1) * (found.relief == stage.relief_after)
+            stage = replace(stage, relief_after=found.relief)
+            found = yield Trial(replace(stage, visits=0))

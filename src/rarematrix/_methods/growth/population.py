@@ -1,0 +1,118 @@
+"""Matrices that pass through the stages together, and are resampled between them."""
+
+import math
+from dataclasses import asdict
+from typing import Any, Self
+
+import numpy as np
+from scipy.special import xlog1py, xlogy
+
+from rarematrix._kernel.growth import Grower
+from rarematrix._kernel.growth.model import BLOCK, REPORT, Stage, triangle
+from rarematrix._kernel.model import Counts, Floats
+
+COPIED_AT_ONCE = 2**19
+"""Numbers in a temporary copy: 4 MB."""
+
+
+def ln_mean(ln_values: Floats) -> Floats:
+    """ln of the mean of each column. SciPy's logsumexp costs as much as a small stage."""
+    peak = np.maximum(ln_values.max(axis=0), -1e300)
+    with np.errstate(divide="ignore"):
+        return np.asarray(peak + np.log(np.exp(ln_values - peak).sum(axis=0) / len(ln_values)))
+
+
+def normalized(ln_weights: Floats) -> Floats:
+    """Shares of the total weight, or zeros if there is none."""
+    weights = np.exp(ln_weights - max(ln_weights.max(), -1e300))
+    return np.asarray(weights / max(weights.sum(), 1))
+
+
+def effective_count(shares: Floats) -> float:
+    """How many equal weights would be as good as these."""
+    return float(1 / (shares @ shares)) if shares.any() else 0.0
+
+
+def systematic(shares: Floats, count: int, rng: np.random.Generator) -> Counts:
+    """Indices in ascending order, each as often as its share says, rounded up or down."""
+    sums = shares.cumsum()
+    return sums.searchsorted((np.arange(count) + 1 - rng.random()) / count * sums[-1])
+
+
+def ln_chance(nonzero: Floats | int, pairs: int, density: float) -> Floats:
+    """Of one pattern with so many nonzero pairs."""
+    return np.asarray(xlogy(nonzero, density) + xlog1py(pairs - nonzero, -density))
+
+
+class Population:
+    """Lower triangles with room for their final size, and the stage that they are in."""
+
+    def __init__(self, grower: Grower, count: int) -> None:
+        self.grower = grower
+        self.matrices = np.zeros((count, triangle(grower.setup.size)))
+        self.reports = np.zeros(count, REPORT)
+        self.begin(Stage(), 0)
+
+    def __len__(self) -> int:
+        return len(self.matrices)
+
+    def begin(self, stage: Stage, key: int) -> None:
+        self.stage, self.key, self.done = stage, key, 0
+        self.paths = np.zeros((len(self), stage.end - stage.start))
+
+    @property
+    def stage_is_over(self) -> bool:
+        return self.done == len(self)
+
+    def advance(self, blocks: int) -> int:
+        """Take at most so many blocks through the stage, and say how many it was."""
+        part = slice(self.done, min(self.done + blocks * BLOCK, len(self)))
+        key = self.key + self.done // BLOCK
+        self.reports[part], self.paths[part] = self.grower.grow(
+            self.stage, self.matrices[part], key
+        )
+        self.done = part.stop
+        return int(part.stop - part.start) // BLOCK
+
+    def ln_weights(self, next_density: float) -> Floats:
+        """At the end of a stage, for a target that may have another density of nonzero pairs."""
+        stage, ln_weights = self.stage, self.reports["ln_weight"]
+        if next_density != stage.density:
+            pattern = self.reports["nonzero"], triangle(stage.end - 1)
+            ln_weights = ln_weights + ln_chance(*pattern, next_density)
+            ln_weights -= ln_chance(*pattern, stage.density)
+        return np.asarray(ln_weights)
+
+    def resample(self, shares: Floats, rng: np.random.Generator) -> None:
+        """Copies overwrite the matrices that drop out, so no second population is needed."""
+        chosen = systematic(shares, len(self), rng)
+        copied = chosen[1:][chosen[1:] == chosen[:-1]]
+        vacant = np.flatnonzero(np.bincount(chosen, minlength=len(self)) == 0)
+        used = self.matrices[:, : triangle(self.stage.end)]
+        step = math.ceil(COPIED_AT_ONCE / max(used.shape[1], 1))
+        for first in range(0, len(vacant), step):
+            used[vacant[first : first + step]] = used[copied[first : first + step]]
+
+    @property
+    def numbers(self) -> int:
+        """Entries that `state` holds."""
+        return len(self) * triangle(self.stage.end)
+
+    def state(self) -> dict[str, Any]:
+        return {
+            "stage": asdict(self.stage),
+            "key": self.key,
+            "done": self.done,
+            "matrices": self.matrices[:, : triangle(self.stage.end)].copy(),
+            "reports": self.reports.copy(),
+            "paths": self.paths.copy(),
+        }
+
+    @classmethod
+    def restored(cls, grower: Grower, state: dict[str, Any]) -> Self:
+        population = cls(grower, len(state["matrices"]))
+        population.begin(Stage(**state["stage"]), state["key"])
+        population.done = state["done"]
+        population.matrices[:, : state["matrices"].shape[1]] = state["matrices"]
+        population.reports[:], population.paths[:] = state["reports"], state["paths"]
+        return population

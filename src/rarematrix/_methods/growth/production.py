@@ -1,0 +1,113 @@
+"""Independent populations that follow the pilot's stages."""
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+from scipy.special import gammaln
+
+from rarematrix._kernel.growth.model import BLOCK, Stage, triangle
+from rarematrix._kernel.model import Floats
+from rarematrix._methods.growth.guards import NEAR_WALL, Ordered
+from rarematrix._methods.growth.population import (
+    Population,
+    effective_count,
+    ln_chance,
+    ln_mean,
+    normalized,
+    systematic,
+)
+
+LARGE_EVERY, LARGE = 8, 4
+"""Every eighth population is four times as large, to show any dependence on that."""
+DOUBLING = 48
+"""Populations after which their count doubles, so that a small error needs few of them."""
+MOST_NUMBERS = 20_000_000
+"""Entries of one population: 160 MB."""
+MOST_MATRICES = 2**17
+"""More would only leave the processor's cache."""
+
+
+def fitting(count: float, size: int) -> int:
+    """The nearest number of matrices in whole blocks that memory allows."""
+    most = min(MOST_NUMBERS // (triangle(size) + size // 4), MOST_MATRICES)
+    return min(math.ceil(min(count, most) / BLOCK), most // BLOCK) * BLOCK
+
+
+@dataclass
+class Production:
+    """What the populations have found so far. The field names are part of the stored format."""
+
+    stages: list[Stage]
+    least_count: int
+    kept: Floats
+    """Matrices from the event. Each is from a population drawn in proportion to its weight."""
+    ln_p: list[Floats] = field(default_factory=list)
+    """For each finished population, at every size."""
+    counts: list[int] = field(default_factory=list)
+    effective: list[float] = field(default_factory=list)
+    ordered: list[float] = field(default_factory=list)
+    near_wall: float = 0.0
+    """The largest share of a stage's weight on rows that nearly touch the wall, summed."""
+    # The population that is under way.
+    place: int = 0
+    path: Floats = field(default_factory=lambda: np.empty(0))
+    ln_product: float = 0.0
+    fewest: float = math.inf
+    nearest: float = 0.0
+
+    def count(self, index: int) -> int:
+        """The matrices of a population."""
+        large = LARGE if index % LARGE_EVERY == LARGE_EVERY - 1 else 1
+        doubled = 2 ** min(index // DOUBLING, 20)
+        return fitting(self.least_count * large * doubled, self.stages[-1].end)
+
+    def start(self) -> int:
+        """Make ready for another population, and say how many matrices it has."""
+        self.place, self.ln_product, self.fewest, self.nearest = 0, 0.0, math.inf, 0.0
+        self.path = np.full(self.stages[-1].end, -np.inf)
+        return self.count(len(self.counts))
+
+    def absorb(self, population: Population, ordered: Ordered, rng: np.random.Generator) -> bool:
+        """Take in a stage, and resample for the next. True if the population has ended."""
+        stage = population.stage
+        self.place += 1
+        last = self.place == len(self.stages)
+        ln_weights = population.ln_weights(
+            stage.density if last else self.stages[self.place].density
+        )
+        if stage.end > stage.start + 1:
+            self.path[stage.start : stage.end] = self.ln_product + ln_mean(population.paths)
+        self.ln_product += float(ln_mean(ln_weights)) - _ln_chance_of_pairs(stage)
+        self.path[stage.end - 1] = self.ln_product if not stage.relief_after else -np.inf
+        shares = normalized(ln_weights)
+        self.fewest = min(self.fewest, effective_count(shares))
+        self.nearest = max(self.nearest, shares @ (population.reports["least_pivot"] < NEAR_WALL))
+        if self.fewest and not last:
+            population.resample(shares, rng)
+            return False
+        self.ln_p.append(self.path)
+        self.counts.append(len(population))
+        self.effective.append(self.fewest)
+        self.ordered.append(ordered.share(population.matrices, shares))
+        self.near_wall += self.nearest
+        if self.fewest:
+            self._keep(population.matrices, shares, rng)
+        return True
+
+    def _keep(self, matrices: Floats, shares: Floats, rng: np.random.Generator) -> None:
+        # A stream of its own, so that the estimate does not depend on how many are wanted.
+        rng = np.random.default_rng(rng.integers(2**62))
+        if len(self.kept):
+            weight = normalized(np.array([path[-1] for path in self.ln_p]) + np.log(self.counts))
+            replaced = np.flatnonzero(rng.random(len(self.kept)) < weight[-1])
+            self.kept[replaced] = matrices[rng.permutation(systematic(shares, len(replaced), rng))]
+
+
+def _ln_chance_of_pairs(stage: Stage) -> float:
+    """P(event | m pairs) = P(event and m pairs) / P(m pairs), for independent entries."""
+    if stage.pairs < 0:
+        return 0.0
+    places = triangle(stage.end - 1)
+    ways = gammaln(places + 1) - gammaln(stage.pairs + 1) - gammaln(places - stage.pairs + 1)
+    return float(ways + ln_chance(stage.pairs, places, stage.density))

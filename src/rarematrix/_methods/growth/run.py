@@ -1,0 +1,283 @@
+"""One replica of growth: a pilot, then populations until their mean has the error asked for."""
+
+import copy
+import math
+from dataclasses import asdict, replace
+from typing import Any
+
+import numpy as np
+
+from rarematrix._inputs import MAX_DEPTH
+from rarematrix._kernel import BUILD, build_to_resume
+from rarematrix._kernel.growth import Grower
+from rarematrix._kernel.growth.model import BLOCK, Setup, Stage, triangle
+from rarematrix._kernel.model import Floats, Kind
+from rarematrix._methods.base import Outcome, Progress, Run
+from rarematrix._methods.growth import guards, tuning
+from rarematrix._methods.growth.estimate import Populations
+from rarematrix._methods.growth.measures import Measures
+from rarematrix._methods.growth.pilot import DiedOut, Pilot
+from rarematrix._methods.growth.population import Population, normalized
+from rarematrix._methods.growth.production import Production, fitting
+from rarematrix._methods.settings import Settings
+from rarematrix._problems.problem import Problem
+
+PILOT_COUNT = 256
+"""Matrices of the first pilot, up to N = 100. A stage's weights are then known to about 10%."""
+SCATTER = 0.45
+"""Of one population's ln P, as the pilot foresees it."""
+CORRELATION = 1.3
+"""By how much the variance of ln P exceeds the sum over stages, for moves leave some memory."""
+FEWEST_MATRICES = 64
+FEWEST_DISCRETE = 1024
+"""Up to N = 50. Discrete entries can order, and a population must hold the rare ordered ones."""
+FEWEST_POPULATIONS = 24
+"""Their scatter gives the error to 15%."""
+FIRST_JUDGEMENT = 16
+"""Populations after which the guards may call for larger ones."""
+RETRIES, ENLARGEMENT = 3, 4
+"""How often a pilot or a production starts again, and with how many times more matrices."""
+FINAL_SWEEPS = 6
+"""Of the matrices that are handed back, which parts copies of one matrix."""
+MOST_STORED = 4_000_000
+"""A population with more entries (32 MB) is not saved: a resumed run repeats it exactly."""
+
+
+class Growth(Run):
+    def __init__(self, problem: Problem, settings: Settings, seed: np.random.SeedSequence) -> None:
+        super().__init__(problem, settings, seed)
+        assert problem.cut is not None
+        self.grower = Grower(Setup.of(problem.model, problem.cut))
+        self.ordered = guards.Ordered(self.grower, problem.model)
+        self.rng = np.random.Generator(np.random.SFC64(seed))
+        self.builds = [BUILD]
+        self.redraws = self.moved = self.retries = 0
+        self.failure = ""
+        self.population: Population | None = None
+        self.production: Production | None = None
+        self._before_population: dict[str, Any] = {}
+        self._start_pilot([])
+        self._judge()
+
+    @classmethod
+    def refusal(cls, problem: Problem) -> str:
+        model = problem.model
+        if problem.cut is None:
+            return "growth gives the probability of one event, not a density; use method fast"
+        if not model.symmetric:
+            return "growth needs a real symmetric matrix of independent entries; use method fast"
+        if model.statistic is not None or model.rank != 1 or problem.sides != (-1,):
+            return (
+                "growth serves largest below a threshold and smallest above one, for only these "
+                "pass from a matrix to its minors; use method fast"
+            )
+        return ""
+
+    @property
+    def over(self) -> bool:
+        return bool(self.failure) or self.finished or self.steps >= self.max_steps
+
+    def advance(self, units: int) -> int:
+        """A unit is one block of matrices in one stage."""
+        population = self.population or self._populate()
+        stage = population.stage
+        affordable = math.ceil((self.max_steps - self.steps) / (BLOCK * stage.steps))
+        made = population.advance(max(min(units, affordable), 1))
+        self.steps += made * BLOCK * stage.steps
+        if population.stage_is_over:
+            self.redraws += len(population) * min(stage.redraws, stage.visits)
+            self.moved += int(population.reports["moved"].sum())
+            if self.production is None:
+                self._advance_pilot(population)
+            elif self.production.absorb(population, self.ordered, self.rng):
+                self.population = None
+                self._judge()
+            else:
+                self._begin(population, self.production.stages[self.production.place])
+        return made
+
+    def _begin(self, population: Population, stage: Stage) -> None:
+        population.begin(stage, int(self.rng.integers(2**62)))
+
+    def _populate(self) -> Population:
+        size = self.problem.size
+        if self.production is None:
+            count = PILOT_COUNT * min(100 / size, 1) * ENLARGEMENT ** (2 * self.retries)
+            count, stage = fitting(count, size), self.trial.stage
+        else:
+            count, stage = self.production.start(), self.production.stages[0]
+        if count * triangle(size) > MOST_STORED:
+            self._before_population = self.state()
+        self.population = Population(self.grower, count)
+        self._begin(self.population, stage)
+        return self.population
+
+    def _start_pilot(self, measured: list[Measures]) -> None:
+        self.pilot, self.measured = Pilot(self.grower.setup, self.problem.model.pairs), measured
+        self.trials = self.pilot.trials()
+        self.trial = next(self.trials)
+        for found in measured:
+            self.trial = self.trials.send(found)
+
+    def _advance_pilot(self, population: Population) -> None:
+        found = Measures.of(population)
+        try:
+            self.trial = self.trials.send(found)
+        except StopIteration:
+            self._start_production()
+        except DiedOut as end:
+            self._give_up_or_retry(end, len(population))
+        else:
+            self.measured.append(found)
+            if self.trial.resample:
+                ln_weights = population.ln_weights(self.trial.stage.density)
+                population.resample(normalized(ln_weights), self.rng)
+            self._begin(population, self.trial.stage)
+
+    def _give_up_or_retry(self, end: DiedOut, count: int) -> None:
+        """Only where entries have atoms can a larger population find what a bridge did not."""
+        model, self.population = self.problem.model, None
+        self._start_pilot([])
+        if end.too_deep:
+            self.failure = f"the event is impossible, or rarer than about ln P = -{MAX_DEPTH:g}"
+        elif model.has_atoms and self.retries < 2 and count < fitting(math.inf, model.rows):
+            self.retries += 1
+        else:
+            self.failure = (
+                f"no matrix of {end.size} rows was found in the event: it may be impossible, or "
+                "made of matrices whose minors are rare"
+            )
+
+    def _start_production(self) -> None:
+        size, fewest = self.problem.size, float(FEWEST_MATRICES)
+        if self.problem.model.off_diagonal.kind == Kind.DISCRETE:
+            fewest = max(FEWEST_DISCRETE * min(50 / size, 1) ** 3, fewest)
+        count = max(CORRELATION * self.pilot.variance / SCATTER**2, fewest * min(100 / size, 1))
+        count = max(count, 2 * guards.FEWEST_EFFECTIVE * (1 + self.pilot.worst))
+        kept = np.zeros((self.settings.matrices, triangle(size)))
+        self.production = Production(self.pilot.stages, fitting(count, size), kept)
+        self.population, self.retries, self.measured = None, 0, []
+
+    def _estimate(self) -> Populations | None:
+        production, problem = self.production, self.problem
+        if production is None or len(production.counts) < 2:
+            return None
+        # A parameter such as gamma sets the law by N, and the minors then have another gamma.
+        nested = not problem.parameters and problem.model.scale is None
+        sizes = np.arange(1 if nested else problem.size, problem.size + 1)
+        found = Populations(
+            self.grower.setup.wall, -1, sizes, np.array(production.ln_p)[:, sizes - 1],
+            np.array(production.counts), np.array(production.effective),
+        )  # fmt: skip
+        return found if found.effective.any() else None
+
+    def _judge(self) -> None:
+        """After each population. Populations that cannot be trusted make way for larger ones."""
+        production, found = self.production, self._estimate()
+        self.answer = found.answer if found else (math.nan, math.nan)
+        self.finished, self.doubt = False, ""
+        if production is None or len(production.counts) < FIRST_JUDGEMENT:
+            return
+        done = len(production.counts)
+        self.doubt = "every population died out"
+        if found:
+            self.doubt = guards.near_wall(production.near_wall / done)
+            if self.doubt:
+                self.failure = self.doubt
+                return
+            self.doubt = (
+                guards.uneven(found)
+                or guards.depends_on_count(found)
+                or self.ordered.missed(found, np.array(production.ordered))
+            )
+        if not self.doubt:
+            self.finished = done >= FEWEST_POPULATIONS and self.answer[1] <= self.settings.error
+            return
+        larger = fitting(production.least_count * ENLARGEMENT, self.problem.size)
+        if self.retries < RETRIES and larger > production.least_count:
+            self.production = Production(production.stages, larger, production.kept)
+            self.retries += 1
+            self._judge()
+        elif done >= FEWEST_POPULATIONS:
+            self.failure = self.doubt
+
+    def progress(self) -> Progress:
+        if self.production is None:
+            return Progress("pilot")
+        production, (ln_p, error) = self.production, self.answer
+        grown, variance = sum(production.counts), SCATTER**2 * production.least_count
+        if len(production.counts) >= FIRST_JUDGEMENT // 2 and math.isfinite(error):
+            variance = error**2 * grown
+        fewest = sum(map(production.count, range(FEWEST_POPULATIONS)))
+        left = max(variance / self.settings.error**2, fewest) - grown
+        steps = [stage.steps for stage in production.stages]
+        under_way = len(self.population) * sum(steps[: production.place]) if self.population else 0
+        share = self.steps / (self.steps + max(left * sum(steps) - under_way, 1))
+        return Progress("growth", share, -ln_p, ln_p=ln_p, error=error)
+
+    def state(self) -> dict[str, Any]:
+        if self.population and self.population.numbers > MOST_STORED:
+            return self._before_population
+        production = None
+        if self.production:
+            production = asdict(self.production) | {"ln_p": np.array(self.production.ln_p)}
+        return {
+            "generator": self.rng.bit_generator.state,
+            "measured": np.array(self.measured),
+            "production": production,
+            "population": self.population.state() if self.population else None,
+            **{name: copy.copy(getattr(self, name)) for name in _PLAIN_STATE},
+        }
+
+    def restore(self, state: dict[str, Any]) -> None:
+        self.rng.bit_generator.state = state["generator"]
+        for name in _PLAIN_STATE:
+            setattr(self, name, copy.copy(state[name]))
+        self._start_pilot([Measures(*row) for row in state["measured"].tolist()])
+        self.production = self.population = None
+        if fields := copy.deepcopy(state["production"]):
+            fields["stages"] = [Stage(**stage) for stage in fields["stages"]]
+            self.production = Production(**fields | {"ln_p": list(fields["ln_p"])})
+        self._judge()
+        build = build_to_resume(self.builds[-1])
+        self.grower = Grower(self.grower.setup, build)
+        if state["population"]:
+            self.population = Population.restored(self.grower, state["population"])
+        if build != self.builds[-1] and not self.over:
+            self.builds.append(build)
+        self._before_population = state
+
+    def outcome(self) -> Outcome:
+        found, reason = self._estimate(), self.failure
+        if not reason and not self.finished:
+            reason = f"the budget of {self.max_steps:.3g} steps ran out {self._shortfall()}"
+        if found and not reason:
+            reason = guards.cut_off_law(self.problem.model, found)
+        acceptance = self.moved / self.redraws if self.redraws else 1.0
+        entries = self._matrices() if found else np.empty((0, self.problem.size, self.problem.size))
+        return Outcome(found, reason, self.steps, acceptance, entries, tuple(set(self.builds)))
+
+    def _shortfall(self) -> str:
+        if self.production is None:
+            return "in the pilot phase"
+        done = len(self.production.counts)
+        if done < FEWEST_POPULATIONS:
+            return f"with {done} of the {FEWEST_POPULATIONS} populations that an error bar needs"
+        return f"with an error of {self.answer[1]:.2g}"
+
+    def _matrices(self) -> Floats:
+        assert self.production
+        kept, size = self.production.kept, self.problem.size
+        stage = replace(self.production.stages[-1], start=size, relief_before=0.0)
+        stage = tuning.with_moves(stage, self.grower.setup, FINAL_SWEEPS)
+        triangles = np.resize(kept, (math.ceil(len(kept) / BLOCK) * BLOCK, kept.shape[1]))
+        key = int(copy.deepcopy(self.rng).integers(2**62))
+        for first in range(0, len(triangles), BLOCK):
+            self.grower.grow(stage, triangles[first : first + BLOCK], key + first)
+        rows, columns = np.tril_indices(size)
+        entries = np.zeros((len(kept), size, size))
+        entries[:, rows, columns] = entries[:, columns, rows] = triangles[: len(kept)]
+        return entries
+
+
+_PLAIN_STATE = ("steps", "redraws", "moved", "retries", "failure", "builds")

@@ -1,0 +1,117 @@
+"""The settings of a stage, from what the last trial measured. They decide only the speed."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from rarematrix._kernel.growth.model import Proposal, Setup, Stage
+from rarematrix._kernel.model import Kind
+from rarematrix._methods.growth.measures import Measures
+
+MOST_TRIES = 256
+SPARSE = 0.25
+"""Below this share of nonzero entries, a plain try is far cheaper than a pass over a matrix."""
+STEEPEST = 1e5
+"""The largest t q. Weights are differences of such numbers, and must keep their digits."""
+QUIET = 0.5
+"""Tries with less noise are good enough. A steeper tilt would only hide rare discrete rows."""
+BLOCK_WORK = 4e8
+"""Multiplications for one matrix in one stage. A block of them then takes under a second."""
+
+
+def with_density(stage: Stage, setup: Setup, density: float) -> Stage:
+    law = setup.off_diagonal
+    variance = density * (law.scale**2 + (1 - density) * law.centre**2)
+    thinned = density if density == 1 else min(stage.thinned, density)
+    return replace(
+        stage, density=density, thinned=thinned, centre=density * law.centre, variance=variance
+    )
+
+
+def lane_proposal(setup: Setup, stage: Stage) -> Proposal | None:
+    """The proposal of cholesky.h that suits the stage, if there is one."""
+    on, off = setup.diagonal, setup.off_diagonal
+    if setup.scale is not None or stage.density < 1 or stage.pairs >= 0:
+        return None
+    if off.is_centred_normal and on.kind != Kind.TABLE:
+        return Proposal.GAUSSIAN
+    if on.kind == off.kind == Kind.UNIFORM and on.density == 1:
+        # An entry of a try is nearly normal, and should seldom leave its support.
+        width = (setup.wall - on.lower) * math.sqrt(2 / (stage.start + 3))
+        outside = (math.erfc(off.upper / width) + math.erfc(-off.lower / width)) / 2
+        if outside * stage.start < 1 and off.lower < 0 < off.upper:
+            return Proposal.BALL
+    return None
+
+
+def is_sparse(stage: Stage, setup: Setup) -> bool:
+    """Whether a plain try has few entries."""
+    free = 1 if setup.scale is None else np.count_nonzero(setup.scale) / setup.scale.size
+    return bool(stage.thinned * free < SPARSE or stage.thinned * stage.end < 4)
+
+
+def retuned(stage: Stage, setup: Setup, found: Measures) -> Stage:
+    """Bring the moments of the proposal to those of the target."""
+    if stage.proposal == Proposal.PLAIN:
+        return _thinned(stage, setup, found) if setup.scale is None else stage
+    if not found.tried_spread or not found.tried_form or stage.proposal == Proposal.BALL:
+        return stage
+    # Newton's step, for the mean of q falls with t at the rate of its variance.
+    tilt = stage.tilt + (found.tried_form - found.form) / found.tried_spread**2
+    highest = min(3 * (stage.tilt + 1 / found.tried_spread), STEEPEST / abs(found.tried_form))
+    if found.noise < QUIET and setup.off_diagonal.kind == Kind.DISCRETE:
+        highest = stage.tilt
+    return replace(stage, tilt=min(max(tilt, stage.tilt / 3), highest))
+
+
+def _thinned(stage: Stage, setup: Setup, found: Measures) -> Stage:
+    """Stay a little wider than the target, which keeps the weights bounded."""
+    if stage.density == 1 or stage.end < 2 or stage.pairs >= 0:
+        return stage
+    if not found.evenness:
+        return replace(stage, thinned=stage.thinned / 2)
+    count, law, shrink = found.row_nonzero, setup.off_diagonal, 1.0
+    thinned = min((count + 0.1 * math.sqrt(count) + 0.05) / (stage.end - 1), stage.density)
+    if law.is_centred_normal and setup.diagonal.kind != Kind.TABLE and found.row_squares:
+        shrink = math.sqrt(found.row_squares / count) / law.scale
+        shrink = min(shrink * (1 + 0.15 / math.sqrt(max(count, 1))), 1)
+    return replace(stage, thinned=thinned, shrink=shrink)
+
+
+def with_tries(stage: Stage, setup: Setup, noise: float) -> Stage:
+    """Tries are cheap beside the moves, if there are few new rows."""
+    rows = max(stage.end - stage.start, 1)
+    noise = min(noise, MOST_TRIES)
+    tries = min(4 * noise, noise * stage.end / rows)
+    if stage.proposal == Proposal.PLAIN and is_sparse(stage, setup):
+        tries = noise * min(max(4, 2 * stage.end / rows), 16)
+    elif stage.proposal == Proposal.TILTED:
+        tries = 8 * math.ceil(noise + 0.01)
+    return replace(
+        stage,
+        tries=min(max(math.ceil(tries), 1), MOST_TRIES),
+        redraw_tries=min(2 + round(noise), MOST_TRIES // 8),
+    )
+
+
+def row_work(stage: Stage, setup: Setup) -> float:
+    """Multiplications for one new or redrawn row, roughly."""
+    size = max(stage.end, 1)
+    if stage.proposal == Proposal.TILTED:
+        return size**3 / 6 + 20 * size * (size + 30 * len(setup.mixture.means))
+    return 6 * size**2
+
+
+def with_moves(stage: Stage, setup: Setup, sweeps: float) -> Stage:
+    """Whole rows are redrawn where that is cheap, and single entries move elsewhere."""
+    size = stage.start
+    visits = redraws = min(round(sweeps * size), int(BLOCK_WORK / (3 * max(size, 1) ** 2)))
+    entrywise = False
+    if stage.proposal == Proposal.TILTED:
+        redraws = min(visits, int(BLOCK_WORK / 8 / row_work(stage, setup)))
+        entrywise = True
+    elif stage.proposal == Proposal.PLAIN:
+        entrywise = not is_sparse(stage, setup) or stage.relief_before > 0
+    entrywise = entrywise and stage.pairs < 0  # they would change the number of pairs
+    return replace(stage, visits=visits, redraws=redraws, entrywise=entrywise)
