@@ -134,13 +134,19 @@ def check_keys(name: str, block: Mapping[Any, object], known: Iterable[str]) -> 
 def read_yaml(path: str | os.PathLike[str]) -> dict[Any, Any]:
     """A mapping from a YAML file in UTF-8 or UTF-16. Nothing in it is evaluated."""
     try:
-        content = _yaml.load(Path(path).read_bytes())
-    except OSError as error:
-        raise InputError(f"cannot read {path}: {error.strerror}") from None
+        raw = Path(path).read_bytes()
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot read {path}: {getattr(error, 'strerror', error)}") from None
+    try:
+        content = _yaml.load(raw)
     except yaml.reader.ReaderError:
         raise InputError(f"{path} is not UTF-8 text; save it as UTF-8") from None
     except (yaml.YAMLError, ValueError) as error:
-        raise InputError(f"{path} is not valid YAML: {' '.join(str(error).split())}") from None
+        cause = " ".join(str(error).split())
+        if blank := re.search(rb"(?m)(:|^ *)(\xc2\xa0|\t)", raw):
+            line = raw.count(b"\n", 0, blank.end()) + 1
+            cause = f"line {line} has a tab or a no-break space; type plain spaces ({cause})"
+        raise InputError(f"{path} is not valid YAML: {cause}") from None
     if not isinstance(content, dict):
         raise InputError(f"{path} holds no settings; write lines of the form 'key: value'")
     return content

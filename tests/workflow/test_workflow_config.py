@@ -157,6 +157,13 @@ def test_ensemble_file_has_decimal_numbers(tmp_path):
     assert read_yaml(tmp_path / "my.yaml") == laws
 
 
+@pytest.mark.parametrize("line", ["results:\N{NO-BREAK SPACE}here", "\tresults: here"])
+def test_blank_that_yaml_does_not_take_is_named(tmp_path, line):
+    (tmp_path / "my.yaml").write_text(f"seed: 1\n{line}\nfigures: there", encoding="utf-8")
+    with pytest.raises(InputError, match="line 2 has a tab or a no-break space"):
+        read_yaml(tmp_path / "my.yaml")
+
+
 def test_seeds_differ_between_runs_and_ignore_the_rest_of_the_grid():
     wide = series("uniform: {sizes: 8}, goe: {sizes: [4, 8], replicas: 2, simple_up_to: 4}")
     seeds = {name: run.seed for name, run in plan(wide).runs.items()}
