@@ -57,11 +57,14 @@ def test_configfile_from_windows_and_lists_as_text(tmp_path):
     }
 
 
-def test_longest_job_starts_first_and_cores_change_no_number(tmp_path):
+def test_longest_job_starts_first_and_cores_change_no_number(tmp_path, monkeypatch):
     config = "probabilities: {goe: {sizes: [3, 6], error: {3: 0.2, 6: 0.01}}}"
     one, two = (Project.create(tmp_path / name, config) for name in ("one", "two"))
-    made = outputs(one.snakemake("results/tables/goe.csv", "--cores", "1"))
-    assert made[0] == "results/runs/goe/N6.npz"
+    with monkeypatch.context() as grant:
+        grant.setenv("SLURM_CPUS_PER_TASK", "1")
+        printed = one.snakemake("results/tables/goe.csv", "--cores", "all")
+    assert "Provided cores: 1 " in printed
+    assert outputs(printed)[0] == "results/runs/goe/N6.npz"
     two.snakemake("results/tables/goe.csv")
     assert one.read("results/tables/goe.csv") == two.read("results/tables/goe.csv")
 

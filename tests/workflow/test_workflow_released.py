@@ -8,6 +8,7 @@ import json
 import math
 import os
 import shutil
+import sys
 import tarfile
 from pathlib import Path
 
@@ -74,3 +75,12 @@ def test_copied_rules_are_shown_no_figure_that_they_lack_a_caption_for(tmp_path,
     assert grid.Grid(checked).shown == {"fig99_later": ["gue"]}
     released = plan.Plan(checked)
     assert (released.shown, released.others) == ({}, ["gue"])
+
+
+def test_copied_rules_on_a_node_get_the_configuration_that_was_planned(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(os, "environ", dict(os.environ))
+    planned, edited = (config.parse({"probabilities": {"goe": {"sizes": n}}}) for n in (3, 4))
+    plan.Plan(planned)
+    monkeypatch.setattr(sys, "argv", ["snakemake", "--mode", "remote"])
+    assert list(plan.Plan(edited).runs) == ["goe/N3"]

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from snakemake.settings.types import DeploymentMethod
 from snakemake.sourcecache import LocalSourceFile
+from snakemake.utils import available_cpu_count
 
 # Rules that come from a git URL have no folder, and use the installed package.
 ROOT, CHECKOUT = None, False
@@ -15,6 +16,7 @@ if isinstance(workflow.current_basedir, LocalSourceFile):
     ROOT = Path(workflow.current_basedir.get_path_or_uri(secret_free=True)).resolve().parents[1]
     CHECKOUT = runpy.run_path(ROOT / "workflow" / "current_source.py")["activate"](ROOT)
 
+from rarematrix import _cores
 from rarematrix._inputs import InputError
 from rarematrix._workflow import config as configuration
 from rarematrix._workflow import cost, fingerprint, handover, receipts, slurm, sources
@@ -36,6 +38,16 @@ def read_config():
         config.clear()
         config.update(merged)
     return configuration.parse(merged)
+
+
+def limit_cores():
+    """Keep to the cores that a scheduler or a container has granted. Snakemake counts all it sees."""
+    granted, settings = _cores.granted(), workflow.resource_settings
+    if settings.nodes is not None:
+        # Snakemake 9.27 accepts local-cores, but starts any number of local jobs.
+        workflow.register_resource("local_core", min(granted, settings.local_cores or granted))
+    elif granted < available_cpu_count() == settings.cores:
+        workflow.register_resource("_cores", granted)
 
 
 def force_if_due(wildcards):
@@ -84,6 +96,9 @@ if workflow.is_main_process:
     handover.send(SCOPE, CONFIG)
     workflow.register_envvars(receipts.CALL, handover.variable(SCOPE))
     slurm.mend_plugin()
+    # The cores of a workflow that uses this one as a module are that workflow's affair.
+    if workflow.modifier.is_main_snakefile():
+        limit_cores()
 
 
 wildcard_constraints:

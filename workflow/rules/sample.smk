@@ -8,7 +8,7 @@ rule sample:
         grid.run_file("{run}"),
     log:
         LOGS / "sample" / "{run}.log",
-    priority: lambda wildcards: round(cost.seconds(grid.runs[wildcards.run]))
+    priority: lambda wildcards: round(100 * cost.seconds(grid.runs[wildcards.run]))
     group:
         lambda wildcards: "small" if cost.seconds(grid.runs[wildcards.run]) < cost.SMALL else None
     conda:
