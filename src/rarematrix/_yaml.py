@@ -45,7 +45,7 @@ class _Loader(yaml.SafeLoader):
 
 for _tag in _NUMBERS:
     _Loader.add_constructor(_tag, _Loader.construct_number)
-_Loader.add_constructor(f"{_TAG}timestamp", _Loader.construct_yaml_str)
+_Loader.add_constructor(f"{_TAG}timestamp", lambda _, node: node.value)
 
 
 def _as_typed(node: yaml.Node) -> yaml.Node:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from rarematrix._workflow import config, job, receipts
+from rarematrix._workflow import config, fingerprint, job, receipts
 from rarematrix._workflow.grid import Grid
 
 JOB = receipts.Job(["probability", "goe", "--size=3"], "", "0123456789ab", 0.2, None)
@@ -52,6 +52,16 @@ def test_output_that_snakemake_deleted_is_restored_unless_it_was_forced(
     assert job.run(grid.job("goe/N3"), output) == 0
     assert capsys.readouterr().out.startswith(expected)
     assert output.read_bytes() == before
+
+
+def test_another_sampler_makes_a_run_stale_in_a_checkout_alone(tmp_path, monkeypatch):
+    checked = config.parse({"results": str(tmp_path), "probabilities": {"goe": {"sizes": 3}}})
+    grid = Grid(checked, checkout=True)
+    assert job.run(grid.job("goe/N3"), grid.run_file("goe/N3")) == 0
+    assert not Grid(checked, checkout=True).must_run("goe/N3")
+    monkeypatch.setattr(fingerprint, "sampler", lambda: "another")
+    assert Grid(checked, checkout=True).must_run("goe/N3")
+    assert not Grid(checked).must_run("goe/N3")
 
 
 def test_damaged_checkpoint_fails_the_job_and_stays(tmp_path, capsys):

@@ -9,7 +9,7 @@ from rarematrix._paper.catalog import FIGURES
 from rarematrix._workflow import fingerprint, receipts, redo
 from rarematrix._workflow.config import Config
 from rarematrix._workflow.receipts import Job
-from rarematrix._workflow.runs import runs_of
+from rarematrix._workflow.runs import Run, runs_of
 from rarematrix._workflow.series import Series
 
 PAPER = {
@@ -86,15 +86,28 @@ class Grid:
         self.probabilities = [
             name for name, series in self.series.items() if series.command == "probability"
         ]
-        # Outside a checkout, receipts and checkpoints keep the identities that 0.1.0 gave them.
-        self._sampler = fingerprint.sampler() if checkout else receipts.FIRST_SAMPLER
-        self._place = place
+        self._checkout, self._sampler, self._place = checkout, fingerprint.sampler(), place
+        self._identities: dict[str, str] = {}
 
     def job(self, name: str) -> Job:
         """What the sampler is asked in this run."""
         run = self.runs[name]
-        identity = run.identity(self._sampler)
+        if name not in self._identities:
+            self._identities[name] = self._identity(run)
+        identity = self._identities[name]
         return Job(run.arguments, run.series.laws, identity, run.error, run.series.max_steps)
+
+    def _identity(self, run: Run) -> str:
+        """That of the stored run if it still holds, also if it was copied from elsewhere."""
+        receipt = receipts.read(self.placed(run.name))
+        if (
+            receipt
+            and (receipt.job.arguments, receipt.job.laws) == (run.arguments, run.series.laws)
+            and (receipt.sampler == self._sampler or not self._checkout)
+        ):
+            return receipt.job.identity
+        # Outside a checkout, checkpoints keep the names that 0.1.0 gave them.
+        return run.identity(self._sampler if self._checkout else receipts.FIRST_SAMPLER)
 
     def run_file(self, name: str) -> Path:
         """Where a run, or the merger of a point's replicas, is saved."""
@@ -153,13 +166,13 @@ class Grid:
         A finished run whose file is gone, as after the failure of its group, is not one to be
         recomputed. Its receipt is made over to this call, whose job then keeps the checkpoint.
         """
-        call, sampler, older = receipts.begin_call(), fingerprint.sampler(), 0
+        call, older = receipts.begin_call(), 0
         for name in self.runs:
             output = self.placed(name)
             receipt = receipts.read(output)
             if receipt is None or receipt.job != self.job(name) or self._redone(name):
                 continue
-            older += receipt.sampler != sampler
+            older += receipt.sampler != self._sampler
             if not output.exists():
                 with suppress(OSError):  # Whoever cannot write here can still plan.
                     replace(receipt, call=call).write(output)
