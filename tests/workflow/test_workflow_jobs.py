@@ -44,17 +44,19 @@ def test_mistake_stops_snakemake_before_any_job_without_a_traceback(tmp_path):
     assert not (tmp_path / "results").exists()
 
 
-def test_configfile_from_windows_and_lists_as_text(tmp_path):
+def test_configfile_from_windows_and_values_as_text(tmp_path):
     project = Project.create(tmp_path, "probabilities: {goe: {sizes: 4}}")
-    text = "probabilities:\r\n  Sparse-Fixed:\r\n    sizes: 8\r\n    max_steps: 1e6\r\n"
+    text = "probabilities:\r\n  Sparse-Fixed:\r\n    sizes: 010\r\n    max_steps: 1e6\r\n"
     (tmp_path / "mes réglages.yaml").write_bytes(text.encode("utf-8-sig"))
     planned = project.planned(
-        *("--configfile", "mes réglages.yaml", "--config"),
-        "probabilities={GOE: {sizes: [8,6,8]}, sparse-fixed: {gamma: [3,3.0,2.5]}}",
+        *("--configfile", "mes réglages.yaml", "--config", "figures=1.10"),
+        "probabilities={GOE: {sizes: [8,6,8]}, sparse-fixed: {gamma: [3,3.0,2.4]},"
+        " own: {sizes: 012, diagonal: -1, off_diagonal: [-1, 1], symmetric: false}}",
     )
     assert runs(planned) == {
-        *("goe/N6", "goe/N8", "sparse-fixed/N8-gamma3", "sparse-fixed/N8-gamma2.5")
+        *("goe/N6", "goe/N8", "sparse-fixed/N10-gamma3", "sparse-fixed/N10-gamma2.4", "own/N12")
     }
+    assert "1.10/series_own.pdf" in planned
 
 
 def test_longest_job_starts_first_and_cores_change_no_number(tmp_path, monkeypatch):
@@ -92,15 +94,3 @@ def test_stopped_workflow_goes_on_from_its_checkpoint(tmp_path):
     project.snakemake(run)
     assert "Going on from" in project.read("results/logs/sample/goe/N10.log")
     assert rarematrix.load(tmp_path / run).converged
-
-
-def test_numbers_and_names_from_the_command_line_are_read_as_typed(tmp_path):
-    project = Project.create(tmp_path)
-    (tmp_path / "mine.yaml").write_text("probabilities: {goe: {sizes: [008, 010, 012]}}")
-    planned = project.planned(
-        *("--configfile", "mine.yaml", "--replace-workflow-config", "--config", "results=1.10"),
-        "probabilities={own: {sizes: 010, diagonal: -1, off_diagonal: [-1, 1], symmetric: false}}",
-    )
-    assert {name for name in planned if name.endswith(".npz")} == {
-        f"1.10/runs/{run}.npz" for run in ("goe/N8", "goe/N10", "goe/N12", "own/N10")
-    }

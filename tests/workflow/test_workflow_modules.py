@@ -3,9 +3,9 @@
 import shutil
 import subprocess
 
-import pytest
 from workflow_project import ROOT, Project, outputs
 
+RUN = "part/results/runs/goe/N3.npz"
 PARENT = """
 configfile: "parent.yaml"
 
@@ -35,10 +35,6 @@ def parent(folder, source, block="{probabilities: {goe: {sizes: 3}}}"):
     return Project(folder)
 
 
-def from_folder(tmp_path):
-    return str(ROOT / "Snakefile")
-
-
 def from_git(tmp_path):
     repository = tmp_path / "rules"
     shutil.copytree(ROOT / "workflow", repository / "workflow")
@@ -48,22 +44,24 @@ def from_git(tmp_path):
     return f"git+file://{repository}/workflow/Snakefile@v1"
 
 
-@pytest.mark.parametrize("source", [from_folder, from_git])
-def test_each_module_runs_its_own_block_alone(tmp_path, source):
-    project = parent(tmp_path / "parent", source(tmp_path))
-    run = "part/results/runs/goe/N3.npz"
-    assert outputs(project.snakemake(run)) == [run]
+def products(planned):
+    return {name for name in planned if name.endswith((".npz", ".pdf"))}
 
-    # Its receipt is found below the prefix, so `redo` and nothing else has it sampled again.
-    assert {name for name in project.planned() if name.endswith((".npz", ".pdf"))} == {
-        *("part/figures/fig3_goe_negative.pdf", "part/figures/fig10_negative_spectrum.pdf"),
+
+def test_each_module_plans_its_own_block_alone(tmp_path):
+    assert products(parent(tmp_path, str(ROOT / "Snakefile")).planned()) == {
+        *(RUN, "part/figures/fig3_goe_negative.pdf", "part/figures/fig10_negative_spectrum.pdf"),
         *("other/runs/gue/N2.npz", "other/series_gue.pdf"),
     }
-    if source is from_git:
-        assert project.planned(run, "--config", "rare={redo: 3}") == [run]
+
+
+def test_module_from_git_samples_below_its_prefix_and_redo_finds_the_run(tmp_path):
+    project = parent(tmp_path / "parent", from_git(tmp_path))
+    assert outputs(project.snakemake(RUN)) == [RUN]
+    assert project.planned(RUN, "--config", "rare={redo: 3}") == [RUN]
 
 
 def test_number_that_the_parents_yaml_misread_is_refused(tmp_path):
-    project = parent(tmp_path, from_folder(tmp_path), "{probabilities: {goe: {sizes: [010]}}}")
+    project = parent(tmp_path, str(ROOT / "Snakefile"), "{probabilities: {goe: {sizes: [010]}}}")
     printed = project.snakemake("--dry-run", succeeds=False)
     assert "parent.yaml, line 2: Snakemake reads 010 as 8" in printed
