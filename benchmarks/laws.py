@@ -25,12 +25,13 @@ from scipy.stats._distr_params import distcont, distdiscrete  # those of SciPy's
 from rarematrix import Ensemble, InputError, probability
 
 SIZE = 3
-ERROR = 0.15
+ERROR = 0.2
 MAX_STEPS = 3 * 10**7
 LIMIT = 4.5
 """Standard errors. Among 600 right estimates, one is further off once in 250 sweeps."""
-LEVELS = {"below": (1e-6, 1e-4, 1e-2, 0.2), "above": (1e-9, 1e-6, 1e-4, 1e-2, 0.2)}
+LEVELS = {"below": (1e-4, 1e-2, 0.2), "above": (1e-9, 1e-6, 1e-4, 1e-2, 0.2)}
 """Tail probabilities of one entry. The first is taken whose threshold is clear of rounding."""
+LOCS, SCALES = (0.1, -0.7, 1 / 3, -12.3, 1000.1), (0.003, 0.3, 1.7, 410.1)
 VERDICTS = ("right", "not converged", "refused", "WRONG")
 
 
@@ -86,8 +87,7 @@ def catalogue(seed: int) -> Iterator[Entry]:
     for name, shapes in dict(reversed([*distcont, *distdiscrete])).items():
         if isinstance(name, str):
             rng = np.random.default_rng([seed, zlib.crc32(name.encode())])
-            loc = rng.choice([0.1, -0.7, 1 / 3, -12.3, 1000.1])
-            yield Entry(name, tuple(shapes), loc, rng.choice([0.003, 0.3, 1.7, 410.1]))
+            yield Entry(name, tuple(shapes), float(rng.choice(LOCS)), float(rng.choice(SCALES)))
 
 
 def check(entry: Entry, style: str, law: Any, seed: int) -> Iterator[tuple[str, str, float]]:

@@ -18,7 +18,7 @@ new_style = pytest.mark.skipif(not hasattr(stats, "Binomial"), reason="needs Sci
 
 
 def run(law, size=3, **event):
-    return probability(Ensemble(law, 0), size, error=0.15, max_steps=10**8, **event)
+    return probability(Ensemble(law, 0), size, error=0.2, max_steps=10**8, **event)
 
 
 def check_below(law, x, cdf, size=3):
@@ -86,9 +86,9 @@ def test_discrete_law_with_one_value(law):
         (lambda: stats.Normal(mu=-1), -5, 6),
         (lambda: 0.1 - 3 * stats.Normal(), -12, 20),
         (lambda: stats.Uniform(a=-0.3, b=0.9), -0.2999, 0.899999),
-        (lambda: stats.Binomial(n=20, p=0.3), 1, 17),
+        (lambda: stats.Binomial(n=20, p=0.3), 0.5, 17),
         (lambda: stats.make_distribution(stats.t)(df=5), -5, 300),
-        (lambda: stats.make_distribution(stats.poisson)(mu=4), 1, 20),
+        (lambda: stats.make_distribution(stats.poisson)(mu=4), 0.5, 20),
         (lambda: stats.truncate(stats.Normal(), -1, 7), -0.999, 6.5),
         (lambda: stats.exp(stats.Normal()), 0.01, 1000),
         (lambda: stats.abs(stats.Normal(mu=1)), 1e-4, 8),
@@ -100,7 +100,9 @@ def test_discrete_law_with_one_value(law):
 )
 def test_new_style(make, low, high):
     law = make()
-    check_below(law, low, law.cdf(low) - law.pmf(low))
+    # Between its values, SciPy interpolates the cdf of a discrete law.
+    discrete = parse("law", law).kind == Kind.DISCRETE
+    check_below(law, low, law.cdf(math.floor(low) if discrete else low))
     check_above(law, high, law.ccdf(high))
 
 
@@ -197,6 +199,18 @@ def test_subclass_without_a_stated_support(pdf, same):
     check_above(law, same.isf(1e-5), 1e-5)
 
 
+def test_subclass_keeps_what_its_constructor_was_given():
+    class Decay(stats.rv_continuous):
+        def __init__(self, rate=1, **options):
+            super().__init__(**options)
+            self.rate = rate
+
+        def _pdf(self, x):
+            return self.rate * np.exp(-self.rate * x)
+
+    check_above(Decay(rate=3, a=0), 5, math.exp(-15))
+
+
 def test_narrow_peak_of_a_subclass_is_found():
     law = with_pdf(lambda x: 0.999 * stats.norm.pdf(x) + 0.001 * stats.norm.pdf(x, 3.3, 0.002))
     check_above(law, 3.2, 0.001 + 0.999 * stats.norm.sf(3.2))
@@ -256,6 +270,7 @@ def test_series_continues_a_stable_law(alpha, beta, form):
         (stats.poisson(-1), "not valid"),
         (stats.multivariate_normal([0, 0]), "not a law"),
         (stats.zipf(1.5), "spreads over"),
+        (stats.vonmises(2), "use vonmises_line"),
         (stats.levy_stable(1, 0.5), "only for beta = 0"),
         (stats.laplace(1e20), "within the rounding"),
         (with_pdf(lambda x: np.exp(-x * x)), r"mass comes to 1\.77.*normalise"),

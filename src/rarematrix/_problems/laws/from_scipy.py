@@ -3,6 +3,7 @@
 import math
 import warnings
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -36,10 +37,7 @@ def by_name(name: str, block: Mapping[Any, Any]) -> object:
 
 
 def from_scipy(name: str, given: Any) -> Law:
-    # A distribution without shape parameters, such as stats.laplace, needs no freezing.
-    if isinstance(given, stats.rv_continuous | stats.rv_discrete) and not given.shapes:
-        given = given()
-    if isinstance(given, stats.rv_continuous | stats.rv_discrete):
+    if isinstance(given, stats.rv_continuous | stats.rv_discrete) and given.shapes:
         raise InputError(f"{name}: {given.name} needs a value for {given.shapes}; call it with one")
     if isinstance(given, type) and hasattr(given, "logpdf"):
         raise InputError(f"{name}: {given.__name__} is a class; call it, with its parameters")
@@ -74,8 +72,8 @@ def _exact(given: Any, law: Distribution) -> Law | None:
 
 
 def _is_old_style(given: object) -> bool:
-    """A frozen `rv_continuous` or `rv_discrete`."""
-    return isinstance(getattr(given, "dist", None), stats.rv_continuous | stats.rv_discrete)
+    """Frozen, or else without shape parameters, such as stats.laplace."""
+    return isinstance(getattr(given, "dist", given), stats.rv_continuous | stats.rv_discrete)
 
 
 def _is_new_style(given: object) -> bool:
@@ -83,23 +81,28 @@ def _is_new_style(given: object) -> bool:
     return all(hasattr(given, method) for method in ("support", "logpdf", "icdf", "ccdf"))
 
 
-def _from_old_style(name: str, frozen: Any) -> Distribution:
-    family = frozen.dist
+def _from_old_style(name: str, given: Any) -> Distribution:
+    """The family is never frozen here: that makes a copy, without what a subclass's own
+    constructor was given.
+    """
+    family, shapes = getattr(given, "dist", given), _parameters(given)
     own = not type(family).__module__.startswith("scipy.")
     histogram = isinstance(family, stats.rv_histogram)
     label = f"{name}: {type(family).__name__ if own or histogram else family.name}"
-    _support(label, frozen)
-    shapes = _parameters(frozen)
+    if not own and family.name == "vonmises":
+        raise InputError(f"{label} is a law on a circle; use vonmises_line")
+    support = _checked(label, *given.support())
     loc, scale = float(shapes.pop("loc", 0)), float(shapes.pop("scale", 1))
     discrete = isinstance(family, stats.rv_discrete)
+    # SciPy finds no mass at k + loc unless subtracting loc gives k back exactly.
+    parameters = shapes if discrete else shapes | {"loc": loc, "scale": scale}
     if discrete:
-        # SciPy finds no mass at k + loc unless subtracting loc gives k back exactly.
-        frozen = family(**shapes)
+        support = _checked(label, *family.support(**shapes))
     base = stats.rv_discrete if discrete else stats.rv_continuous
     closed = any(getattr(type(family), m) is not getattr(base, m) for m in ("_cdf", "_ppf"))
-    function = frozen.logpmf if discrete else frozen.logpdf
+    function: Any = partial(family.logpmf if discrete else family.logpdf, **parameters)
     if not own and family.name == "levy_stable":
-        function = stable.with_series(label, frozen, **shapes, loc=loc, scale=scale)
+        function = stable.with_series(label, given, **parameters)
 
     def pointwise(x: float) -> Any:
         """SciPy passes only arrays to a subclass's formula, which may be written with `math`."""
@@ -116,9 +119,9 @@ def _from_old_style(name: str, frozen: Any) -> Distribution:
     return Distribution(
         label,
         discrete,
-        *_support(label, frozen),
+        *support,
         Density(label, function, pointwise if own else None),
-        frozen.ppf if closed or (discrete and not own) else None,
+        partial(family.ppf, **parameters) if closed or (discrete and not own) else None,
         loc,
         # pearson3 is bounded on one side, and does not say so.
         catalogued=not (own or histogram or family.name == "pearson3"),
@@ -128,7 +131,7 @@ def _from_old_style(name: str, frozen: Any) -> Distribution:
 
 def _from_new_style(name: str, variable: Any) -> Distribution:
     label = f"{name}: {' '.join(str(variable).split())}"
-    lower, upper = _support(label, variable)
+    lower, upper = _checked(label, *variable.support())
     discrete = any(kind.__name__ == "DiscreteDistribution" for kind in type(variable).__mro__)
     parts = getattr(variable, "components", ())
     levels = np.linspace(0, 1, 9)
@@ -154,6 +157,8 @@ def _is_affine(variable: object) -> bool:
 
 
 def _parameters(frozen: Any) -> dict[str, Any]:
+    if not hasattr(frozen, "dist"):
+        return {}
     names = [*_shape_names(frozen.dist), "loc", "scale"]
     return {**dict(zip(names, frozen.args, strict=False)), **frozen.kwds}
 
@@ -162,8 +167,8 @@ def _shape_names(family: Any) -> list[str]:
     return str(family.shapes or "").replace(",", " ").split()
 
 
-def _support(label: str, distribution: Any) -> tuple[float, float]:
-    lower, upper = distribution.support()
+def _checked(label: str, lower: Any, upper: Any) -> tuple[float, float]:
+    """A support, by which SciPy also tells of bad parameters."""
     if np.ndim(lower):
         raise InputError(f"{label} has an array for a parameter, and so is many laws; give one")
     if not lower <= upper or math.inf in (lower, -upper):

@@ -54,8 +54,11 @@ def tabulate(law: Distribution) -> Law:
     table, low_pole = _with_pole(law, table, 0)
     table, high_pole = _with_pole(law, table, -1)
     masses = table.masses
-    if not abs(masses.sum() - 1) < MASS_TOLERANCE + 0.01 * (low_pole + high_pole):
-        raise law.refusal(masses.sum(), "choose a law with a smoother density or lighter tails")
+    # A law that spreads over many decades has much of its mass where the table is less exact.
+    inexact = float(masses @ allowed_error(np.maximum(table.logs[1:], table.logs[:-1])))
+    allowed = MASS_TOLERANCE + min(inexact, 10 * MASS_TOLERANCE) + 0.01 * (low_pole + high_pole)
+    if not abs(masses.sum() - 1) < allowed:
+        raise law.refusal(masses.sum(), "choose a law with milder poles or lighter tails")
     # An end that was found, not stated, is the last node. A summary tells them apart by that.
     lower = law.lower if law.lower == stated[0] else float(table.nodes[0])
     upper = law.upper if law.upper == stated[1] else float(table.nodes[-1])
@@ -126,12 +129,14 @@ def _sliver(law: Distribution, table: Table, bound: float) -> float:
 
 
 def _ln_omitted(law: Distribution, table: Table, end: int) -> float:
-    """Beyond a table lies about density times distance: true of a power law, generous otherwise."""
+    """Beyond a table lies density times distance, or more if a tail is heavier than Cauchy's."""
     bound, last = (law.lower, law.upper)[end], table.nodes[end]
     if math.isfinite(bound) and abs(bound - last) <= _sliver(law, table, bound):
         return -math.inf
     distance = min(abs(last - table.centre), abs(bound - last))
-    return float(table.logs[end] + table.peak + np.log(distance))
+    nearer = np.interp(table.centre + (last - table.centre) / math.e, table.nodes, table.logs)
+    index = np.clip(nearer - table.logs[end] - 1, 0.01, 1) if math.isinf(bound) else 1
+    return float(table.logs[end] + table.peak + np.log(distance / index))
 
 
 def _with_pole(law: Distribution, table: Table, end: int) -> tuple[Table, float]:
