@@ -38,10 +38,11 @@ def parent(folder, source, block="{probabilities: {goe: {sizes: 3}}}"):
 def from_git(tmp_path):
     repository = tmp_path / "rules"
     shutil.copytree(ROOT / "workflow", repository / "workflow")
+    shutil.copy(ROOT / "Snakefile", repository)
     identity = ("-c", "user.name=test", "-c", "user.email=test@localhost")
     for command in (["init", "-q"], ["add", "."], ["commit", "-qm", "Rules"], ["tag", "v1"]):
         subprocess.run(["git", *identity, *command], cwd=repository, check=True)
-    return f"git+file://{repository}/workflow/Snakefile@v1"
+    return f"git+file://{repository}/Snakefile@v1"
 
 
 def products(planned):
