@@ -18,7 +18,7 @@ class Grower:
         each new row. Block b of the matrices uses the random stream ``key + b``.
         """
         blocks, rest = divmod(len(matrices), BLOCK)
-        fits = matrices.shape[1] == triangle(self.setup.size) and matrices.dtype == float
+        fits = matrices.shape[1] == triangle(self.setup.size)
         if rest or not fits or not 0 <= stage.start <= stage.end <= self.setup.size:
             raise ValueError("the matrices do not fit the stage")
         reports = np.empty(len(matrices), REPORT)

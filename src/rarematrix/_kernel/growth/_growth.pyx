@@ -41,6 +41,8 @@ cdef double* address(array) except? NULL:
     cdef Py_buffer view
     if array is None:
         return NULL
+    if array.dtype != float:
+        raise TypeError(f"the kernel takes arrays of floats, not of {array.dtype}")
     PyObject_GetBuffer(array, &view, PyBUF_C_CONTIGUOUS)
     cdef double* start = <double*>view.buf
     PyBuffer_Release(&view)
@@ -73,7 +75,7 @@ cdef class Kernel:
 
     def grow(self, Stage stage, matrices, reports, paths, int blocks, uint64_t key):
         cdef double* entries = address(matrices)
-        cdef Report* found = <Report*>address(reports)
+        cdef Report* found = <Report*>address(reports.view(float))
         cdef double* weights = address(paths)
         cdef int done
         with nogil:

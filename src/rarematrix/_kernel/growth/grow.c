@@ -34,8 +34,11 @@ static void lay_out_matrix(Matrix *m, Arena *arena) {
     w->starts = carve(arena, tries);
     w->pool = carve(arena, tries * stride);
     w->places = carve(arena, tries * stride / 2);
-    w->terms = carve(arena, 3 * components);
     if (stage->proposal != TILTED) return;
+    Components *c = &w->parts;
+    double **parts[] = {&c->means,      &c->variances, &c->ln_shares, &c->ln_peaks,
+                        &c->curvatures, &c->halves,    &c->ln_bases};
+    for (int k = 0; k < COUNT(parts); k++) *parts[k] = carve(arena, components);
     w->factor = carve(arena, stride * stride);
     w->work = carve(arena, (3 * stride + components) * LANES);
 }
@@ -44,12 +47,17 @@ static void prepare_matrix(Matrix *m) {
     Row *w = &m->row;
     const Setup *s = w->setup;
     for (int j = 0; j < w->stride; j++) w->scales[j] = 1;
+    if (w->stage->proposal != TILTED) return;
+    Components *c = &w->parts;
     for (int g = 0; g < s->components; g++) {
-        w->terms[3 * g] = s->means[g];
-        w->terms[3 * g + 1] = s->variances[g];
-        w->terms[3 * g + 2] = s->ln_shares[g] + log(w->stage->density);
+        c->means[g] = s->means[g];
+        c->variances[g] = s->variances[g];
+        c->ln_shares[g] = s->ln_shares[g] + log(w->stage->density);
+        if (s->exact) continue;
+        c->ln_peaks[g] = s->ln_shares[g] - log(2 * M_PI * s->variances[g]) / 2;
+        c->curvatures[g] = 0.5 / s->variances[g];
     }
-    w->terms[3 * s->components + 2] = log1p(-w->stage->density);
+    c->ln_shares[s->components] = log1p(-w->stage->density);
 }
 
 static void lay_out_batch(Batch *b, Arena *arena) {

@@ -10,7 +10,7 @@ static inline int count_below(const double *ascending, int count, double x) {
     if (!count) return 0;
     for (int half; count > 1; count -= half) {
         half = count >> 1;
-        base += ascending[base + half] < x ? half : 0;
+        base += half & -(ascending[base + half] < x);
     }
     return base + (ascending[base] < x);
 }
@@ -22,6 +22,12 @@ static double ln_sum(double a, double b) {
 
 static inline int is_half_normal(const Law *law) { return law->upper == law->centre; }
 
+/* ln p(x) of a table, in its segment k. */
+static inline double interpolated(const Law *law, int k, double x) {
+    double part = (x - law->nodes[k]) / (law->nodes[k + 1] - law->nodes[k]);
+    return law->ln_density[k] + part * (law->ln_density[k + 1] - law->ln_density[k]);
+}
+
 /* ln p(x) of a continuous law. */
 static inline double ln_density(const Law *law, double x) {
     if (!(law->lower <= x && x <= law->upper)) return -INFINITY;
@@ -30,9 +36,23 @@ static inline double ln_density(const Law *law, double x) {
         double z = (x - law->centre) / law->scale;
         return law->ln_density[0] - z * z / 2;
     }
-    int k = count_below(law->nodes + 1, law->count - 2, x);
-    double part = (x - law->nodes[k]) / (law->nodes[k + 1] - law->nodes[k]);
-    return law->ln_density[k] + part * (law->ln_density[k + 1] - law->ln_density[k]);
+    return interpolated(law, count_below(law->nodes + 1, law->count - 2, x), x);
+}
+
+/* The same in each lane. The bisections of a table go in step, so that their loads overlap. */
+static inline lanes ln_densities(const Law *law, lanes x) {
+    lanes found = {0};
+    if (law->kind != TABLE) {
+        EACH(lane) found[lane] = ln_density(law, x[lane]);
+        return found;
+    }
+    int at[LANES] = {0};
+    for (int count = law->count - 1, half; count > 1; count -= half) {
+        half = count >> 1;
+        EACH(lane) at[lane] += half & -(law->nodes[at[lane] + half] < x[lane]);
+    }
+    EACH(lane) found[lane] = interpolated(law, at[lane], x[lane]);
+    return either((x >= law->lower) & (x <= law->upper), found, ALL(-INFINITY));
 }
 
 /* ln P(entry < x), for all kinds but the normal. */
@@ -42,7 +62,7 @@ static double ln_chance_below(const Law *law, double x) {
     if (law->kind == UNIFORM) return log((x - law->lower) / (law->upper - law->lower));
     int k = count_below(law->nodes, law->count, x) - 1;
     if (law->kind == DISCRETE) return law->ln_below[k + 1];
-    double left = law->ln_density[k], right = ln_density(law, x), fall = -fabs(right - left);
+    double left = law->ln_density[k], right = interpolated(law, k, x), fall = -fabs(right - left);
     double width = (x - law->nodes[k]) * (fall < 0 ? expm1(fall) / fall : 1);
     return ln_sum(law->ln_below[k], (left > right ? left : right) + log(width));
 }

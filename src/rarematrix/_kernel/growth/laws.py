@@ -11,6 +11,10 @@ from rarematrix._kernel.model import Floats, Kind, Law
 
 FIT_ROUNDS = 60
 """Of expectation maximization. A misfit costs variance only, for the weights correct it."""
+FIT_STARTS = ((6, 3), (20, 6))
+"""Components, and the logit of the outermost quantile where one starts. A pole needs the second."""
+GOOD_FIT = 0.05
+"""The relative variance that each entry may add to a try's weight."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,27 +99,36 @@ class Mixture:
         if law.kind == Kind.DISCRETE:
             return cls(law.nodes, np.zeros(len(law.nodes)), law.ln_density, True)
         if law.kind == Kind.NORMAL and law.upper == math.inf:
-            return cls(np.array([law.centre]), np.array([law.scale**2]), np.zeros(1), True)
-        return cls._fitted(law)
+            return cls(np.ones(1) * law.centre, np.ones(1) * law.scale**2, np.zeros(1), True)
+        for count, reach in FIT_STARTS:
+            mixture, misfit = cls._fitted(law, expit(np.linspace(-reach, reach, count)))
+            if misfit < GOOD_FIT:
+                break
+        return mixture
 
     @classmethod
-    def _fitted(cls, law: Table) -> Self:
-        """Starts from narrow components in the bulk, and wider ones for unbounded tails."""
+    def _fitted(cls, law: Table, starts: Floats) -> tuple[Self, float]:
+        """Start from narrow components at these quantiles, and two wide ones for a table's tails.
+        Also returns the relative variance of the weights p / mixture.
+        """
         shares = expit(np.linspace(-9, 9, 301))
-        points = (law.quantiles((shares[1:] + shares[:-1]) / 2)[:, None] - law.centre) / law.scale
-        masses = np.diff(shares)[:, None]
-        means = points[[100, 121, 140, 159, 178, 199], 0]
-        variances = np.gradient(means) ** 2 / 4 + 1e-4
+        edges = (law.quantiles(shares) - law.centre) / law.scale
+        points, masses = (edges[1:, None] + edges[:-1, None]) / 2, np.diff(shares)[:, None]
+        own = np.diff(edges)[:, None] ** 2 / 12 + 1e-24
+        means = (law.quantiles(starts) - law.centre) / law.scale
+        variances = np.gradient(means) ** 2 / 4 + 1e-12
         if law.kind == Kind.TABLE:
             means = np.append(means, [0, 0])
             variances = np.append(variances, np.ptp(points) ** np.array([1, 2]) / 4 + 1)
         weights = np.full(len(means), 1 / len(means))
         for _ in range(FIT_ROUNDS):
-            logs = np.log(weights / np.sqrt(variances)) - (points - means) ** 2 / (2 * variances)
-            parts = np.exp(logs - logs.max(axis=1, keepdims=True)) + 1e-200
-            parts *= masses / parts.sum(axis=1, keepdims=True)
+            parts = np.exp(-((points - means) ** 2) / (2 * variances)) * weights / variances**0.5
+            densities = (parts + 1e-200).sum(axis=1, keepdims=True)
+            parts = (parts + 1e-200) * masses / densities
             weights = parts.sum(axis=0)
             means = (parts * points).sum(axis=0) / weights
-            variances = (parts * (points - means) ** 2).sum(axis=0) / weights + 1e-6
+            variances = (parts * ((points - means) ** 2 + own)).sum(axis=0) / weights
+        misfit = (masses**2 / (np.sqrt(12 * own / (2 * math.pi)) * densities)).sum() - 1
         ln_shares = np.log(weights / weights.sum())
-        return cls(law.centre + law.scale * means, law.scale**2 * variances, ln_shares, False)
+        mixture = cls(law.centre + law.scale * means, law.scale**2 * variances, ln_shares, False)
+        return mixture, float(misfit)

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rarematrix._kernel.growth.laws import Mixture, Table
-from rarematrix._kernel.model import Floats, Model
+from rarematrix._kernel.model import Counts, Floats, Model
 
 BLOCK = 8
 """Matrices that share a stream of random numbers, and so are worked on together."""
@@ -106,17 +106,22 @@ class Setup:
     mixture: Mixture
     mean: Floats | None
     scale: Floats | None
+    order: Counts
+    """The model's row in each place. Rows that cannot give way to the others come first."""
 
     @classmethod
     def of(cls, model: Model, wall: float) -> Self:
-        mean, scale = (
-            None if given is None else np.ascontiguousarray(given, float)
-            for given in (model.mean, model.scale)
-        )
+        order, mean, scale = np.arange(model.rows), model.mean, model.scale
+        if mean is not None and scale is not None:
+            coupling = (mean**2).sum(axis=1) - mean.diagonal() ** 2
+            order = np.lexsort([-coupling, scale.diagonal() != 0])
+            mean, scale = (
+                np.ascontiguousarray(given[np.ix_(order, order)], float) for given in (mean, scale)
+            )
         diagonal, off_diagonal = Table.of(model.diagonal), Table.of(model.off_diagonal)
         negated = diagonal if scale is None else Table.of(model.diagonal.negated())
         margin = MARGIN * (model.has_atoms or scale is not None)
         return cls(
             model.rows, wall, margin, diagonal, negated, off_diagonal, Mixture.of(off_diagonal),
-            mean, scale,
+            mean, scale, order,
         )  # fmt: skip

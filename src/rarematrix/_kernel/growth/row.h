@@ -12,6 +12,13 @@
  * which keeps the variance finite under heavy tails. */
 #define DEFENSIVE (1 / 32.)
 
+/* The mixture of normal laws that stands in for the law, with the atom as its last component. */
+typedef struct {
+    double *means, *variances, *ln_shares;
+    double *ln_peaks, *curvatures; /* ln density is ln_peak - curvature (x - mean)^2 */
+    double *halves, *ln_bases;     /* under the present tilt */
+} Components;
+
 typedef struct {
     const Setup *setup;
     const Stage *stage;
@@ -31,7 +38,7 @@ typedef struct {
     int *starts;     /* plain tries: where each begins in the pool */
     double *factor;  /* tilted tries: the matrix U, by rows */
     lanes *work;     /* tilted tries */
-    double *terms;   /* tilted tries: three numbers for each component */
+    Components parts; /* tilted tries */
 } Row;
 
 /* y += a x, through the padding */
@@ -134,40 +141,45 @@ static void factor_tilt(Row *w, double *b) {
 }
 
 /* ln p(x) less ln of the mixture of normal laws that stands in for it. */
-static lanes ln_misfit(const Setup *s, lanes x, lanes *logs) {
-    lanes most = ALL(-INFINITY), sum = {0}, found = {0};
+static lanes ln_misfit(const Row *w, lanes x, lanes *logs) {
+    const Setup *s = w->setup;
+    lanes most = ALL(-INFINITY), sum = {0};
     for (int g = 0; g < s->components; g++) {
         lanes miss = x - s->means[g];
-        logs[g] = s->ln_shares[g] - miss * miss * (0.5 / s->variances[g]);
+        logs[g] = w->parts.ln_peaks[g] - miss * miss * w->parts.curvatures[g];
         most = larger(most, logs[g]);
     }
-    for (int g = 0; g < s->components; g++)
-        sum += exponential(logs[g] - most) / sqrt(2 * M_PI * s->variances[g]);
-    EACH(lane) found[lane] = ln_density(&s->off_diagonal, x[lane]);
-    return found - most - logarithm(sum);
+    for (int g = 0; g < s->components; g++) sum += exponential(logs[g] - most);
+    return ln_densities(&s->off_diagonal, x) - most - logarithm(sum);
 }
 
 /* Draw x from p(x) exp(-a u^2 / 2 + bu) / z, except in the lanes where it is given, and return
- * ln(p / r). Component number `components` of the mixture p is the atom. */
+ * ln(p / r). */
 static lanes tilted_entry(Row *w, double a, lanes b, lanes normal, mask given, lanes *x) {
     const Setup *s = w->setup;
     const Stage *stage = w->stage;
     int count = s->components + (stage->density < 1);
     lanes *logs = w->work + 3 * w->stride, most = ALL(-INFINITY), sum = {0};
+    const Components *c = &w->parts;
+    for (int g = 0; g < count; g += LANES) {
+        lanes m = AT(c->means, g) - stage->centre, narrowing = 1 + a * AT(c->variances, g);
+        AT(c->halves, g) = 0.5 / narrowing;
+        AT(c->ln_bases, g) = AT(c->ln_shares, g) - a * m * m * AT(c->halves, g);
+        if (c->variances[0] > 0) AT(c->ln_bases, g) -= logarithm(narrowing) / 2;
+    }
     for (int g = 0; g < count; g++) {
-        double m = w->terms[3 * g] - stage->centre, v = w->terms[3 * g + 1];
-        logs[g] = w->terms[3 * g + 2] + (b * (b * v + 2 * m) - a * m * m) * (0.5 / (1 + a * v));
-        if (v > 0) logs[g] -= log(1 + a * v) / 2;
+        double m = c->means[g] - stage->centre;
+        logs[g] = c->ln_bases[g] + b * (b * c->variances[g] + 2 * m) * c->halves[g];
         most = larger(most, logs[g]);
     }
-    lanes mean = ALL(w->terms[0]), variance = ALL(w->terms[1]), ln_z = most;
+    lanes mean = ALL(c->means[0]), variance = ALL(c->variances[0]), ln_z = most;
     if (count > 1) {
         for (int g = 0; g < count; g++) logs[g] = sum += exponential(logs[g] - most);
         lanes level = sum * uniforms(w->random);
         for (int g = 1; g < count; g++) {
             mask beyond = logs[g - 1] < level;
-            mean = either(beyond, ALL(w->terms[3 * g]), mean);
-            variance = either(beyond, ALL(w->terms[3 * g + 1]), variance);
+            mean = either(beyond, ALL(c->means[g]), mean);
+            variance = either(beyond, ALL(c->variances[g]), variance);
         }
         ln_z += logarithm(sum);
     }
@@ -175,7 +187,7 @@ static lanes tilted_entry(Row *w, double a, lanes b, lanes normal, mask given, l
     mean += variance * (b - a * (mean - stage->centre)) + root(variance) * normal;
     *x = either(given, *x, mean);
     lanes u = *x - stage->centre, ln_ratio = ln_z + u * (a * u / 2 - b);
-    if (!s->exact) ln_ratio += either(*x == 0.0, ALL(0.0), ln_misfit(s, *x, logs));
+    if (!s->exact) ln_ratio += either(*x == 0.0, ALL(0.0), ln_misfit(w, *x, logs));
     return ln_ratio;
 }
 

@@ -10,9 +10,11 @@ from rarematrix._kernel.growth.model import triangle
 from rarematrix._kernel.model import Floats, Kind, Model
 from rarematrix._methods.growth.estimate import Populations
 
-WIDEST_SCATTER = 0.7
+WIDEST_SCATTER = 0.75
 """Of one population's ln P. Beyond it, a few dozen of them understate the variance of P."""
-FEWEST_EFFECTIVE = 10
+JUDGED = 16
+"""With fewer populations, only grossly uneven weights are held against them."""
+FEWEST_EFFECTIVE = 8
 """Matrices that must carry the weight at every stage of a typical population."""
 SHORTFALL = 4.0
 """Standard errors by which an estimate may fall short of what it is compared with."""
@@ -33,8 +35,8 @@ def uneven(found: Populations) -> str:
         return f"the weights are too uneven: at one size, {effective:.0f} matrices carry them"
     if ln_p.min() == -np.inf:
         return "the weights are too uneven: a population died out"
-    deviations = np.maximum(abs(ln_p), np.expm1(ln_p)) * np.sqrt(found.counts / found.counts.min())
-    if (scatter := math.sqrt(np.mean(deviations**2))) > WIDEST_SCATTER:
+    scatter = math.sqrt(np.mean(ln_p**2 * found.counts) / found.counts.min())
+    if scatter > WIDEST_SCATTER * math.sqrt(max(JUDGED / len(ln_p), 1)):
         return f"the weights are too uneven: ln P scatters by {scatter:.1f} between populations"
     return ""
 
@@ -103,15 +105,15 @@ class Ordered:
             alike = alike[(abs(matrices[np.ix_(alike, places)]) == self.modulus).all(axis=1)]
         return float(shares[alike].sum())
 
-    def missed(self, found: Populations, shares: Floats) -> str:
-        ln_p, error = found.answer
-        parts = shares * np.exp(found.ln_p[:, -1] - found.ln_mean[-1])
-        seen = np.average(parts, weights=found.counts)
-        doubt = math.sqrt(np.average((parts - seen) ** 2, weights=found.counts) / (len(parts) - 1))
-        due = math.exp(min(self.ln_p - ln_p, 100))
-        if due - seen > NEGLIGIBLE * error + SHORTFALL * doubt:
-            return (
-                f"matrices with one value off the diagonal were missed: they alone give "
-                f"ln P = {self.ln_p:.2f}"
-            )
-        return ""
+
+def missed(found: Populations, kind: str, ln_due: float, shares: list[float]) -> str:
+    """Matrices of some kind are known to have ln P of at least ``ln_due``. ``shares`` is how much
+    of each population's weight lies on them.
+    """
+    ln_p, error = found.answer
+    parts = np.array(shares) * np.exp(found.ln_p[:, -1] - found.ln_mean[-1])
+    seen = np.average(parts, weights=found.counts)
+    doubt = math.sqrt(np.average((parts - seen) ** 2, weights=found.counts) / (len(parts) - 1))
+    if math.exp(min(ln_due - ln_p, 100)) - seen > NEGLIGIBLE * error + SHORTFALL * doubt:
+        return f"{kind} were missed, for their minors are rare: they alone give ln P > {ln_due:.1f}"
+    return ""

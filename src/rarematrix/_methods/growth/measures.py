@@ -6,7 +6,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from rarematrix._kernel.model import Floats
-from rarematrix._methods.growth.population import Population, effective_count, normalized
+from rarematrix._methods.growth.population import Population, effective_count, ln_mean, normalized
 
 BRIDGE_EVENNESS = 0.4
 """Each step of a bridge lowers the last row's wall until the weights are this even."""
@@ -19,6 +19,8 @@ SHORTEST_STEP = 2.0**-24
 class Measures(NamedTuple):
     """Means are weighted, and so belong to the target. Their order is a stored format."""
 
+    ln_p: float
+    """Of the event at the end of the stage."""
     evenness: float
     """The effective number of matrices over their number."""
     noise: float
@@ -41,7 +43,7 @@ class Measures(NamedTuple):
         shares = normalized(reports["ln_weight"])
         if not shares.any():
             tried = float(np.median(reports["tried_form"]))
-            return cls(0, math.inf, 0, tried, tried, 0, 0, 0, 0, stage.relief_after)
+            return cls(-math.inf, 0, math.inf, 0, tried, tried, 0, 0, 0, 0, stage.relief_after)
 
         def mean(values: Floats) -> float:
             return float(shares[shares > 0] @ values[shares > 0])
@@ -56,6 +58,7 @@ class Measures(NamedTuple):
         tried = np.fmin(reports["tried_form"], highest)
         spread = math.sqrt(mean((tried - mean(tried)) ** 2))
         return cls(
+            population.ln_product + float(ln_mean(reports["ln_weight"])),
             effective_count(shares) / len(shares),
             noise,
             form,

@@ -6,14 +6,19 @@ nothing else, so a stored list of measures restores it.
 
 import math
 from collections.abc import Generator
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
+
+from scipy.special import expit, logit
 
 from rarematrix._kernel.growth.model import Proposal, Setup, Stage, triangle
 from rarematrix._methods.growth import tuning
 from rarematrix._methods.growth.measures import Measures
 
-STAGE_VARIANCE = 0.5
+STAGE_VARIANCE = 0.8
 """Rows are added without resampling until the weights have about this relative variance."""
+SWEPT_VARIANCE = 0.4
+"""From this variance on, a whole sweep follows. A quarter of one would multiply that of ln P."""
 LEAST_EVENNESS = 0.05
 """A row that leaves the weights less even than this is brought in over a bridge."""
 PILOT_TRIES = 8
@@ -22,10 +27,16 @@ RETUNINGS = 12
 """Trials of one proposal at one size. Each can triple the tilt."""
 TILTED_COST = {True: 25, False: 3}
 """A tilted try in plain tries, if those are sparse or not."""
+TOO_NOISY = 40
+"""Beyond this noise, even the most plain tries that are allowed leave uneven weights."""
 LONGEST_BRIDGE = 4000
 """Steps of all bridges together. Each lowers ln P by about 1."""
 STALLS = 8
 """Sweeps in a row after which a bridge that has not advanced is given up."""
+SCOUT_LOGIT = 2.0
+"""The scout raises the odds of a nonzero pair by e to this power."""
+SCOUT_DOUBT = 1.5
+"""Taken off the scout's ln P, which scatters by about a fifth of this."""
 
 
 class DiedOut(Exception):
@@ -54,16 +65,43 @@ class Pilot:
     """The sum of the relative variances of the stages' weights."""
     worst: float = 0.0
     """The largest of them."""
+    dense: tuple[float, float] = (0.0, -math.inf)
+    """A number of nonzero pairs, and a cautious ln P of the event with at least so many."""
     patience: float = 1.0
     """Grows each time that tilted tries turn out no better than plain ones."""
 
     def trials(self) -> Generator[Trial, Measures, None]:
-        setup, size = self.setup, self.setup.size
-        density = setup.off_diagonal.density
-        if self.pairs >= 0:
-            density = self.pairs / max(triangle(size - 1), 1)
+        places, density = triangle(self.setup.size - 1), self.setup.off_diagonal.density
+        _, found = yield from self._grow(
+            self.pairs / max(places, 1) if self.pairs >= 0 else density
+        )
+        if tuning.can_order(self.setup) and density < 1 and found.ln_p < -self.setup.size:
+            with suppress(DiedOut):
+                self.dense = yield from Pilot(self.setup, -1)._scout()
+
+    def _scout(self) -> Generator[Trial, Measures, tuple[float, float]]:
+        """Look for dense matrices whose minors are rare: grow where nonzero pairs are cheap, and
+        then lower their density to the true one in steps of one standard deviation.
+        """
+        density = self.setup.off_diagonal.density
+        stage, found = yield from self._grow(min(expit(logit(density) + SCOUT_LOGIT), 1 - 1e-16))
+        stage = tuning.with_moves(replace(stage, start=stage.end), self.setup, 1)
+        while stage.density > density:
+            step = 1 / math.sqrt(found.nonzero_variance + 4)
+            lower = max(expit(logit(stage.density) - step), density)
+            stage = tuning.with_density(
+                stage, self.setup, lower if lower < stage.density else density
+            )
+            found = yield Trial(stage, resample=True)
+            if not found.evenness:
+                raise DiedOut(stage.end)
+        # Four fifths at least of any law lie above its mean less two standard deviations.
+        return found.nonzero - 2 * math.sqrt(found.nonzero_variance) - 0.5, found.ln_p - SCOUT_DOUBT
+
+    def _grow(self, density: float) -> Trials:
+        setup = self.setup
         stage, rows, sweeps = tuning.with_density(Stage(), setup, density), 1, 0.0
-        while stage.end < size:
+        while stage.end < setup.size:
             stage = self._following(stage, rows)
             stage, found = yield from self._search(tuning.with_moves(stage, setup, sweeps))
             if found.evenness < LEAST_EVENNESS and self.pairs < 0:
@@ -74,8 +112,10 @@ class Pilot:
                 self._accept(stage, found)
             change = math.sqrt(STAGE_VARIANCE / max(found.variance, STAGE_VARIANCE / 4))
             rows = max(round((stage.end - stage.start) * change - 0.1), 1)
-            sweeps = min(found.variance / STAGE_VARIANCE, 1)
-            stage = self._recentred(tuning.retuned(stage, setup, found), found)
+            sweeps = min(math.sqrt(max(found.variance, 0) / SWEPT_VARIANCE), 1)
+            if stage.end < setup.size:
+                stage = self._recentred(tuning.retuned(stage, setup, found), found)
+        return stage, found
 
     def _accept(self, stage: Stage, found: Measures) -> None:
         if stage.end > stage.start:
@@ -111,12 +151,12 @@ class Pilot:
         stage = replace(stage, tries=max(stage.tries, PILOT_TRIES))
         found = yield Trial(stage, resample=stage.start > 0)
         stage = replace(stage, visits=0)
-        while found.variance > 4 * STAGE_VARIANCE and stage.end > stage.start + 1:
+        while found.variance > 3 * STAGE_VARIANCE and stage.end > stage.start + 1:
             stage = replace(stage, end=(stage.start + stage.end) // 2)
             found = yield Trial(stage)
         stage, found = yield from self._retune(stage, found)
-        cost = TILTED_COST[tuning.is_sparse(stage, self.setup)]
-        noisy = found.noise > cost * self.patience and stage.pairs < 0
+        cost = TILTED_COST[tuning.is_sparse(stage, self.setup) and found.noise < TOO_NOISY]
+        noisy = found.noise > min(cost * self.patience, TOO_NOISY) and stage.pairs < 0
         if stage.proposal == Proposal.PLAIN and noisy and stage.variance:
             other = replace(stage, proposal=Proposal.TILTED, end=stage.start + 1)
             other, better = yield from self._retune(other, (yield Trial(other)))
@@ -124,6 +164,7 @@ class Pilot:
                 stage, found = other, better
             else:
                 self.patience *= 2
+                stage = replace(stage, tilt=other.tilt)
                 found = yield Trial(stage)
         return tuning.with_moves(stage, self.setup, sweeps), found
 
@@ -131,9 +172,10 @@ class Pilot:
         """Try again while the tries are noisy, and their settings still change."""
         for _ in range(RETUNINGS):
             new = tuning.retuned(stage, self.setup, found)
-            needed = tuning.with_tries(new, self.setup, found.noise).tries
+            needed = min(math.ceil(min(2 * found.noise, 1e3)), tuning.MOST_TRIES)
+            needed = needed if found.evenness else min(needed, 4 * PILOT_TRIES)
             settled = (
-                abs(new.tilt - stage.tilt) * found.tried_spread < 0.5
+                abs(new.tilt - stage.tilt) * found.tried_spread < max(2 / (4 + found.noise), 0.1)
                 and 0.7 * stage.thinned <= new.thinned <= 1.4 * stage.thinned
                 and needed <= 2 * stage.tries
             )

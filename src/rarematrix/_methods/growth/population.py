@@ -36,7 +36,8 @@ def effective_count(shares: Floats) -> float:
 def systematic(shares: Floats, count: int, rng: np.random.Generator) -> Counts:
     """Indices in ascending order, each as often as its share says, rounded up or down."""
     sums = shares.cumsum()
-    return sums.searchsorted((np.arange(count) + 1 - rng.random()) / count * sums[-1])
+    levels = (np.arange(count) + 1 - rng.random()) / count * sums[-1]
+    return np.asarray(sums.searchsorted(levels))
 
 
 def ln_chance(nonzero: Floats | int, pairs: int, density: float) -> Floats:
@@ -51,6 +52,8 @@ class Population:
         self.grower = grower
         self.matrices = np.zeros((count, triangle(grower.setup.size)))
         self.reports = np.zeros(count, REPORT)
+        self.ln_product = 0.0
+        """ln of the mean weights of the stages before this one: the estimate of ln P."""
         self.begin(Stage(), 0)
 
     def __len__(self) -> int:
@@ -59,6 +62,8 @@ class Population:
     def begin(self, stage: Stage, key: int) -> None:
         self.stage, self.key, self.done = stage, key, 0
         self.paths = np.zeros((len(self), stage.end - stage.start))
+        if not stage.start:
+            self.ln_product = 0.0
 
     @property
     def stage_is_over(self) -> bool:
@@ -74,14 +79,17 @@ class Population:
         self.done = part.stop
         return int(part.stop - part.start) // BLOCK
 
-    def ln_weights(self, next_density: float) -> Floats:
-        """At the end of a stage, for a target that may have another density of nonzero pairs."""
+    def conclude(self, next_density: float) -> Floats:
+        """Count the stage's mean weight, and return each matrix's share of it. The next target
+        may have another density of nonzero pairs.
+        """
         stage, ln_weights = self.stage, self.reports["ln_weight"]
         if next_density != stage.density:
             pattern = self.reports["nonzero"], triangle(stage.end - 1)
             ln_weights = ln_weights + ln_chance(*pattern, next_density)
             ln_weights -= ln_chance(*pattern, stage.density)
-        return np.asarray(ln_weights)
+        self.ln_product += float(ln_mean(ln_weights))
+        return normalized(ln_weights)
 
     def resample(self, shares: Floats, rng: np.random.Generator) -> None:
         """Copies overwrite the matrices that drop out, so no second population is needed."""
@@ -103,6 +111,7 @@ class Population:
             "stage": asdict(self.stage),
             "key": self.key,
             "done": self.done,
+            "ln_product": self.ln_product,
             "matrices": self.matrices[:, : triangle(self.stage.end)].copy(),
             "reports": self.reports.copy(),
             "paths": self.paths.copy(),
@@ -112,7 +121,7 @@ class Population:
     def restored(cls, grower: Grower, state: dict[str, Any]) -> Self:
         population = cls(grower, len(state["matrices"]))
         population.begin(Stage(**state["stage"]), state["key"])
-        population.done = state["done"]
+        population.done, population.ln_product = state["done"], state["ln_product"]
         population.matrices[:, : state["matrices"].shape[1]] = state["matrices"]
         population.reports[:], population.paths[:] = state["reports"], state["paths"]
         return population

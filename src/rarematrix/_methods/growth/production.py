@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy.special import gammaln
 
-from rarematrix._kernel.growth.model import BLOCK, Stage, triangle
+from rarematrix._kernel.growth.model import BLOCK, Setup, Stage, triangle
 from rarematrix._kernel.model import Floats
 from rarematrix._methods.growth.guards import NEAR_WALL, Ordered
 from rarematrix._methods.growth.population import (
@@ -17,7 +17,10 @@ from rarematrix._methods.growth.population import (
     normalized,
     systematic,
 )
+from rarematrix._methods.growth.tuning import with_moves
 
+ENLARGEMENT = 4
+"""Of the work of a production that starts again. It halves the scatter at least."""
 LARGE_EVERY, LARGE = 8, 4
 """Every eighth population is four times as large, to show any dependence on that."""
 DOUBLING = 48
@@ -42,19 +45,36 @@ class Production:
     least_count: int
     kept: Floats
     """Matrices from the event. Each is from a population drawn in proportion to its weight."""
+    dense_pairs: float
+    dense_ln_p: float
+    """The pilot found at least this ln P in matrices with at least so many nonzero pairs."""
     ln_p: list[Floats] = field(default_factory=list)
     """For each finished population, at every size."""
     counts: list[int] = field(default_factory=list)
     effective: list[float] = field(default_factory=list)
     ordered: list[float] = field(default_factory=list)
+    dense: list[float] = field(default_factory=list)
+    """These two are the shares of its weight on ordered matrices, and on dense ones."""
     near_wall: float = 0.0
     """The largest share of a stage's weight on rows that nearly touch the wall, summed."""
     # The population that is under way.
     place: int = 0
     path: Floats = field(default_factory=lambda: np.empty(0))
-    ln_product: float = 0.0
     fewest: float = math.inf
     nearest: float = 0.0
+
+    def anew(self, setup: Setup) -> "Production":
+        """With more matrices, or more moves if memory forbids that or if there is a bridge: its
+        many small steps fail where the moves lag behind the wall.
+        """
+        stages, count = self.stages, fitting(self.least_count * ENLARGEMENT, setup.size)
+        if any(stage.relief_after for stage in stages):
+            count = self.least_count
+        more = ENLARGEMENT * self.least_count / count
+        stages = [
+            with_moves(each, setup, more * each.visits / max(each.start, 1)) for each in stages
+        ]
+        return Production(stages, count, self.kept, self.dense_pairs, self.dense_ln_p)
 
     def count(self, index: int) -> int:
         """The matrices of a population."""
@@ -64,7 +84,7 @@ class Production:
 
     def start(self) -> int:
         """Make ready for another population, and say how many matrices it has."""
-        self.place, self.ln_product, self.fewest, self.nearest = 0, 0.0, math.inf, 0.0
+        self.place, self.fewest, self.nearest = 0, math.inf, 0.0
         self.path = np.full(self.stages[-1].end, -np.inf)
         return self.count(len(self.counts))
 
@@ -73,16 +93,14 @@ class Production:
         stage = population.stage
         self.place += 1
         last = self.place == len(self.stages)
-        ln_weights = population.ln_weights(
-            stage.density if last else self.stages[self.place].density
-        )
         if stage.end > stage.start + 1:
-            self.path[stage.start : stage.end] = self.ln_product + ln_mean(population.paths)
-        self.ln_product += float(ln_mean(ln_weights)) - _ln_chance_of_pairs(stage)
-        self.path[stage.end - 1] = self.ln_product if not stage.relief_after else -np.inf
-        shares = normalized(ln_weights)
+            self.path[stage.start : stage.end] = population.ln_product + ln_mean(population.paths)
+        shares = population.conclude(stage.density if last else self.stages[self.place].density)
+        ln_p = population.ln_product - _ln_chance_of_pairs(stage)
+        self.path[stage.end - 1] = -np.inf if stage.relief_after else ln_p
         self.fewest = min(self.fewest, effective_count(shares))
-        self.nearest = max(self.nearest, shares @ (population.reports["least_pivot"] < NEAR_WALL))
+        near = population.reports["least_pivot"] < NEAR_WALL
+        self.nearest = max(self.nearest, float(shares @ near))
         if self.fewest and not last:
             population.resample(shares, rng)
             return False
@@ -90,6 +108,7 @@ class Production:
         self.counts.append(len(population))
         self.effective.append(self.fewest)
         self.ordered.append(ordered.share(population.matrices, shares))
+        self.dense.append(float(shares @ (population.reports["nonzero"] >= self.dense_pairs)))
         self.near_wall += self.nearest
         if self.fewest:
             self._keep(population.matrices, shares, rng)

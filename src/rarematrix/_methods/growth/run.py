@@ -17,26 +17,28 @@ from rarematrix._methods.growth import guards, tuning
 from rarematrix._methods.growth.estimate import Populations
 from rarematrix._methods.growth.measures import Measures
 from rarematrix._methods.growth.pilot import DiedOut, Pilot
-from rarematrix._methods.growth.population import Population, normalized
+from rarematrix._methods.growth.population import Population
 from rarematrix._methods.growth.production import Production, fitting
 from rarematrix._methods.settings import Settings
 from rarematrix._problems.problem import Problem
 
 PILOT_COUNT = 256
 """Matrices of the first pilot, up to N = 100. A stage's weights are then known to about 10%."""
-SCATTER = 0.45
+SCATTER = 0.47
 """Of one population's ln P, as the pilot foresees it."""
 CORRELATION = 1.3
 """By how much the variance of ln P exceeds the sum over stages, for moves leave some memory."""
-FEWEST_MATRICES = 64
-FEWEST_DISCRETE = 1024
-"""Up to N = 50. Discrete entries can order, and a population must hold the rare ordered ones."""
+FEWEST_MATRICES = 40
+FEWEST_DISCRETE = 256
+"""Up to N = 25. Discrete entries can order, and a population must hold the rare ordered ones."""
 FEWEST_POPULATIONS = 24
 """Their scatter gives the error to 15%."""
-FIRST_JUDGEMENT = 16
-"""Populations after which the guards may call for larger ones."""
-RETRIES, ENLARGEMENT = 3, 4
-"""How often a pilot or a production starts again, and with how many times more matrices."""
+FIRST_JUDGEMENT = 6
+"""Populations after which the guards may call for better ones."""
+RETRIES = 3
+"""How often a production may start again, each time with four times the work."""
+SECOND_PILOT = 16
+"""A pilot that has died out is repeated with this many times more matrices."""
 FINAL_SWEEPS = 6
 """Of the matrices that are handed back, which parts copies of one matrix."""
 MOST_STORED = 4_000_000
@@ -102,7 +104,7 @@ class Growth(Run):
     def _populate(self) -> Population:
         size = self.problem.size
         if self.production is None:
-            count = PILOT_COUNT * min(100 / size, 1) * ENLARGEMENT ** (2 * self.retries)
+            count = PILOT_COUNT * min(100 / size, 1) * SECOND_PILOT**self.retries
             count, stage = fitting(count, size), self.trial.stage
         else:
             count, stage = self.production.start(), self.production.stages[0]
@@ -130,8 +132,7 @@ class Growth(Run):
         else:
             self.measured.append(found)
             if self.trial.resample:
-                ln_weights = population.ln_weights(self.trial.stage.density)
-                population.resample(normalized(ln_weights), self.rng)
+                population.resample(population.conclude(self.trial.stage.density), self.rng)
             self._begin(population, self.trial.stage)
 
     def _give_up_or_retry(self, end: DiedOut, count: int) -> None:
@@ -140,7 +141,11 @@ class Growth(Run):
         self._start_pilot([])
         if end.too_deep:
             self.failure = f"the event is impossible, or rarer than about ln P = -{MAX_DEPTH:g}"
-        elif model.has_atoms and self.retries < 2 and count < fitting(math.inf, model.rows):
+        elif (
+            not model.off_diagonal.continuous
+            and not self.retries
+            and count < fitting(math.inf, model.rows)
+        ):
             self.retries += 1
         else:
             self.failure = (
@@ -151,11 +156,13 @@ class Growth(Run):
     def _start_production(self) -> None:
         size, fewest = self.problem.size, float(FEWEST_MATRICES)
         if self.problem.model.off_diagonal.kind == Kind.DISCRETE:
-            fewest = max(FEWEST_DISCRETE * min(50 / size, 1) ** 3, fewest)
-        count = max(CORRELATION * self.pilot.variance / SCATTER**2, fewest * min(100 / size, 1))
-        count = max(count, 2 * guards.FEWEST_EFFECTIVE * (1 + self.pilot.worst))
+            fewest = max(FEWEST_DISCRETE * min(25 / size, 1) ** 2, fewest)
+        count = max(CORRELATION * self.pilot.variance / SCATTER**2, fewest)
+        count = max(count, 2.5 * guards.FEWEST_EFFECTIVE * (1 + self.pilot.worst))
         kept = np.zeros((self.settings.matrices, triangle(size)))
-        self.production = Production(self.pilot.stages, fitting(count, size), kept)
+        self.production = Production(
+            self.pilot.stages, fitting(count, size), kept, *self.pilot.dense
+        )
         self.population, self.retries, self.measured = None, 0, []
 
     def _estimate(self) -> Populations | None:
@@ -172,41 +179,39 @@ class Growth(Run):
         return found if found.effective.any() else None
 
     def _judge(self) -> None:
-        """After each population. Populations that cannot be trusted make way for larger ones."""
+        """After each population. Those that cannot be trusted make way for better ones."""
         production, found = self.production, self._estimate()
-        self.answer = found.answer if found else (math.nan, math.nan)
-        self.finished, self.doubt = False, ""
-        if production is None or len(production.counts) < FIRST_JUDGEMENT:
+        self.answer, self.finished = found.answer if found else (math.nan, math.nan), False
+        if production is None or (done := len(production.counts)) < FIRST_JUDGEMENT:
             return
-        done = len(production.counts)
-        self.doubt = "every population died out"
-        if found:
-            self.doubt = guards.near_wall(production.near_wall / done)
-            if self.doubt:
-                self.failure = self.doubt
-                return
-            self.doubt = (
-                guards.uneven(found)
-                or guards.depends_on_count(found)
-                or self.ordered.missed(found, np.array(production.ordered))
-            )
-        if not self.doubt:
+        if near_wall := guards.near_wall(production.near_wall / done):
+            self.failure = near_wall
+        elif not (doubt := self._doubt(production, found)):
             self.finished = done >= FEWEST_POPULATIONS and self.answer[1] <= self.settings.error
-            return
-        larger = fitting(production.least_count * ENLARGEMENT, self.problem.size)
-        if self.retries < RETRIES and larger > production.least_count:
-            self.production = Production(production.stages, larger, production.kept)
-            self.retries += 1
+        elif self.retries < RETRIES:
+            self.production, self.retries = production.anew(self.grower.setup), self.retries + 1
             self._judge()
         elif done >= FEWEST_POPULATIONS:
-            self.failure = self.doubt
+            self.failure = doubt
+
+    def _doubt(self, production: Production, found: Populations | None) -> str:
+        if found is None:
+            return "every population died out"
+        if len(found.counts) < guards.JUDGED:
+            return guards.uneven(found)
+        return (
+            guards.uneven(found)
+            or guards.depends_on_count(found)
+            or guards.missed(found, "ordered matrices", self.ordered.ln_p, production.ordered)
+            or guards.missed(found, "dense matrices", production.dense_ln_p, production.dense)
+        )
 
     def progress(self) -> Progress:
         if self.production is None:
             return Progress("pilot")
         production, (ln_p, error) = self.production, self.answer
         grown, variance = sum(production.counts), SCATTER**2 * production.least_count
-        if len(production.counts) >= FIRST_JUDGEMENT // 2 and math.isfinite(error):
+        if len(production.counts) >= FIRST_JUDGEMENT and math.isfinite(error):
             variance = error**2 * grown
         fewest = sum(map(production.count, range(FEWEST_POPULATIONS)))
         left = max(variance / self.settings.error**2, fewest) - grown
@@ -274,7 +279,7 @@ class Growth(Run):
         key = int(copy.deepcopy(self.rng).integers(2**62))
         for first in range(0, len(triangles), BLOCK):
             self.grower.grow(stage, triangles[first : first + BLOCK], key + first)
-        rows, columns = np.tril_indices(size)
+        rows, columns = self.grower.setup.order[np.array(np.tril_indices(size))]
         entries = np.zeros((len(kept), size, size))
         entries[:, rows, columns] = entries[:, columns, rows] = triangles[: len(kept)]
         return entries

@@ -12,6 +12,8 @@ from rarematrix._methods.growth.measures import Measures
 MOST_TRIES = 256
 SPARSE = 0.25
 """Below this share of nonzero entries, a plain try is far cheaper than a pass over a matrix."""
+ORDERING = 0.4
+"""Only above about this density can a full matrix outweigh the many emptier ones."""
 STEEPEST = 1e5
 """The largest t q. Weights are differences of such numbers, and must keep their digits."""
 QUIET = 0.5
@@ -45,10 +47,17 @@ def lane_proposal(setup: Setup, stage: Stage) -> Proposal | None:
     return None
 
 
+def can_order(setup: Setup) -> bool:
+    """Whether a row with many nonzero entries can have a small q, and be likely too."""
+    law = setup.off_diagonal
+    aligned = law.kind == Kind.DISCRETE or abs(law.centre) > law.scale / 10
+    return aligned and law.density > ORDERING
+
+
 def is_sparse(stage: Stage, setup: Setup) -> bool:
     """Whether a plain try has few entries."""
     free = 1 if setup.scale is None else np.count_nonzero(setup.scale) / setup.scale.size
-    return bool(stage.thinned * free < SPARSE or stage.thinned * stage.end < 4)
+    return bool(stage.thinned * free < SPARSE or stage.thinned * stage.end < 3)
 
 
 def retuned(stage: Stage, setup: Setup, found: Measures) -> Stage:
@@ -67,7 +76,7 @@ def retuned(stage: Stage, setup: Setup, found: Measures) -> Stage:
 
 def _thinned(stage: Stage, setup: Setup, found: Measures) -> Stage:
     """Stay a little wider than the target, which keeps the weights bounded."""
-    if stage.density == 1 or stage.end < 2 or stage.pairs >= 0:
+    if stage.density == 1 or stage.end < 2 or stage.pairs >= 0 or can_order(setup):
         return stage
     if not found.evenness:
         return replace(stage, thinned=stage.thinned / 2)
@@ -83,15 +92,17 @@ def with_tries(stage: Stage, setup: Setup, noise: float) -> Stage:
     """Tries are cheap beside the moves, if there are few new rows."""
     rows = max(stage.end - stage.start, 1)
     noise = min(noise, MOST_TRIES)
-    tries = min(4 * noise, noise * stage.end / rows)
+    tries, redraw_tries = min(4 * noise, noise * stage.end / rows), 2 + round(noise)
     if stage.proposal == Proposal.PLAIN and is_sparse(stage, setup):
-        tries = noise * min(max(4, 2 * stage.end / rows), 16)
+        # The larger the matrix, the more of these an update of its inverse is worth.
+        tries = 8 * math.ceil(noise * min(1 + stage.end / 20, 6))
+        redraw_tries = 8 * math.ceil((0.5 + noise) * (0.2 + stage.end / 80))
     elif stage.proposal == Proposal.TILTED:
         tries = 8 * math.ceil(noise + 0.01)
     return replace(
         stage,
         tries=min(max(math.ceil(tries), 1), MOST_TRIES),
-        redraw_tries=min(2 + round(noise), MOST_TRIES // 8),
+        redraw_tries=min(redraw_tries, MOST_TRIES // 8),
     )
 
 
