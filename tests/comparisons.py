@@ -41,7 +41,7 @@ def symmetric(diagonal, rest):
     return upper + upper.mT + diagonal[..., None] * np.eye(rest.shape[-1])
 
 
-def draw(name, size, count, rng, gamma=None):
+def draw(name, size, count, rng, gamma=None, aspect=None):
     """The built-in ensembles, from their definitions."""
     row, square = (count, size), (count, size, size)
     if name == "goe":
@@ -61,5 +61,10 @@ def draw(name, size, count, rng, gamma=None):
     if name == "gue":
         g = rng.normal(size=square) + 1j * rng.normal(size=square)
         return (g + g.mT.conj()) / 8**0.5
+    if name.startswith("wishart"):
+        g = rng.normal(size=(*row, round(aspect * size)))
+        if name == "wishart-complex":
+            g = (g + 1j * rng.normal(size=g.shape)) / 2**0.5
+        return g @ g.mT.conj()
     assert name == "ginibre"
     return rng.normal(size=square)

@@ -5,13 +5,15 @@ from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 __version__ = "0.1.0"
 __all__ = [
-    "Density", "Ensemble", "InputError", "Probability", "density", "load", "merge", "probability"
+    "Density", "Ensemble", "InputError", "Probability", "Spectral",
+    "density", "load", "merge", "probability",
 ]  # fmt: skip
 
 if _TYPE_CHECKING:
     from rarematrix._api import density, probability
     from rarematrix._inputs import InputError
     from rarematrix._problems.ensembles.own import Ensemble
+    from rarematrix._problems.statistics.function import Spectral
     from rarematrix._results.merging import merge
     from rarematrix._results.result import Density, Probability, load
 else:
@@ -20,6 +22,7 @@ else:
         "density": "_api",
         "probability": "_api",
         "Ensemble": "_problems.ensembles.own",
+        "Spectral": "_problems.statistics.function",
         "InputError": "_inputs",
         "merge": "_results.merging",
         "Density": "_results.result",

@@ -5,6 +5,9 @@ import os
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
+import numpy as np
+
+from rarematrix._cores import one_blas_thread
 from rarematrix._inputs import suggestion
 from rarematrix._kernel.model import Matrix
 from rarematrix._methods.settings import Settings
@@ -15,20 +18,22 @@ from rarematrix._problems.questions import Event, Tails
 from rarematrix._results import building
 from rarematrix._results.result import Density, Probability
 
-EnsembleLike = str | os.PathLike[str] | Ensemble | Mapping[str, Any]
+EnsembleLike = str | os.PathLike[str] | Ensemble | Mapping[str, Any] | Callable[..., object]
 StatisticLike = str | Callable[[Matrix], float]
+Seed = int | np.random.Generator | np.random.BitGenerator | np.random.SeedSequence | None
 
 
 def probability(
     ensemble: EnsembleLike,
-    size: int,
+    size: int | None = None,
     *,
     statistic: StatisticLike = "largest",
     below: float | None = None,
     above: float | None = None,
     error: float = 0.1,
-    seed: int = 0,
+    seed: Seed = 0,
     method: str = "fast",
+    kernel: str | None = None,
     max_steps: int | None = None,
     replicas: int = 1,
     matrices: int = 16,
@@ -37,21 +42,27 @@ def probability(
     proposal: str | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
     checkpoint_every: float = 10,
-    progress: bool = False,
+    progress: bool | None = None,
     **parameters: float | None,
 ) -> Probability:
     """The probability that a statistic of a random matrix is strictly below or above a value.
 
     Args:
-        ensemble: A built-in name, an `Ensemble`, or the path of an ensemble file.
-        size: N, the number of rows.
+        ensemble: A built-in name, an `Ensemble`, the path of an ensemble file, or a function
+            ``f(size, rng)`` that returns a matrix, perhaps named as ``model.py:f``.
+        size: N, the number of rows. An ensemble with a given matrix knows it.
         parameters: Those of a built-in ensemble, such as gamma; docs/api.md lists them.
-        statistic: largest, smallest, spacing, ipr, condition, or a function of the matrix.
+        statistic: largest, smallest, largest:K, smallest:K, radius, gap, spacing, ipr, condition,
+            a function of the matrix, or a `Spectral` one.
         below: The event is statistic < below. With no threshold given, this is 0.
         above: The event is statistic > above.
         error: The standard error of ln P to reach.
-        seed: One seed gives one result, on one kernel build.
-        method: fast, paper (the paper's appendix) or simple (independent matrices).
+        seed: One seed gives one result on one machine. From a NumPy generator, a seed sequence
+            or None, a number is drawn, which the result records.
+        method: fast, growth (a row at a time), paper (the paper's appendix) or simple
+            (independent matrices).
+        kernel: What the chain walks on: the spectrum, which is the default where it serves, or the
+            entries.
         max_steps: Budget of proposals for each chain.
         replicas: Independent chains, run on as many cores as there are and then merged.
         matrices: How many matrices from the event to return. Method paper returns none.
@@ -60,7 +71,7 @@ def probability(
         proposal: For method paper, independent or random-walk.
         checkpoint: A file from which the run goes on, and in which it saves its state.
         checkpoint_every: Seconds between saves.
-        progress: Whether to show a progress bar.
+        progress: Whether to show progress. By default a terminal or a notebook does after 2 s.
 
     Returns:
         The estimate. Look at ``converged`` before using it.
@@ -69,32 +80,35 @@ def probability(
         InputError: For a setting, a file or a function that cannot be used.
     """
     _check_keywords(probability, parameters)
-    problem = pose(ensemble, size, parameters, statistic, Event.checked(below, above))
+    event = Event.checked(below, above)
     settings = Settings(
-        method=method, error=error, seed=seed, max_steps=max_steps,
+        method=method, kernel=kernel, error=error, seed=seed, max_steps=max_steps,
         replicas=replicas, matrices=matrices, range=range, bins=bins, proposal=proposal,
         checkpoint=checkpoint, checkpoint_every=checkpoint_every, progress=progress,
-    )  # fmt: skip
-    return building.probability(problem, settings.checked(problem))
+    ).checked()  # fmt: skip
+    with one_blas_thread():
+        problem = pose(ensemble, size, parameters, statistic, event, settings.kernels)
+        return building.probability(problem, settings.fitted(problem))
 
 
 def density(
     ensemble: EnsembleLike,
-    size: int,
+    size: int | None = None,
     *,
     statistic: StatisticLike = "largest",
     depth: float = 1e-15,
     tail: str = "both",
     error: float = 0.1,
-    seed: int = 0,
+    seed: Seed = 0,
     method: str = "fast",
+    kernel: str | None = None,
     max_steps: int | None = None,
     range: Sequence[float] | None = None,
     bins: int | None = None,
     proposal: str | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
     checkpoint_every: float = 10,
-    progress: bool = False,
+    progress: bool | None = None,
     **parameters: float | None,
 ) -> Density:
     """The density of a statistic, followed into its tails.
@@ -107,13 +121,15 @@ def density(
     The other arguments are those of `probability`.
     """
     _check_keywords(density, parameters)
-    problem = pose(ensemble, size, parameters, statistic, Tails.checked(depth, tail))
+    tails = Tails.checked(depth, tail)
     settings = Settings(
-        method=method, error=error, seed=seed, max_steps=max_steps,
+        method=method, kernel=kernel, error=error, seed=seed, max_steps=max_steps,
         range=range, bins=bins, proposal=proposal,
         checkpoint=checkpoint, checkpoint_every=checkpoint_every, progress=progress,
-    )  # fmt: skip
-    return building.density(problem, settings.checked(problem))
+    ).checked()  # fmt: skip
+    with one_blas_thread():
+        problem = pose(ensemble, size, parameters, statistic, tails, settings.kernels)
+        return building.density(problem, settings.fitted(problem))
 
 
 def _check_keywords(function: Callable[..., object], given: Mapping[str, object]) -> None:

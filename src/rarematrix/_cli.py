@@ -13,7 +13,7 @@ from typing import Any, NoReturn
 import rarematrix
 from rarematrix import _files
 from rarematrix._inputs import InputError, suggestion
-from rarematrix._methods import METHODS, PROPOSALS
+from rarematrix._methods import KERNELS, METHODS, PROPOSALS
 from rarematrix._problems import ensembles, statistics
 from rarematrix._problems.questions import TAILS
 
@@ -40,23 +40,28 @@ class _Parser(argparse.ArgumentParser):
 
 def _add_sampling(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("ensemble", help=f"{', '.join(ensembles.BUILT_IN)}, or a YAML file")
-    add("--size", required=True, metavar="N", help="number of rows")
+    add("ensemble", help=f"{', '.join(ensembles.BUILT_IN)}, a YAML file, or model.py:function")
+    add("--size", metavar="N", help="number of rows; a given matrix has its own")
     for name, parameter in ensembles.PARAMETERS.items():
         takers = [key for key, each in ensembles.BUILT_IN.items() if parameter in each.parameters]
         default = "" if parameter.default is None else f" (default {parameter.default:g})"
         meaning = f"{', '.join(takers)}: {parameter.meaning}{default}"
         add(f"--{name}", metavar=name[0].upper(), help=meaning)
-    add("--statistic", help=f"{', '.join(statistics.BUILT_IN)} (default largest)")
+    named = ", ".join(statistics.BUILT_IN)
+    add(
+        "--statistic", help=f"{named}, largest:K, smallest:K or model.py:function (default largest)"
+    )
     add("--error", metavar="E", help="standard error of ln P to reach (default 0.1)")
     add("--seed", metavar="S", help="one seed gives one result (default 0)")
     add("--method", metavar="M", help=f"{', '.join(METHODS)} (default fast)")
+    add("--kernel", help=f"{' or '.join(KERNELS)} (default: the spectrum, where it serves)")
     add("--max-steps", metavar="COUNT", help="budget of proposals for each chain")
     add("--range", nargs=2, metavar=("LOW", "HIGH"), help="method paper: its closed range")
     add("--bins", metavar="K", help="method paper: number of equal bins")
     add("--proposal", help=f"method paper: {' or '.join(PROPOSALS)}")
     add("--checkpoint", metavar="FILE", help="go on from this file, and save the state in it")
     add("--checkpoint-every", metavar="SECONDS", help="time between saves (default 10)")
+    add("--progress", action="store_true", help="if not on a terminal, print a line a minute")
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -94,11 +99,9 @@ def _parser() -> argparse.ArgumentParser:
 def _check_destinations(paths: dict[str, str]) -> None:
     """Find out before the run, not after it, that its results have nowhere to go."""
     for flag, name in paths.items():
-        path = Path(name).resolve()
-        folder = next(parent for parent in (*path.parents, path) if parent.exists())
-        if path.is_dir() or not folder.is_dir() or not os.access(folder, os.W_OK):
-            raise InputError(f"--{flag}: cannot write a file at {name!r}; choose another path")
-        if sum(Path(other).resolve() == path for other in paths.values()) > 1:
+        _files.check_writable(f"--{flag}", name)
+        same = [other for other in paths.values() if Path(other).resolve() == Path(name).resolve()]
+        if len(same) > 1 and not _files.is_stream(name):
             raise InputError(f"--{flag}: {name!r} is named for two files; give each its own")
 
 
@@ -115,7 +118,7 @@ def _run(command: str, options: dict[str, Any]) -> int:
         runs: list[Any] = [rarematrix.load(path) for path in options["runs"]]
         result = rarematrix.merge(runs)
     else:
-        result = getattr(rarematrix, command)(**options, progress=sys.stderr.isatty())
+        result = getattr(rarematrix, command)(**{"progress": sys.stderr.isatty(), **options})
     row = result.to_dict()
     # JSON has no NaN or infinity.
     plain = {

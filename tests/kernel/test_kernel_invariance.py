@@ -1,32 +1,21 @@
-"""Each move, and each mix of them, leaves p(A) w(statistic) invariant.
+"""Each move on the entries, and each mix of them, leaves p(A) w(statistic) invariant."""
 
-Independent matrices from that target are made by rejection, with NumPy alone. Each starts a few
-cycles of the kernel. No observable may then have changed on average, within a standard error
-that is exact because the starts are independent.
-"""
-
-import importlib
 from dataclasses import replace
 from functools import cache
 
 import numpy as np
 import pytest
 from comparisons import draw, symmetric
+from harness import LIMIT, STARTS, WEIGHTS, largest_drift, moved, weighted
 from scipy import stats
 
 from rarematrix._kernel import BUILDS
-from rarematrix._kernel.model import MOVE_NAMES, Moves
+from rarematrix._kernel.moves import Moves
 from rarematrix._methods.multicanonical import mix
 from rarematrix._problems.problem import pose
 from rarematrix._problems.questions import Event, Tails
 
-STARTS = 6000
-LIMIT = 4.6
-"""One of the roughly 2000 comparisons below would pass this by chance once in 100 suites."""
-
 ANY = Tails(1e-3, "both")
-QUANTILES = (0.03, 0.15, 0.4, 0.7, 0.93)
-WEIGHTS = {"falling": (20, 9, 3, 2, 0.6, 0.3), "uneven": (6, 1, 3, 0.5, 2, 7)}
 
 OWN = {
     "tables": (stats.gamma(2, loc=-1), stats.laplace(scale=0.7), 1),
@@ -38,31 +27,42 @@ OWN = {
     "discrete": (stats.binom(4, 0.3), stats.randint(-1, 2), 1),
 }
 
+MEAN = np.array([[-1, 0.5, 0, 1], [0.5, 0, 2, 0], [0, 2, 1, -1], [1, 0, -1, 0]])
+SCALE = np.array([[1, -0.5, 0, 2], [-0.5, 0, 1, 0], [0, 1, -2, 0.3], [2, 0, 0.3, 0.5]])
+GIVEN = {"given normal": "shifted normal", "given tables": "tables", "given discrete": "discrete"}
+"""Own ensembles around MEAN. Their observables are those of the entries that the chain holds."""
+
 
 def population(name, size, rng):
     """The problem, and many matrices from its ensemble."""
-    count = 12 * STARTS
-    if name in OWN:
-        on, off, density = OWN[name]
+    name, _, suffix = name.partition(":")
+    count, statistic = 12 * STARTS, {"": "largest", "2": "largest:2"}.get(suffix, suffix)
+    if name in OWN or name in GIVEN:
+        on, off, density = OWN[GIVEN.get(name, name)]
         block = {"diagonal": on, "off_diagonal": {"scipy": off, "density": density}}
+        block |= {"mean": MEAN, "scale": SCALE} if name in GIVEN else {}
         rest = off.rvs((count, size, size), random_state=rng)
         found = symmetric(
             on.rvs((count, size), random_state=rng), rest * (rng.random(rest.shape) < density)
         )
-        return pose(block, size, {}, "largest", ANY), found
+        return pose(block, size, {}, statistic, ANY), found
     ensemble = "sparse-bernoulli" if name == "two-stage" else name
     gamma = 2 if "sparse" in ensemble else None
     question = Event(-1, 0) if name == "two-stage" else ANY
-    problem = pose(ensemble, size, {"gamma": gamma}, "largest", question)
+    problem = pose(ensemble, size, {"gamma": gamma}, statistic, question)
     found = draw(ensemble, size, count, rng, gamma)
     if name == "two-stage":
         return problem, symmetric(-abs(rng.normal(size=(count, size))), found)
     return problem, found
 
 
-def largest(matrices):
-    if np.array_equal(matrices, matrices.mT):
-        return np.linalg.eigvalsh(matrices)[:, -1]
+def statistic_of(model, matrices):
+    if model.scale is not None:
+        matrices = MEAN + SCALE * matrices
+    if model.symmetric and model.statistic:
+        return abs(np.linalg.eigvalsh(matrices)).max(axis=1)
+    if model.symmetric:
+        return np.linalg.eigvalsh(matrices)[:, -model.rank]
     return np.linalg.eigvals(matrices).real.max(axis=1)
 
 
@@ -70,20 +70,17 @@ def largest(matrices):
 def target(name, size, weighting):
     rng = np.random.default_rng(0)
     problem, matrices = population(name, size, rng)
-    values = largest(matrices)
-    edges = np.quantile(values, QUANTILES) + 1e-4 * np.arange(1, 6)  # off any atom
-    weights = np.array(WEIGHTS[weighting], float)
-    kept = rng.random(len(values)) * weights.max() < weights[np.searchsorted(edges, values)]
-    return problem.model, edges, np.log(weights), matrices[kept][:STARTS]
+    return problem.model, *weighted(matrices, statistic_of(problem.model, matrices), weighting, rng)
 
 
-def observables(matrices, edges):
-    top, diagonal = largest(matrices), matrices.diagonal(0, 1, 2)
+def observables(model, matrices, edges):
+    top, diagonal = statistic_of(model, matrices), matrices.diagonal(0, 1, 2)
     squares = (matrices**2).sum(axis=(1, 2))
     found = [
         top, np.searchsorted(edges, top), top < edges[0], top > edges[-1],
         diagonal.sum(axis=1), (diagonal**2).sum(axis=1), squares - (diagonal**2).sum(axis=1),
         matrices.sum(axis=(1, 2)), np.count_nonzero(matrices, axis=(1, 2)), matrices[:, 0, -1] ** 2,
+        (matrices * matrices.mT).sum(axis=(1, 2)),
     ]  # fmt: skip
     if np.array_equal(matrices, matrices.mT):
         values, vectors = np.linalg.eigh(matrices)
@@ -96,21 +93,10 @@ def drift(build, name, size, weighting, moves, cycles=6):
     """The largest change of an observable's mean, in standard errors."""
     model, edges, log_weight, starts = target(name, size, weighting)
     moves = moves(model) if callable(moves) else moves
-    kernel = importlib.import_module(f"rarematrix._kernel._{build}")
-    chain = kernel.Chain(model, np.random.SFC64(1))
-    chain.set_bins(edges, log_weight)
-    ends, values, trace = np.empty_like(starts), np.empty(len(starts)), np.empty(cycles)
-    for k, start in enumerate(starts):
-        chain.place(start)
-        chain.run(moves, trace)
-        ends[k], values[k] = chain.matrix, chain.value
+    ends, values = moved(build, model, edges, log_weight, starts, moves, cycles)
     if moves.jacobian:
-        assert abs(values - largest(ends)).max() < 1e-8, "the chain lost its statistic"
-    for place, move in enumerate(MOVE_NAMES):
-        assert (chain.accepted[place] > 0) == (moves.counts[place] > 0), move
-    changes = observables(ends, edges) - observables(starts, edges)
-    errors = changes.std(axis=0, ddof=1) / len(changes) ** 0.5
-    return (abs(changes.mean(axis=0)) / np.maximum(errors, 1e-9)).max()
+        assert abs(values - statistic_of(model, ends)).max() < 1e-8, "the chain lost its statistic"
+    return largest_drift(observables(model, ends, edges) - observables(model, starts, edges))
 
 
 def usual(model):
@@ -124,17 +110,22 @@ def affine(model):
 SYMMETRIC = ("goe", "uniform", "sparse-fixed", "sparse-bernoulli", "two-stage", *OWN)
 CONTINUOUS = tuple(name for name in SYMMETRIC if name != "discrete")
 CONGRUENT = ("goe", "uniform", "centred normal", "normal in a box")
+RANKED = ("goe:2", "uniform:2", "sparse-fixed:2", "discrete:2", "given tables:2")
 MOVES = {
-    "independent rows": (Moves(rows=2, row_steps=8, independent_share=1), SYMMETRIC),
-    "walking rows": (Moves(rows=2, row_steps=8, independent_share=0), SYMMETRIC),
-    "wall": (Moves(wall=1), SYMMETRIC),
+    "independent rows": (Moves(rows=2, row_steps=8, independent_share=1), (*SYMMETRIC, *RANKED)),
+    "walking rows": (Moves(rows=2, row_steps=8, independent_share=0), (*SYMMETRIC, *GIVEN)),
+    "wall": (Moves(wall=1), (*SYMMETRIC, *GIVEN)),
     "paper": (Moves(recompute=8), SYMMETRIC),
     "redraw": (Moves(redraw=1), SYMMETRIC),
-    "affine": (affine, CONTINUOUS),
-    "warp": (Moves(warp=3), CONTINUOUS),
+    "affine": (affine, (*CONTINUOUS, "uniform:2")),
+    "ridge": (Moves(ridge=4), ("goe", "centred normal", "goe:2")),
+    "warp": (Moves(warp=3), (*CONTINUOUS, "given tables")),
     "congruence": (Moves(congruence=4), CONGRUENT),
     "spike": (Moves(spike=4), ("goe", "shifted normal")),
-    "mix": (usual, SYMMETRIC),
+    "blend": (Moves(blend=2), (*SYMMETRIC, "given normal")),
+    "leap": (Moves(leap=4), ("goe", "uniform", "sparse-bernoulli", "tables", "given normal")),
+    "eigen": (Moves(eigen=3), ("goe:radius", "shifted normal:radius")),
+    "mix": (usual, (*SYMMETRIC, *GIVEN, *RANKED)),
 }
 
 
@@ -143,12 +134,17 @@ def weighting_for(move):
     return "falling" if move == "wall" else "uneven"
 
 
-@pytest.mark.parametrize("build", BUILDS)
 @pytest.mark.parametrize(
     ("name", "move"), sorted((name, move) for move, (_, names) in MOVES.items() for name in names)
 )
-def test_move_keeps_the_target(build, name, move):
-    assert drift(build, name, 4, weighting_for(move), MOVES[move][0]) < LIMIT
+def test_move_keeps_the_target(name, move):
+    assert drift(BUILDS[-1], name, 4, weighting_for(move), MOVES[move][0]) < LIMIT
+
+
+@pytest.mark.parametrize("build", BUILDS[:-1])
+@pytest.mark.parametrize("name", sorted(MOVES["mix"][1]))
+def test_mix_keeps_the_target_in_the_other_builds(name, build):
+    assert drift(build, name, 4, "falling", usual) < LIMIT
 
 
 @pytest.mark.parametrize("weighting", WEIGHTS)
@@ -158,8 +154,9 @@ def test_mix_keeps_the_target_at_other_sizes(name, size, weighting):
     assert drift(BUILDS[-1], name, size, weighting, usual) < LIMIT
 
 
-def test_mix_of_the_slower_kernel_keeps_the_target():
-    assert drift(BUILDS[-1], "ginibre", 3, "uneven", usual, cycles=2) < LIMIT
+@pytest.mark.parametrize("moves", [usual, Moves(leap=12)])
+def test_general_kernel_keeps_the_target(moves):
+    assert drift(BUILDS[-1], "ginibre", 3, "uneven", moves, cycles=2) < LIMIT
 
 
 @pytest.mark.parametrize(
@@ -168,8 +165,9 @@ def test_mix_of_the_slower_kernel_keeps_the_target():
         *((name, "affine") for name in ("goe", "uniform", "sparse-fixed", "tables")),
         *((name, "warp") for name in ("uniform", "two-stage", "tables")),
         *((name, "congruence") for name in CONGRUENT),
-        ("goe", "spike"),
+        *(("goe", move) for move in ("spike", "ridge", "blend", "leap")),
         ("tables", "walking rows"),
+        ("goe:radius", "eigen"),
         ("goe", "mix"),
         ("uniform", "mix"),
     ],

@@ -4,6 +4,7 @@ import importlib
 import os
 import subprocess
 import sys
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -82,6 +83,26 @@ def test_bordered_form_finds_the_bin_from_any_row_and_start(kernel, cases, count
         for row in range(len(matrix)):
             found = kernel.probe_bordered_bin(chain, row, rng.integers(count + 1))
             assert found == np.count_nonzero(offsets < 0), name
+
+
+@pytest.mark.parametrize("size", SIZES[1:])
+def test_inertia_finds_the_bin_of_any_eigenvalue_or_admits_doubt(kernel, size):
+    """Edges lie a hair from the eigenvalue, as a threshold does next to a tie."""
+    rng, found = np.random.default_rng(size), []
+    for name, matrix in matrices(size).items():
+        rank, values = rng.integers(2, size + 1), np.linalg.eigvalsh(matrix)
+        scale = abs(values).max() or 1.0
+        model = replace(resolve("goe").model(size, {}), rank=rank)
+        chain = kernel.Chain(model, np.random.SFC64(0))
+        chain.place(matrix)
+        assert abs(chain.value - values[-rank]) < 1e-13 * scale, name
+        offsets = rng.choice([-1, 1], 30) * 10 ** rng.uniform(-12.5, 0.5, 30)
+        chain.set_bins(np.sort(values[-rank] + scale * offsets), np.zeros(31))
+        for row in range(size):
+            found.append(kernel.probe_bordered_bin(chain, row, rng.integers(31)))
+            assert found[-1] in (np.count_nonzero(offsets < 0), -1), name
+            assert found[-1] >= 0 or name != "dense"
+    assert np.mean(np.array(found) >= 0) > 0.5
 
 
 def test_resolvent(kernel, cases):

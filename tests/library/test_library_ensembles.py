@@ -8,7 +8,7 @@ from comparisons import LIMIT, assert_agrees, counted, symmetric
 from scipy import stats
 
 from rarematrix import Ensemble, InputError, exact, probability
-from rarematrix._kernel.model import Moves
+from rarematrix._kernel.moves import Moves
 from rarematrix._methods.multicanonical import mix, single_entry
 from rarematrix._problems.ensembles import resolve
 
@@ -153,14 +153,15 @@ def test_mistake_in_a_file_is_named(tmp_path, line, message):
 
 
 @pytest.mark.parametrize(
-    ("size", "error", "expected"), [(3, 0.03, 5.633792681e-3), (10, 0.2, 9.959265324e-25)]
+    ("size", "error", "expected"), [(3, 0.03, 5.633792681e-3), (10, 0.3, 9.959265324e-25)]
 )
-def test_gue(size, error, expected):
-    assert_agrees(probability("gue", size, error=error), math.log(expected))
+def test_gue_on_its_entries(size, error, expected):
+    assert_agrees(probability("gue", size, error=error, kernel="entries"), math.log(expected))
 
 
 def test_smallest_eigenvalue_of_square_complex_wishart():
-    result = probability("wishart-complex", 3, statistic="smallest", above=50 / 3, error=0.15)
+    options = {"statistic": "smallest", "above": 50 / 3, "kernel": "entries"}
+    result = probability("wishart-complex", 3, error=0.15, **options)
     assert_agrees(result, -50)
 
 

@@ -4,13 +4,16 @@ import math
 
 import numpy as np
 import pytest
-from comparisons import assert_agrees, counted, draw
+from comparisons import LIMIT, assert_agrees, counted, draw
 from scipy import stats
 
-from rarematrix import InputError, exact, probability
+from rarematrix import Ensemble, InputError, density, exact, probability
 
 WITH_NUMPY = {
     "smallest": lambda a: np.linalg.eigvalsh(a)[:, 0],
+    "largest:2": lambda a: np.linalg.eigvalsh(a)[:, -2],
+    "radius": lambda a: abs(np.linalg.eigvalsh(a)).max(axis=1),
+    "gap": lambda a: abs(np.linalg.eigvalsh(a)).min(axis=1),
     "spacing": lambda a: np.diff(np.linalg.eigvalsh(a))[:, -1],
     "ipr": lambda a: (abs(np.linalg.eigh(a)[1][:, :, -1]) ** 4).sum(axis=1),
     "condition": np.linalg.cond,
@@ -25,6 +28,28 @@ def test_statistic_agrees_with_counting(ensemble, statistic, side):
     threshold = np.quantile(values, 0.01 if side == "below" else 0.99)
     result = probability(ensemble, 4, statistic=statistic, error=0.07, **{side: threshold})
     assert_agrees(result, *counted(values < threshold if side == "below" else values > threshold))
+
+
+def test_third_largest_on_the_row_visits():
+    assert_agrees(probability("goe", 10, statistic="largest:3", kernel="entries"), -10.57652)
+
+
+@pytest.mark.parametrize("statistic", ["largest:2", "largest:3", "smallest:2", "smallest:3"])
+@pytest.mark.parametrize("side", ["below", "above"])
+def test_ties_of_an_inner_eigenvalue_lie_on_neither_side(statistic, side):
+    """Of all graphs on six vertices. Their minors often have the threshold as an eigenvalue too."""
+    rest = np.zeros((2**15, 6, 6))
+    rest[:, *np.triu_indices(6, 1)] = np.arange(2**15)[:, None] >> np.arange(15) & 1
+    end, rank = statistic.split(":")
+    place = -int(rank) if end == "largest" else int(rank) - 1
+    values = np.linalg.eigvalsh(rest + rest.mT)[:, place].round(9)
+    threshold = {"largest:2": 1, "largest:3": 0}.get(statistic, -1)
+    assert (values == threshold).mean() > 0.02
+    share = (values < threshold if side == "below" else values > threshold).mean()
+    # A small error would be met by independent matrices; a density always walks.
+    result = density(Ensemble(0, [0, 1]), 6, statistic=statistic, depth=0.02, error=0.05)
+    ln_p, error = getattr(result, f"ln_p_{side}")(threshold)
+    assert abs(ln_p - math.log(share)) < LIMIT * error
 
 
 def test_smallest_eigenvalue_deep_in_its_tail():

@@ -33,7 +33,7 @@ def check_what_every_result_has(result, path):
     assert (result.gamma, result.parameters, result.method, result.seed) == (None, {}, "fast", 3)
     assert (result.converged, result.reason, result.error) == (True, "", pytest.approx(0.2))
     assert result.version == rarematrix.__version__
-    assert result.kernel_build in ("avx2", "baseline")
+    assert result.kernel_build in ("avx512", "avx2", "baseline")
     assert result.steps > result.round_trips > 0
     assert 0 < result.flatness <= 1
     assert 0 < result.acceptance < 1

@@ -5,6 +5,7 @@ import math
 import numpy as np
 import pytest
 from comparisons import LIMIT, assert_agrees, counted, draw, reference_ln_p, reference_rows
+from scipy import stats
 
 import rarematrix
 from rarematrix import exact
@@ -22,7 +23,8 @@ def test_reference_value(row):
     size, gamma = int(row["size"]), float(row["gamma"]) if row["gamma"] else None
     event = {"above" if ">" in row["quantity"] else "below": float(row["argument"])}
     error = 0.05 if size <= 10 else 0.2
-    result = rarematrix.probability(row["ensemble"], size, gamma=gamma, error=error, **event)
+    options = {"gamma": gamma, "error": error, "kernel": "entries"}
+    result = rarematrix.probability(row["ensemble"], size, **options, **event)
     expected, uncertainty = reference_ln_p(row)
     assert_agrees(result, expected, uncertainty)
     if "diagonal negative" in row["quantity"]:
@@ -56,12 +58,13 @@ def test_paper_method_on_a_given_range(proposal):
     assert result.flatness > 0.8
 
 
+@pytest.mark.parametrize("kernel", ["spectrum", "entries"])
 @pytest.mark.parametrize("seed", range(12))
-def test_random_goe_event(seed):
+def test_random_goe_event(seed, kernel):
     rng = np.random.default_rng(seed)
     size, side = int(rng.integers(1, 9)), rng.choice(["below", "above"])
     event = {side: math.sqrt(2 * size) + rng.uniform(-1, 6) * (1 if side == "above" else -1)}
-    result = rarematrix.probability("goe", size, seed=seed, **event)
+    result = rarematrix.probability("goe", size, seed=seed, kernel=kernel, **event)
     assert_agrees(result, exact.goe_ln_p(size, **event))
 
 
@@ -84,3 +87,20 @@ def test_one_tail_only(tail, end, statistic):
     result = rarematrix.density("goe", 4, depth=1e-10, tail=tail, error=0.3, statistic=statistic)
     density = result.to_pandas()["density"]
     assert density.iloc[end] < 1e-10 < 1e-3 < density.iloc[-1 - end]
+
+
+@pytest.mark.parametrize(
+    ("law", "below"),
+    [
+        (stats.norm(1, 2), -1),
+        (stats.uniform(-1, 3), -0.5),
+        (stats.laplace(), -0.7),
+        (stats.binom(5, 0.4), 1),
+        ({"scipy": "expon", "density": 0.9}, 0.1),
+    ],
+)
+def test_simple_sampling_counts_the_diagonals_that_fail_in_one_step(law, below):
+    ensemble = rarematrix.Ensemble(law, 0)
+    result = rarematrix.probability(ensemble, 6, below=below, method="simple", error=0.01)
+    chance = 1 - 0.9 * math.exp(-below) if isinstance(law, dict) else law.cdf(below - 1e-9)
+    assert_agrees(result, 6 * math.log(chance))

@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 
 import rarematrix
-from rarematrix import InputError, _storage
+from rarematrix import InputError, _cores, _storage
 from rarematrix._methods import driver
 from rarematrix._methods.checkpoint import Checkpoint
 
@@ -38,7 +38,7 @@ def started(line, file, phase, **options):
     "line", ["probability goe --size 22", "density goe --size 24 --depth 1e-40 --output d.csv"]
 )
 def test_sigkill_in_each_phase(tmp_path, line):
-    line += " --error 0.3"
+    line += " --error 0.3 --kernel entries"
     file = tmp_path / "state.npz"
     for phase in ("pilot", "tuning", "production"):
         process = started(f"{line} --checkpoint-every 0.005", file, phase)
@@ -60,7 +60,9 @@ def test_sigkill_in_each_phase(tmp_path, line):
         {"ensemble": "goe", "size": 4, "above": 6},
         {"ensemble": "goe", "size": 4, "method": "simple"},
         {"ensemble": "goe", "size": 2, "method": "paper", "range": (-3, 5), "bins": 8},
-        {"ensemble": "gue", "size": 3},
+        {"ensemble": "gue", "size": 6, "statistic": "gap", "above": 1},
+        {"ensemble": "gue", "size": 5, "kernel": "entries", "error": 0.3},
+        {"ensemble": lambda n, rng: rng.laplace(size=(n, n)), "size": 1, "above": 9, "error": 0.3},
         {"ensemble": {"diagonal": -2, "off_diagonal": [-1, 0, 1]}, "size": 7},
     ],
 )
@@ -75,7 +77,7 @@ def test_any_saved_state_leads_to_the_same_result(tmp_path, monkeypatch, options
 
     with monkeypatch.context() as patch:
         patch.setattr(Checkpoint, "save", save_some)
-        patch.setattr(driver, "_cores", lambda: 1)
+        patch.setattr(_cores, "granted", lambda: 1)
         patch.setattr(driver, "_take_turn", lambda run, seconds: run.advance(rng.integers(1, 99)))
         whole = rarematrix.probability(**options, checkpoint=tmp_path / "a", checkpoint_every=1e-9)
     files = [file for file in saves if file.exists()]
@@ -127,7 +129,7 @@ def test_smaller_error_extends_the_run(finished, monkeypatch):
 
 def test_larger_budget_finishes_the_run(finished, tmp_path):
     file = tmp_path / "short.npz"
-    assert not rarematrix.probability("goe", 6, max_steps=10**5, checkpoint=file).converged
+    assert not rarematrix.probability("goe", 6, max_steps=10**4, checkpoint=file).converged
     assert rarematrix.probability("goe", 6, checkpoint=file).to_dict() == finished[0].to_dict()
 
 

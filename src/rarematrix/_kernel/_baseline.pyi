@@ -1,6 +1,7 @@
 import numpy as np
 
-from rarematrix._kernel.model import Counts, Floats, Model, Moves
+from rarematrix._kernel.model import Counts, Floats, Model
+from rarematrix._kernel.moves import Moves
 
 class Chain:
     matrix: Floats
@@ -8,6 +9,7 @@ class Chain:
     edges: Floats
     log_weight: Floats
     log_factor: Floats | None
+    log_step: Floats
     visits: Counts
     tried: Counts
     accepted: Counts
@@ -23,6 +25,8 @@ class Chain:
     def closed(self) -> bool: ...
     @property
     def event_bin(self) -> int: ...
+    @property
+    def step_rate(self) -> float: ...
     def draw(self) -> None: ...
     def place(self, matrix: Floats, value: float | None = None) -> None: ...
     def set_bins(
@@ -32,6 +36,7 @@ class Chain:
         log_factor: Floats | None = None,
         closed: bool = False,
     ) -> None: ...
+    def set_steps(self, log_step: Floats, rate: float = 0) -> None: ...
     def keep(self, count: int, event_bin: int) -> None: ...
     def run(self, moves: Moves, trace: Floats) -> None: ...
 

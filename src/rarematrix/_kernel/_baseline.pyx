@@ -3,11 +3,12 @@
 # The included files use these names; cython-lint does not look inside them.
 import numpy as np  # no-cython-lint
 
-from cpython.pycapsule cimport PyCapsule_GetPointer  # no-cython-lint
+from cpython.pycapsule cimport PyCapsule_GetName, PyCapsule_GetPointer  # no-cython-lint
 from libc.float cimport DBL_EPSILON  # no-cython-lint
-from libc.math cimport INFINITY, M_LN2, NAN, copysign, exp, expm1, fabs  # no-cython-lint
-from libc.math cimport frexp, isfinite, isnan, log, log1p, sqrt  # no-cython-lint
+from libc.math cimport INFINITY, M_LN2, M_SQRT2, NAN, copysign, exp, expm1, fabs  # no-cython-lint
+from libc.math cimport fmod, frexp, hypot, isfinite, isnan, log, log1p, sqrt  # no-cython-lint
 from libc.stdint cimport int64_t  # no-cython-lint
+from libc.stdlib cimport qsort  # no-cython-lint
 from libc.string cimport memcpy, memmove, memset  # no-cython-lint
 from numpy.random cimport bitgen_t
 
@@ -15,6 +16,7 @@ from numpy.random cimport bitgen_t
 cdef extern from "numpy/random/distributions.h" nogil:
     double random_standard_normal(bitgen_t* rng)
     double random_standard_exponential(bitgen_t* rng)
+    double random_standard_gamma(bitgen_t* rng, double shape)
 
 
 cdef extern from "_vector.h" nogil:
@@ -33,16 +35,42 @@ cdef extern from "_vector.h" nogil:
     int shifts_reached(const double* factors, const double* b, double corner, int n)
 
 
+cdef extern from "_inertia.h" nogil:
+    double ranked_eigenvalue(const double* diagonal, const double* beside, int n, int rank,
+                             double bound)
+    void factor_ranked(double* factors, const double* shifts, const double* diagonal,
+                       const double* beside, int n, int rank)
+    int ranked_reached(const double* factors, const double* b, double corner, int n)
+
+
+cdef extern from "_repulsion.h" nogil:
+    double ratio_product(double to, const double* y, double start, const double* x, int n, int skip)
+    double log_ratio_product(double to, const double* y, double start, const double* x, int n,
+                             int skip)
+    double log_vandermonde_ratio(const double* y, const double* x, int n)
+
+
 include "_random.pxi"
 include "_tridiagonal.pxi"
+include "_lapack.pxi"
+include "_solver.pxi"
 include "_walker.pxi"
+include "_evaluation.pxi"
 include "_proposals.pxi"
+include "_gas.pxi"
 include "_move_rows.pxi"
 include "_move_direct.pxi"
 include "_move_wall.pxi"
 include "_move_affine.pxi"
+include "_move_ridge.pxi"
 include "_move_congruence.pxi"
 include "_move_spike.pxi"
 include "_move_warp.pxi"
+include "_move_blend.pxi"
+include "_move_leap.pxi"
+include "_move_eigenvalue.pxi"
+include "_move_charges.pxi"
+include "_move_flows.pxi"
+include "_cycle.pxi"
 include "_chain.pxi"
 include "_probes.pxi"

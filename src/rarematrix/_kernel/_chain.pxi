@@ -1,44 +1,22 @@
-# One cycle of moves, and the Python object that owns a walker's memory.
+# The Python object that owns a walker's memory.
 
-cdef void run_cycle(Walker* c, const int* moves) noexcept nogil:
-    """Each move keeps the target, so any fixed sequence of them does."""
-    cdef int _
-    if moves[SCREEN]:
-        screen(c, moves[SCREEN])
-        return
-    for _ in range(moves[ROWS]):
-        visit_row(c)
-    if moves[WALL]:
-        wall_sweeps(c, moves[WALL])
-    if moves[SPIKE] or moves[CONGRUENCE]:
-        if not c.reduction_current:
-            refresh(c)
-        top_eigenvector(&c.reduction, c.value, c.eigenvector)
-    elif not c.value_known:
-        refresh(c)
-    if moves[SPIKE]:
-        spike_moves(c, moves[SPIKE])
-    if moves[CONGRUENCE]:
-        congruence_moves(c, moves[CONGRUENCE])
-    if moves[AFFINE]:
-        affine_moves(c, moves[AFFINE])
-    for _ in range(moves[WARP]):
-        warp(c)
-    for _ in range(moves[RECOMPUTE]):
-        recompute_entry(c)
-    for _ in range(moves[REDRAW]):
-        redraw(c)
-    c.reduction_current = False
-    keep_matrix(c)
+cdef void* start_of(array, kind) except? NULL:
+    """Memoryviews would check the same, but they double the time to compile this module."""
+    if array.dtype != kind or not array.flags.c_contiguous:
+        raise ValueError(f"the kernel needs a contiguous array of {kind.__name__}")
+    return <void*><size_t>array.ctypes.data
 
 
-cdef double* address(array):
-    cdef double[::1] flat = array.reshape(-1)
-    return &flat[0] if flat.shape[0] else NULL
+cdef double* address(array) except? NULL:
+    return <double*>start_of(array, np.float64)
 
 
-cdef int64_t* integer_address(int64_t[::1] array):
-    return &array[0]
+cdef int64_t* integer_address(array) except? NULL:
+    return <int64_t*>start_of(array, np.int64)
+
+
+cdef inline int padded(int count) noexcept:
+    return (count + PADDING - 1) // PADDING * PADDING
 
 
 cdef Law read_law(law):
@@ -56,56 +34,119 @@ cdef class Chain:
     """
 
     cdef Walker c
-    cdef object model, generator, workspace, failure, statistic
-    cdef readonly object matrix, kept, edges, log_weight, log_factor
+    cdef object model, generator, workspace, failure, statistic, assemble
+    cdef object block, real, imaginary
+    cdef readonly object matrix, kept, edges, log_weight, log_factor, log_step
     cdef readonly object visits, tried, accepted, tally
 
     def __init__(self, model, generator):
         cdef Walker* c = &self.c
-        self.model, self.generator = model, generator
+        self.model, self.generator, self.workspace = model, generator, []
         c.rng = <bitgen_t*>PyCapsule_GetPointer(generator.capsule, "BitGenerator")
-        c.n, c.columns, c.pairs = model.rows, model.columns, model.pairs
-        c.stride = (c.columns + PADDING - 1) // PADDING * PADDING
+        c.n, c.columns, c.pairs, c.form = model.rows, model.columns, model.pairs, model.form
+        c.stride = padded(c.columns)
         c.symmetric, c.has_diagonal = model.symmetric, model.has_diagonal
         c.diagonal, c.off_diagonal = read_law(model.diagonal), read_law(model.off_diagonal)
-        c.off_diagonal_count = model.off_diagonal_count
+        c.off_diagonal_count, c.entry_size = model.off_diagonal_count, model.entry_size
         c.degree, c.shift_gain, c.jacobian = model.degree, model.shift_gain, 1
-        if model.statistic is not None:
-            self.statistic = self._statistic_or_nan
-            c.statistic = <void*>self.statistic
+        if model.scale is not None:
+            c.mean, c.scale = self.padded_copy(model.mean), self.padded_copy(model.scale)
+        if model.gas is not None:
+            c.gas = Gas(model.gas.beta, model.gas.samples, model.gas.power, model.gas.reach)
         self.tried = np.zeros(COUNTERS, np.int64)
         self.accepted = np.zeros(COUNTERS, np.int64)
         self.tally = np.zeros(TALLIES, np.int64)
         c.tried, c.accepted = integer_address(self.tried), integer_address(self.accepted)
         c.tally = integer_address(self.tally)
-        self.workspace = []
-        c.matrix = self.allocate(c.n)
-        self.matrix = self.workspace[0][:, :c.columns]
-        c.spare, c.vectors, c.eigenvector = self.allocate(c.n), self.allocate(4), self.allocate(1)
-        c.factors = self.allocate(2 * LANES * CACHED_FACTORS)
-        c.reduction = Reduction(
-            c.n, c.stride, self.allocate(c.n), self.allocate(1), self.allocate(1), self.allocate(2)
-        )
+        rows = self.allocate(c.n, c.stride)
+        c.matrix, self.matrix = address(rows), rows[:, :c.columns]
+        c.spare = address(self.allocate(c.n, c.stride))
+        c.vectors = address(self.allocate(4, c.stride))
+        c.ones = self.padded_copy(np.ones((1, c.columns)))
+        if c.symmetric:
+            c.eigenvector = address(self.allocate(1, c.stride))
+            c.reduction = self.reduction_of(self.allocate(c.n, c.stride))
+        if model.statistic is None:
+            self.prepare_row_visits()
+        else:
+            self.prepare_solver(model.statistic)
         self.set_bins(np.empty(0), np.zeros(1))
         self.keep(0, 0)
 
-    cdef double* allocate(self, int rows):
+    cdef allocate(self, int rows, int stride):
         """Zeroed rows that start on a cache line."""
-        raw = np.zeros(rows * self.c.stride + 8)
+        raw = np.zeros(rows * stride + 8)
         start = -raw.ctypes.data % 64 // 8
-        self.workspace.append(raw[start:start + rows * self.c.stride].reshape(rows, -1))
-        return address(self.workspace[len(self.workspace) - 1])
+        self.workspace.append(raw)
+        return raw[start:start + rows * stride].reshape(rows, stride)
+
+    cdef double* padded_copy(self, array):
+        rows = self.allocate(len(array), self.c.stride)
+        rows[:, :self.c.columns] = array
+        return address(rows)
+
+    cdef Reduction reduction_of(self, block):
+        cdef int n = len(block), stride = block.shape[1]
+        cdef double* vectors = address(self.allocate(4, stride))
+        return Reduction(n, stride, address(block), vectors, vectors + stride, vectors + 2 * stride)
+
+    cdef prepare_row_visits(self):
+        cdef Walker* c = &self.c
+        c.rank = self.model.rank
+        c.factors = address(self.allocate(2 * LANES * CACHED_FACTORS, c.stride))
+        c.solver.reduction = self.reduction_of(self.allocate(c.n, c.stride))
+
+    cdef prepare_solver(self, measure):
+        cdef Solver* s = &self.c.solver
+        model = self.model
+        s.reading, s.rank = measure.reading, measure.rank
+        self.statistic, self.assemble = self._statistic_or_nan, self._assemble_or_nan
+        self.c.statistic, self.c.assemble = <void*>self.statistic, <void*>self.assemble
+        load_lapack()
+        if s.reading == OF_ENTRIES:
+            return
+        s.parts, s.hermitian, s.is_factor = 1 + model.is_complex, model.hermitian, model.is_factor
+        s.rows, s.columns = model.shape
+        if s.is_factor:
+            s.columns = model.columns // s.parts
+        # Room for LAPACK's blocks of 64 columns, in complex numbers.
+        s.work_size = 70 * (s.rows + s.columns)
+        s.work = address(self.allocate(2, s.work_size))
+        s.real_work = address(self.allocate(5, s.rows + s.columns))
+        values = self.allocate(3, s.rows)
+        s.real, s.imaginary = address(values), address(values[2])
+        self.real, self.imaginary = values[0], values[2]
+        if self.c.form != SPECTRUM:
+            block = self.allocate(s.rows, padded(s.parts * s.columns))
+            s.reduction = self.reduction_of(block)
+            s.vectors = address(self.allocate(s.rows, padded(2 * s.rows)))
+            self.block = (block.view(complex) if s.parts == 2 else block)[:, :s.columns]
 
     def _statistic_or_nan(self):
         try:
-            return self.model.statistic(self.matrix)
+            if self.c.solver.reading == OF_ENTRIES:
+                given = self.model.matrix(self.matrix)
+            elif self.c.solver.hermitian:
+                given = self.real
+            else:
+                given = np.sort(self.real + 1j * self.imaginary)
+            return self.model.statistic.function(given)
+        except BaseException as error:
+            self.failure = error
+            return NAN
+
+    def _assemble_or_nan(self):
+        try:
+            self.block[...] = self.model.matrix(self.matrix)
+            return 0.0
         except BaseException as error:
             self.failure = error
             return NAN
 
     cdef raise_failure(self):
         if self.c.failed:
-            raise self.failure or FloatingPointError("the statistic is NaN")
+            failure, self.failure, self.c.failed = self.failure, None, False
+            raise failure or ArithmeticError("LAPACK did not converge on a sampled matrix")
 
     @property
     def value(self):
@@ -122,6 +163,10 @@ cdef class Chain:
     @property
     def closed(self):
         return self.c.first == 1
+
+    @property
+    def step_rate(self):
+        return self.c.step_rate
 
     @property
     def event_bin(self):
@@ -141,20 +186,28 @@ cdef class Chain:
     def set_bins(self, edges, log_weight, log_factor=None, int closed=0):
         """New bins, with no visits. If `closed`, round trips turn one bin short of each end."""
         cdef Walker* c = &self.c
-        padded = np.concatenate([edges, np.full(2 * LANES, INFINITY)])
-        self.edges = padded[:len(edges)]
+        endless = np.concatenate([edges, np.full(2 * LANES, INFINITY)])
+        self.edges = endless[:len(edges)]
         self.log_weight = np.array(log_weight, float)
         if len(self.log_weight) != len(edges) + 1:
             raise ValueError("there must be one weight more than there are edges")
         self.visits = np.zeros(len(self.log_weight), np.int64)
         c.bins = len(self.log_weight)
         c.first, c.last = closed, c.bins - 1 - closed
-        c.edges, c.log_weight = address(padded), address(self.log_weight)
+        c.edges, c.log_weight = address(endless), address(self.log_weight)
         c.visits = integer_address(self.visits)
         c.log_factor, self.log_factor = NULL, None
         if log_factor is not None:
             self.log_factor = np.ones(c.bins) * log_factor
             c.log_factor = address(self.log_factor)
+        self.set_steps(())
+
+    def set_steps(self, log_step, double rate=0):
+        """ln of a blend's step in each of the present bins, if any, and how fast it adapts."""
+        self.log_step = np.zeros(self.c.bins)
+        if len(log_step):
+            self.log_step[:] = log_step
+        self.c.log_step, self.c.step_rate = address(self.log_step), rate
 
     def keep(self, int count, int event_bin):
         """From now on keep from `count` to twice as many matrices of one bin, evenly spread."""
@@ -164,20 +217,22 @@ cdef class Chain:
         self.tally[:] = 0
         self.tally[KEEP_EVERY] = 1
 
-    def run(self, moves, double[::1] trace):
+    def run(self, moves, trace):
         """Make one cycle of moves for each place in `trace`, and note the statistic there."""
         cdef Walker* c = &self.c
         cdef int counts[FINEST_WALK]
-        cdef Py_ssize_t k
+        cdef Py_ssize_t k, cycles = len(trace)
+        cdef double* values = address(trace)
         counts = moves.counts
         c.row_steps, c.rungs, c.longest_step = moves.row_steps, moves.rungs, moves.longest_step
         c.independent_share, c.scale_share = moves.independent_share, moves.scale_share
+        c.mirror_share, c.diagonal_chance = moves.mirror_share, moves.diagonal_chance
         c.jacobian = moves.jacobian
         c.bin, c.value_known, c.reduction_current = bin_of(c, c.value), True, False
         with nogil:
-            for k in range(trace.shape[0]):
+            for k in range(cycles):
                 run_cycle(c, counts)
-                trace[k] = c.value
+                values[k] = c.value
                 if c.failed:
                     break
         self.raise_failure()

@@ -3,13 +3,14 @@
 # (c, t) alone, and the matrix is rewritten once.
 
 cdef struct Sums:  # over the continuous entries of one law
-    double count, first, second, least, most
+    double count, least, most
+    double first, second  # of distances from the law's centre: about zero they could cancel
 
 
-cdef inline void include_entry(Sums* sums, double x) noexcept nogil:
+cdef inline void include_entry(Sums* sums, const Law* law, double x) noexcept nogil:
     sums.count += 1
-    sums.first += x
-    sums.second += x * x
+    sums.first += x - law.centre
+    sums.second += (x - law.centre) * (x - law.centre)
     sums.least = min(sums.least, x)
     sums.most = max(sums.most, x)
 
@@ -23,18 +24,18 @@ cdef inline int off_diagonal_length(const Walker* c, int i) noexcept nogil:
 
 
 cdef Sums sum_entries(const Walker* c, const Law* law) noexcept nogil:
-    cdef Sums sums = Sums(0, 0, 0, INFINITY, -INFINITY)
+    cdef Sums sums = Sums(0, INFINITY, -INFINITY, 0, 0)
     cdef int i, j
     cdef const double* row
     for i in range(c.n):
         row = c.matrix + i * c.stride
         if law == &c.diagonal:
             if c.has_diagonal and is_continuous(law, row[i]):
-                include_entry(&sums, row[i])
+                include_entry(&sums, law, row[i])
             continue
         for j in range(off_diagonal_length(c, i)):
             if law_of(c, i, j) == law and is_continuous(law, row[j]):
-                include_entry(&sums, row[j])
+                include_entry(&sums, law, row[j])
     return sums
 
 
@@ -49,7 +50,7 @@ cdef inline double mapped_log_density(
     if factor * sums.least + shift < law.lower or factor * sums.most + shift > law.upper:
         return -INFINITY
     if law.kind == NORMAL:
-        shift -= law.centre
+        shift += (factor - 1) * law.centre
         total = factor * (factor * sums.second + 2 * shift * sums.first)
         return -0.5 * (total + sums.count * shift * shift) / (law.scale * law.scale)
     if law.kind == TABLE:
@@ -104,7 +105,7 @@ cdef void affine_moves(Walker* c, int count) noexcept nogil:
             if kind == 0:
                 pivot = law.lower if isfinite(law.lower) and (can_shift or law.count == 1) else 0
             else:
-                pivot = factor * on.first / c.n + shift
+                pivot = factor * (on.first + on.count * law.centre) / c.n + shift
                 if kind == 2 and c.shift_gain == 1:
                     pivot = c.value
             offset = pivot * (1 - stretch)

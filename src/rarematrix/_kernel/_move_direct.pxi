@@ -1,15 +1,20 @@
 # Moves that compute the statistic from scratch: the paper's own step, and simple sampling.
 
+cdef inline void pick_entry(Walker* c, int* i, int* j) noexcept nogil:
+    """Any entry that is not fixed, uniformly."""
+    while True:
+        i[0] = pick(c.rng, c.n)
+        j[0] = pick(c.rng, c.columns)
+        # An exchange stays within row i, so there both (i, j) and (j, i) must come up.
+        if (j[0] < row_length(c, i[0]) or c.pairs >= 0) and is_free(c, i[0], j[0]):
+            return
+
+
 cdef void recompute_entry(Walker* c) noexcept nogil:
     """One step of the paper's appendix: a uniformly chosen entry, and a full solve."""
     cdef int i, j
     cdef Change change
-    while True:
-        i = pick(c.rng, c.n)
-        j = pick(c.rng, c.columns)
-        # An exchange stays within row i, so there both (i, j) and (j, i) must come up.
-        if j < row_length(c, i) or c.pairs >= 0:
-            break
+    pick_entry(c, &i, &j)
     propose(c, i, j, &change)
     if change.count:
         swap_in(c, i, &change)
@@ -23,6 +28,9 @@ cdef void recompute_entry(Walker* c) noexcept nogil:
 
 cdef void draw_matrix(Walker* c) noexcept nogil:
     cdef int i, j, placed = 0
+    if c.form == SPECTRUM:
+        draw_spectrum(c)
+        return
     for i in range(c.n):
         for j in range(row_length(c, i)):
             set_entry(c, i, j, draw(law_of(c, i, j), c.rng) if c.pairs < 0 or i == j else 0)
@@ -47,7 +55,8 @@ cdef void redraw(Walker* c) noexcept nogil:
 cdef inline bint draws_below(Walker* c, double s) noexcept nogil:
     """Whether a new matrix has lambda_1 < s, by Cholesky's factorization of sI - A.
 
-    Entries are drawn only as they are needed, and most matrices fail on the diagonal.
+    Entries are drawn only as they are needed. Most matrices fail on the diagonal; if the chance
+    of that is known, they have been counted already, and this one is drawn to pass there.
     """
     cdef int i, j, k, stride = c.stride
     cdef double* factor = c.spare
@@ -56,15 +65,17 @@ cdef inline bint draws_below(Walker* c, double s) noexcept nogil:
         draw_matrix(c)
     for i in range(c.n):
         x = draw(&c.diagonal, c.rng)
-        if x >= s:
-            return False
+        while matrix_entry(c, i, i, x) >= s:
+            if c.diagonal_chance == 1:
+                return False
+            x = draw(&c.diagonal, c.rng)
         c.matrix[i * stride + i] = x
     for i in range(c.n):
-        pivot = s - c.matrix[i * stride + i]
+        pivot = s - matrix_entry(c, i, i, c.matrix[i * stride + i])
         for j in range(i):
             if c.pairs < 0:
                 set_entry(c, i, j, draw(&c.off_diagonal, c.rng))
-            x = -c.matrix[i * stride + j]
+            x = -matrix_entry(c, i, j, c.matrix[i * stride + j])
             for k in range(j):
                 x -= factor[i * stride + k] * factor[j * stride + k]
             x /= factor[j * stride + j]
@@ -78,8 +89,19 @@ cdef inline bint draws_below(Walker* c, double s) noexcept nogil:
 
 cdef void screen(Walker* c, int count) noexcept nogil:
     """Simple sampling against a single edge. It leaves no whole matrix behind."""
-    cdef int _
-    for _ in range(count):
+    cdef int left = count
+    cdef double failures, rate = -log1p(-c.diagonal_chance)
+    while left:
+        if c.diagonal_chance < 1:  # The number that fail before the next passes is geometric.
+            failures = random_standard_exponential(c.rng) / rate
+            c.bin = 1
+            if not failures < left:
+                record(c, left)
+                break
+            if failures >= 1:
+                record(c, <int>failures)
+            left -= <int>failures
+        left -= 1
         c.bin = not draws_below(c, c.edges[0])
         record(c, 1)
         keep_matrix(c)

@@ -3,7 +3,8 @@
 # The minor without row i is reduced once, B = Q T Q'. The matrix is then similar to T bordered
 # by b = Q'a and the corner a_ii, where a is the rest of row i. Changing a_j by d adds d Q[j, :]
 # to b, and lambda_1 < s exactly when sI - T is positive definite and
-# s - a_ii > b' (sI - T)^-1 b. Both cost O(N).
+# s - a_ii > b' (sI - T)^-1 b. Both cost O(N). For the K-th eigenvalue, _inertia.h counts the
+# negative pivots of that same form.
 
 cdef inline int minor_index(const Walker* c, int i, int j) noexcept nogil:
     """The last row and column take the place of row and column i."""
@@ -15,7 +16,7 @@ cdef void reduce_minor(Walker* c, int i, double* border) noexcept nogil:
     cdef int k, m = c.n - 1, stride = c.stride
     cdef double* block = c.reduction.block
     cdef double* rest = c.vectors + 2 * stride
-    copy_matrix(c, block, c.matrix)
+    load_matrix(c, block)
     for k in range(c.n):
         block[k * stride + i] = block[k * stride + m]
     memcpy(rest, block + i * stride, stride * sizeof(double))
@@ -29,19 +30,29 @@ cdef void reduce_minor(Walker* c, int i, double* border) noexcept nogil:
 
 
 cdef inline int bordered_bin(Walker* c, const double* border, double corner) noexcept nogil:
-    """The bin of lambda_1, searching outward from the present one, LANES edges at a time."""
+    """The eigenvalue's bin, or -1 if rounding leaves it in doubt.
+
+    The search goes outward from the present bin, LANES edges at a time.
+    """
     cdef int m = c.n - 1, low = 0, high = c.bins - 1, leap = 1, slot, reached
     cdef int group = min(c.bin, c.bins - 2) // LANES
+    cdef const Reduction* t = &c.reduction
     cdef double* factors
     while low < high:
         slot = group % CACHED_FACTORS
         factors = c.factors + slot * 2 * c.n * LANES
         if c.factored[slot] != group:
-            factor_shifts(
-                factors, c.edges + group * LANES, c.reduction.diagonal, c.reduction.beside, m
-            )
+            if c.rank == 1:
+                factor_shifts(factors, c.edges + group * LANES, t.diagonal, t.beside, m)
+            else:
+                factor_ranked(factors, c.edges + group * LANES, t.diagonal, t.beside, m, c.rank)
             c.factored[slot] = group
-        reached = shifts_reached(factors, border, corner, m)
+        if c.rank == 1:
+            reached = shifts_reached(factors, border, corner, m)
+        else:
+            reached = ranked_reached(factors, border, corner, m)
+        if reached < 0:
+            return -1
         if reached > 0:
             low = group * LANES + reached
         if reached < LANES:
@@ -53,8 +64,16 @@ cdef inline int bordered_bin(Walker* c, const double* border, double corner) noe
     return min(low, c.bins - 1)
 
 
+cdef int bin_from_scratch(Walker* c, int i, Change* change) noexcept nogil:
+    """That of the changed matrix, found without disturbing the visit's own reduction."""
+    swap_in(c, i, change)
+    cdef double value = reduce_and_rank(c, &c.solver.reduction)
+    swap_in(c, i, change)
+    return bin_of(c, value)
+
+
 cdef void visit_row(Walker* c) noexcept nogil:
-    cdef int i = pick(c.rng, c.n), m = c.n - 1, j, k, _
+    cdef int i = pick(c.rng, c.n), m = c.n - 1, j, k, target, _
     cdef double* row = c.matrix + i * c.stride
     cdef double* border = c.vectors
     cdef double* trial = c.vectors + c.stride
@@ -75,10 +94,13 @@ cdef void visit_row(Walker* c) noexcept nogil:
                 if j == i:
                     corner = change.value[k]
                 else:
-                    add(trial, moved, change.value[k] - row[j],
+                    add(trial, moved, (change.value[k] - row[j]) * entry_scale(c, i, j),
                         c.spare + minor_index(c, i, j) * c.stride, m)
                     moved = trial
-            if accept_bin(c, ROWS, change.log_ratio, bordered_bin(c, moved, corner)):
+            target = bordered_bin(c, moved, matrix_entry(c, i, i, corner))
+            if target < 0:
+                target = bin_from_scratch(c, i, &change)
+            if accept_bin(c, ROWS, change.log_ratio, target):
                 swap_in(c, i, &change)
                 c.accepted[FINEST_WALK] += change.finest
                 if moved == trial:

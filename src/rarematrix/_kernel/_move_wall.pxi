@@ -33,7 +33,7 @@ cdef bint resolvent(Walker* c, double s, double least, double* g) noexcept nogil
     memset(g, 0, c.n * stride * sizeof(double))
     memset(y, 0, stride * sizeof(double))
     for k in range(c.n):
-        row = c.matrix + k * stride
+        row = matrix_row(c, k, c.vectors + 2 * stride)
         product(y, row, g, stride, k)
         slack = s - row[k] - dot(row, y, k)
         if not slack > least:
@@ -56,6 +56,9 @@ cdef inline bint propose_within(
     """
     cdef const Law* law = law_of(c, i, j)
     cdef double old = c.matrix[i * c.stride + j]
+    cdef double scale = entry_scale(c, i, j)
+    if scale != 1:
+        lower, upper = min(lower / scale, upper / scale), max(lower / scale, upper / scale)
     lower = max(old + lower, law.lower)
     upper = min(old + upper, law.upper)
     if not upper - lower < NARROW * law.scale:
@@ -74,13 +77,13 @@ cdef inline double sweep_row(
     cdef int j, k, first, second, stride = c.stride
     cdef double* row = c.matrix + i * stride
     cdef const Law* law
-    cdef double left, d, e, inverse, middle, half
+    cdef double left, scale, d, e, inverse, middle, half
     cdef bint proposed
     cdef Change change
     for j in range(c.n):
         law = law_of(c, i, j)
         proposed = False
-        if law.kind != DISCRETE and not law.has_atom:
+        if law.kind != DISCRETE and not law.has_atom and is_free(c, i, j):
             if j == i:
                 proposed = propose_within(c, i, j, -INFINITY, slack, &change)
             else:
@@ -94,7 +97,8 @@ cdef inline double sweep_row(
             if change.count == 0:
                 continue
         first = change.column[0]
-        d = change.value[0] - row[first]
+        scale = entry_scale(c, i, j)
+        d = (change.value[0] - row[first]) * scale
         left = slack - (d if j == i else d * (2 * y[first] + d * h[first * stride + first]))
         if change.count == 2:
             second = change.column[1]
@@ -105,7 +109,7 @@ cdef inline double sweep_row(
             if j != i:
                 for k in range(change.count):
                     first = change.column[k]
-                    add(y, y, change.value[k] - row[first], h + first * stride, c.n)
+                    add(y, y, (change.value[k] - row[first]) * scale, h + first * stride, c.n)
             swap_in(c, i, &change)
             slack = left
             c.accepted[WALL] += 1
@@ -122,7 +126,7 @@ cdef void sweep_under(Walker* c, double s) noexcept nogil:
     cdef double* y_scaled = y + stride
     cdef double* g = y + 2 * stride
     cdef double* g_scaled = y + 3 * stride
-    cdef double least = LEAST_SLACK * (fabs(s) + c.diagonal.scale + c.off_diagonal.scale), slack
+    cdef double least = LEAST_SLACK * (fabs(s) + c.entry_size), slack
     if not resolvent(c, s, least, h):
         return
     memset(y, 0, 2 * stride * sizeof(double))

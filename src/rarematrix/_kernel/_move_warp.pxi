@@ -48,24 +48,29 @@ cdef inline double tilt(Walker* c, Flow* flow, const Law* law, double x, double 
                    factor / (denominator * denominator))
 
 
-cdef void warp(Walker* c) noexcept nogil:
+cdef double flow_entries(Walker* c, double factor, double t) noexcept nogil:
+    """Tilt the diagonal and contract the rest. Returns ln of the ratio, with the Jacobian."""
     cdef int i, j
     cdef const Law* law
     cdef double x
     cdef Flow flow = Flow(0, 1)
-    # Up to about three standard deviations of each flow: two steps in five are accepted.
-    cdef double factor = exp(3.2 * signed_uniform(c.rng) / sqrt(2 * c.off_diagonal_count + 2))
-    cdef double t = 2.5 * signed_uniform(c.rng) / sqrt(c.n)
-    copy_matrix(c, c.spare, c.matrix)
     for i in range(c.n):
         for j in range(row_length(c, i)):
             law = law_of(c, i, j)
             x = c.matrix[i * c.stride + j]
-            if is_continuous(law, x):
+            if is_continuous(law, x) and is_free(c, i, j):
                 set_entry(c, i, j, tilt(c, &flow, law, x, t) if law == &c.diagonal
                           else contract(c, &flow, law, x, factor))
-    flow.log_ratio += c.jacobian * log(flow.jacobian)
-    if not (flow.log_ratio > -INFINITY and accept_value(c, WARP, flow.log_ratio, evaluate(c))):
+    return flow.log_ratio + c.jacobian * log(flow.jacobian)
+
+
+cdef void warp(Walker* c) noexcept nogil:
+    # Up to about three standard deviations of each flow: two steps in five are accepted.
+    cdef double factor = exp(3.2 * signed_uniform(c.rng) / sqrt(2 * c.off_diagonal_count + 2))
+    cdef double t = 2.5 * signed_uniform(c.rng) / sqrt(c.n)
+    copy_matrix(c, c.spare, c.matrix)
+    cdef double log_ratio = flow_entries(c, factor, t)
+    if not (log_ratio > -INFINITY and accept_value(c, WARP, log_ratio, evaluate(c))):
         copy_matrix(c, c.matrix, c.spare)
     c.tried[WARP] += 1
     record(c, c.n)

@@ -1,5 +1,11 @@
 # Thin wrappers, so that each numerical routine can be compared with LAPACK alone.
 
+cdef copied(const double* block, int rows, int columns, int stride):
+    found = np.empty((rows, stride))
+    memcpy(address(found), block, rows * stride * sizeof(double))
+    return found[:, :columns]
+
+
 def probe_reduction(Chain chain):
     """The diagonal and subdiagonal of T, Q, lambda_1 and its eigenvector."""
     cdef Walker* c = &chain.c
@@ -7,16 +13,16 @@ def probe_reduction(Chain chain):
     top_eigenvector(&c.reduction, c.value, c.eigenvector)
     form_basis(&c.reduction, c.spare)
     return (
-        np.array(<double[:c.n]>c.reduction.diagonal),
-        np.array(<double[:c.n]>c.reduction.beside)[:c.n - 1],
-        np.array(<double[:c.n, :c.stride]>c.spare)[:, :c.n],
+        copied(c.reduction.diagonal, 1, c.n, c.n)[0],
+        copied(c.reduction.beside, 1, c.n - 1, c.n)[0],
+        copied(c.spare, c.n, c.n, c.stride),
         c.value,
-        np.array(<double[:c.n]>c.eigenvector),
+        copied(c.eigenvector, 1, c.n, c.n)[0],
     )
 
 
 def probe_bordered_bin(Chain chain, int row, int start):
-    """The bin of lambda_1 as a visit to this row finds it, searching from the bin `start`."""
+    """The eigenvalue's bin as a visit to this row finds it, searching from the bin `start`."""
     cdef Walker* c = &chain.c
     c.bin = start
     reduce_minor(c, row, c.vectors)
@@ -28,7 +34,7 @@ def probe_resolvent(Chain chain, double s):
     cdef Walker* c = &chain.c
     if not resolvent(c, s, 1e-12, c.spare):
         return None
-    return np.array(<double[:c.n, :c.stride]>c.spare)[:, :c.n]
+    return copied(c.spare, c.n, c.n, c.stride)
 
 
 def probe_repulsion(Chain chain, double x):

@@ -15,6 +15,25 @@ cdef inline double natural_origin(const Law* law) noexcept nogil:
     return law.upper if isfinite(law.upper) else law.centre
 
 
+cdef inline int leap_length(Walker* c, int count) noexcept nogil:
+    """A number of values to step over, from 1 to about `count`, with every size as likely."""
+    return <int>exp(uniform(c.rng) * log(count))
+
+
+cdef inline void leap_to_segment(
+    Walker* c, const Law* law, double old, Change* change
+) noexcept nogil:
+    """A point in any segment of a table, whatever its mass, so r(x) is 1 / its width.
+
+    Nodes are dense wherever a law has a feature, so this finds rare islands and narrow peaks.
+    """
+    cdef int here = max(count_up_to(law.nodes, law.count - 1, old) - 1, 0)
+    cdef int there = pick(c.rng, law.count - 1)
+    cdef double width = law.nodes[there + 1] - law.nodes[there]
+    change.value[0] = law.nodes[there] + width * uniform(c.rng)
+    change.log_ratio = c.jacobian * log(width / (law.nodes[here + 1] - law.nodes[here]))
+
+
 cdef inline void walk(Walker* c, const Law* law, double old, Change* change) noexcept nogil:
     """The paper's random walk scheme, on a ladder of step lengths.
 
@@ -25,14 +44,19 @@ cdef inline void walk(Walker* c, const Law* law, double old, Change* change) noe
     cdef double step, origin
     if law.kind == DISCRETE:
         here = count_up_to(law.nodes, law.count, old) - 1
-        there = here + (2 * pick(c.rng, 2) - 1) * (1 << pick(c.rng, 3) * pick(c.rng, 3))
+        if law.count > 16 and uniform(c.rng) < 0.5:
+            there = here + (2 * pick(c.rng, 2) - 1) * leap_length(c, law.count)
+        else:
+            there = here + (2 * pick(c.rng, 2) - 1) * (1 << pick(c.rng, 3) * pick(c.rng, 3))
         if 0 <= there < law.count:
             change.value[0] = law.nodes[there]
             change.log_ratio = law.log_density[there] - law.log_density[here]
         return
     if is_atom(law, old):
         return
-    if law.kind == TABLE and uniform(c.rng) < 0.25:
+    if law.kind == TABLE and uniform(c.rng) < 0.125:
+        leap_to_segment(c, law, old, change)
+    elif law.kind == TABLE and uniform(c.rng) < 0.25:
         # Heavy tails and singular ends are crossed in ratios; the Jacobian is the ratio.
         # The longest of these leap from the bulk to a matrix with one huge entry, and back.
         rung = pick(c.rng, 3)
@@ -75,6 +99,8 @@ cdef inline void propose(Walker* c, int i, int j, Change* change) noexcept nogil
     change.count = 0
     change.log_ratio = 0
     change.finest = False
+    if not is_free(c, i, j):
+        return
     if c.pairs >= 0 and i != j:
         if uniform(c.rng) < 0.5:
             exchange(c, i, j, pick(c.rng, c.n), change)

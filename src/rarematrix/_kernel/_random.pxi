@@ -31,6 +31,12 @@ cdef inline int pick(bitgen_t* rng, int count) noexcept nogil:
     return <int>(uniform(rng) * count)
 
 
+cdef inline double ladder(bitgen_t* rng, int rungs) noexcept nogil:
+    """A symmetric step, within 1, 2, 4, ... of zero."""
+    cdef double step = signed_uniform(rng)
+    return step * (1 << pick(rng, rungs))
+
+
 cdef inline bint metropolis(bitgen_t* rng, double log_ratio) noexcept nogil:
     """u < R. A NaN is a rejection."""
     return log_ratio >= 0 or log_ratio > -random_standard_exponential(rng)

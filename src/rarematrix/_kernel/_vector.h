@@ -2,6 +2,8 @@
  *
  * Every row and vector is padded to a multiple of PADDING numbers, and these loops run
  * into the padding. Callers keep it zero in at least one factor of every product. */
+#pragma once
+
 #define PADDING 8
 
 /* The loops work on blocks of PARTS vectors, which never reach beyond the padding. */

@@ -10,8 +10,24 @@ cdef enum:  # moves, in the order of `Moves` in Python
     RECOMPUTE = 6
     REDRAW = 7
     SCREEN = 8
-    FINEST_WALK = 9  # no move of its own: the entry proposals on the lowest rung
-    COUNTERS = 10
+    RIDGE = 9
+    BLEND = 10
+    LEAP = 11
+    SWEEP = 12
+    TWEAK = 13
+    JUMP = 14
+    MOBIUS = 15
+    PART = 16
+    EIGEN = 17
+    FINEST_WALK = 18  # no move of its own: the entry proposals on the lowest rung
+    COUNTERS = 19
+
+cdef enum:  # `Form` in Python
+    SYMMETRIC = 0
+    GENERAL = 1
+    HERMITIAN = 2
+    SPECTRUM = 5
+    DRAWS = 6
 
 cdef enum:  # places in `tally`
     ROUND_TRIPS = 0
@@ -25,16 +41,30 @@ cdef enum:
     CACHED_FACTORS = 32  # groups of edges; the steps of one visit seldom span more
 
 
+cdef struct Gas:  # the joint density of a spectrum; see _gas.pxi
+    double beta
+    int samples    # M of a Wishart matrix, or 0
+    double power
+    double reach   # about the distance between the outermost eigenvalues and their neighbours
+
+
 cdef struct Walker:
     bitgen_t* rng
     # The ensemble
-    int n, columns, stride
+    int n, columns, stride, form
     bint symmetric, has_diagonal
     int pairs                # the fixed number of nonzero pairs, or -1
     Law diagonal, off_diagonal
     double off_diagonal_count  # expected number of independent nonzero entries there
+    const double* mean       # A = mean + scale * entries, or both are NULL
+    const double* scale
+    double entry_size        # typical, on the diagonal and off it together
+    Gas gas
+    void* assemble           # for DRAWS, Python that puts the matrix into the solver
     # The statistic: of cA + tI it is c^degree value + shift_gain t, where these are not NaN
-    void* statistic          # a Python function, or NULL for lambda_1 of a symmetric matrix
+    int rank                 # which eigenvalue from the top the row visits follow, or 0
+    Solver solver            # for any other statistic
+    void* statistic          # Python that computes a user's
     double degree, shift_gain
     bint failed
     # The state
@@ -49,7 +79,10 @@ cdef struct Walker:
     const double* log_factor  # Wang-Landau's ln f for each bin, or NULL
     # Proposals
     int row_steps, rungs
-    double independent_share, longest_step, scale_share
+    double independent_share, longest_step, scale_share, mirror_share
+    double* log_step         # ln of a blend's step in each bin
+    double step_rate         # how fast that adapts; 0 in production
+    double diagonal_chance   # that a new diagonal lies below a screen's edge, or 1 if unknown
     double jacobian          # 1; the tests set 0 to see the invariance checks fail
     # What is recorded
     int64_t* visits
@@ -63,12 +96,17 @@ cdef struct Walker:
     double* spare            # a matrix
     double* vectors          # four vectors
     double* eigenvector
+    const double* ones       # as many as there are columns
     double* factors
     int factored[CACHED_FACTORS]
 
 
 cdef inline const Law* law_of(const Walker* c, int i, int j) noexcept nogil:
     return &c.diagonal if i == j and c.has_diagonal else &c.off_diagonal
+
+
+cdef inline bint is_free(const Walker* c, int i, int j) noexcept nogil:
+    return c.scale == NULL or c.scale[i * c.stride + j] != 0
 
 
 cdef inline int row_length(const Walker* c, int i) noexcept nogil:
@@ -90,26 +128,12 @@ cdef inline int bin_of(const Walker* c, double value) noexcept nogil:
     return count_up_to(c.edges, c.bins - 1, value)
 
 
-cdef double call_statistic(Walker* c) noexcept with gil:
-    cdef double value = (<object>c.statistic)()
-    c.failed = isnan(value)
-    return value
-
-
-cdef double evaluate(Walker* c) noexcept nogil:
-    """The statistic of the matrix, from scratch."""
-    if c.statistic != NULL:
-        return NAN if c.failed else call_statistic(c)
-    c.reduction.n = c.n
-    copy_matrix(c, c.reduction.block, c.matrix)
-    tridiagonalize(&c.reduction)
-    return largest_eigenvalue(&c.reduction)
-
-
-cdef inline void refresh(Walker* c) noexcept nogil:
-    c.value = evaluate(c)
-    c.bin = bin_of(c, c.value)
-    c.value_known = c.reduction_current = True
+cdef inline double largest_log_weight(const Walker* c) noexcept nogil:
+    cdef int k
+    cdef double largest = -INFINITY
+    for k in range(c.bins):
+        largest = max(largest, c.log_weight[k])
+    return largest
 
 
 cdef inline void record(Walker* c, int times) noexcept nogil:

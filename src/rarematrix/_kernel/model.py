@@ -1,4 +1,4 @@
-"""What the kernel is told: the laws of the entries, the statistic, and the moves of a cycle."""
+"""What the kernel is told: the entries, the matrix that they make, and its statistic."""
 
 import math
 import sys
@@ -23,9 +23,6 @@ ROUNDING = 64 * sys.float_info.epsilon
 
 DEFECTIVE_ROUNDING = 1e-4
 """The same for discrete matrices without symmetry, where a triple root moves by eps^(1/3)."""
-
-FINEST_WALK = 9
-"""Place in a chain's counters of the shortest random walk steps; the moves come before it."""
 
 
 class Kind(IntEnum):
@@ -68,6 +65,25 @@ class Law:
             return min(self.lower, 0), max(self.upper, 0)
         return self.lower, self.upper
 
+    def below(self, x: float) -> float:
+        """P(entry < x)"""
+        if self.kind == Kind.NORMAL:
+            share = math.erfc((self.centre - x) / self.scale / math.sqrt(2)) / 2
+            share *= 2 if self.upper == self.centre else 1
+        elif self.kind == Kind.UNIFORM:
+            share = (x - self.lower) / (self.upper - self.lower)
+        elif self.kind == Kind.DISCRETE:
+            share = np.append(0, self.cumulative)[np.searchsorted(self.nodes, x)]
+        elif x <= self.nodes[0]:
+            share = 0
+        else:
+            cut = np.append(self.nodes[self.nodes < x], min(x, self.nodes[-1]))
+            with np.errstate(divide="ignore"):
+                part = ln_segment_masses(cut, np.interp(cut, self.nodes, self.log_density))
+            whole = ln_segment_masses(self.nodes, self.log_density)
+            share = math.exp(np.logaddexp.reduce(part) - np.logaddexp.reduce(whole))
+        return float(self.density * min(max(share, 0), 1) + (1 - self.density) * (x > 0))
+
     def negated(self) -> "Law":
         """The law of -x."""
         masses = np.diff(self.cumulative, prepend=0)
@@ -103,14 +119,81 @@ class Form(IntEnum):
     """It is G, and the matrix is G G*."""
     COMPLEX_FACTOR = 4
     """The same, with each complex entry as two neighbours."""
+    SPECTRUM = 5
+    """It is one row with the ascending eigenvalues, which are not independent: see `Gas`."""
+    DRAWS = 6
+    """It is one row of standard normals, from which a `Sampler` makes the matrix."""
+
+
+class Reading(IntEnum):
+    """What is read from a matrix. The last two are a user's function."""
+
+    EIGENVALUE = 0
+    SPACING = 1
+    RADIUS = 2
+    GAP = 3
+    CONDITION = 4
+    IPR = 5
+    OF_EIGENVALUES = 6
+    OF_ENTRIES = 7
+
+
+@dataclass(frozen=True)
+class Measure:
+    """A statistic that is computed from scratch at each step."""
+
+    reading: Reading
+    rank: int = 0
+    """Of an eigenvalue: 1 is the largest, and -1 the smallest."""
+    function: Callable[[Matrix], float] | None = None
+
+
+@dataclass(frozen=True)
+class Gas:
+    """The joint density of a classical ensemble's eigenvalues; _gas.pxi has the formula."""
+
+    size: int
+    beta: int
+    samples: int = 0
+    """M of a Wishart matrix, or 0 for a Gaussian one."""
+
+    @property
+    def power(self) -> float:
+        return self.beta * (self.samples - self.size + 1) / 2 - 1
+
+    @property
+    def reach(self) -> float:
+        """About the distance between the two largest eigenvalues."""
+        return float(math.sqrt(4 * self.samples or 1) * self.size ** (-1 / 6))
+
+    def matrix(self, eigenvalues: Floats, rng: np.random.Generator) -> Matrix:
+        """U diag(x) U* with a Haar-distributed U. The phases that QR leaves on U drop out."""
+        normal = rng.standard_normal((self.size, self.beta * self.size))
+        basis = np.linalg.qr(normal.view(np.complex128) if self.beta == 2 else normal)[0]
+        matrix = basis * eigenvalues @ basis.conj().T
+        return np.asarray((matrix + matrix.conj().T) / 2)
+
+
+@dataclass(frozen=True)
+class Sampler:
+    """A function that makes a matrix from standard normals, and what is known of that matrix."""
+
+    matrix: Callable[[Floats], Matrix]
+    shape: tuple[int, int]
+    is_complex: bool
+    hermitian: bool
+    has_atoms: bool
+    discrete: bool
+    typical_entry: float
 
 
 @dataclass(frozen=True, eq=False)
 class Model:
     """An array of independent entries, and the statistic that the chain is binned in.
 
-    Without a ``statistic`` that is lambda_1 of a symmetric matrix, on the fast kernel. The
-    statistic of cA + tI is ``c**degree * value + shift_gain * t``; NaN means no such rule.
+    Without a ``statistic`` that is an eigenvalue of a real symmetric matrix, on the Householder
+    kernel. The statistic of the entries cX + tI is ``c**degree * value + shift_gain * t``; NaN
+    means no such rule.
     """
 
     rows: int
@@ -120,7 +203,7 @@ class Model:
     form: Form = Form.SYMMETRIC
     pairs: int = -1
     """The fixed number of nonzero off-diagonal pairs, or -1."""
-    statistic: Callable[[Floats], float] | None = None
+    statistic: Measure | None = None
     rank: int = 1
     """Without a ``statistic``, which eigenvalue from the top."""
     degree: float = 1.0
@@ -128,14 +211,25 @@ class Model:
     mean: Floats | None = None
     scale: Floats | None = None
     """If these two are given, the matrix is mean + scale * entries, entry by entry."""
+    gas: Gas | None = None
+    sampler: Sampler | None = None
 
     @property
     def symmetric(self) -> bool:
+        """Whether one triangle of the entries repeats the other."""
         return self.form == Form.SYMMETRIC
 
     @property
     def hermitian(self) -> bool:
-        return self.form != Form.GENERAL
+        return self.sampler.hermitian if self.sampler else self.form != Form.GENERAL
+
+    @property
+    def is_complex(self) -> bool:
+        if self.gas:
+            return self.gas.beta == 2
+        if self.sampler:
+            return self.sampler.is_complex
+        return self.form in (Form.HERMITIAN, Form.COMPLEX_FACTOR)
 
     @property
     def is_factor(self) -> bool:
@@ -144,21 +238,30 @@ class Model:
     @property
     def has_diagonal(self) -> bool:
         """Whether the diagonal of the entries is that of the matrix."""
-        return not self.is_factor
+        return self.form in (Form.SYMMETRIC, Form.GENERAL, Form.HERMITIAN)
+
+    @property
+    def calls_python(self) -> bool:
+        return bool(self.sampler or (self.statistic and self.statistic.function))
 
     @property
     def shape(self) -> tuple[int, int]:
         """That of the matrix."""
-        return self.rows, self.rows
+        if self.sampler:
+            return self.sampler.shape
+        return (self.columns, self.columns) if self.gas else (self.rows, self.rows)
 
-    def factor(self, entries: Floats) -> Matrix:
-        """G, where the matrix is G G*."""
-        return entries.view(np.complex128) if self.form == Form.COMPLEX_FACTOR else entries
+    @property
+    def size(self) -> int:
+        """N, or for a rectangle its shorter side."""
+        return min(self.shape)
 
     def matrix(self, entries: Floats) -> Matrix:
-        """A new array with the matrix that these entries make."""
+        """A new array with the matrix that these entries make. A spectrum needs `Gas.matrix`."""
+        if self.sampler:
+            return self.sampler.matrix(entries[0])
         if self.is_factor:
-            g = self.factor(entries)
+            g = entries.view(np.complex128) if self.is_complex else entries
             return np.asarray(g @ g.T.conj())
         if self.form == Form.HERMITIAN:
             part = _half(self.rows) * entries
@@ -173,6 +276,10 @@ class Model:
         mean = None if self.mean is None else -self.mean
         return replace(self, diagonal=on, off_diagonal=off, mean=mean)
 
+    def spectrum(self, gas: Gas) -> "Model":
+        """The model of its eigenvalues alone."""
+        return replace(self, rows=1, columns=gas.size, form=Form.SPECTRUM, gas=gas)
+
     @property
     def entries(self) -> int:
         """The number of independent entries."""
@@ -183,7 +290,11 @@ class Model:
         """The expected number of independent nonzero entries off the diagonal."""
         if self.pairs >= 0:
             return self.pairs
-        return (self.entries - self.has_diagonal * self.rows) * self.off_diagonal.density
+        count = self.entries - self.has_diagonal * self.rows
+        if self.scale is not None:
+            free = np.count_nonzero(self.scale) - np.count_nonzero(self.scale.diagonal())
+            count = int(free) // (1 + self.symmetric)
+        return count * self.off_diagonal.density
 
     @property
     def is_tabulated(self) -> bool:
@@ -191,70 +302,40 @@ class Model:
 
     @property
     def has_atoms(self) -> bool:
-        return not (self.diagonal.continuous and self.off_diagonal.continuous)
+        """Whether an entry of the matrix can take one value with a positive probability."""
+        if self.sampler:
+            return self.sampler.has_atoms
+        fixed = self.scale is not None and not self.scale.all()
+        return fixed or not (self.diagonal.continuous and self.off_diagonal.continuous)
 
     @property
     def typical_entry(self) -> float:
-        return max(abs(law.centre) + law.scale for law in (self.diagonal, self.off_diagonal))
+        if self.sampler:
+            return self.sampler.typical_entry
+        size = max(abs(law.centre) + law.scale for law in (self.diagonal, self.off_diagonal))
+        if self.mean is not None and self.scale is not None:
+            return float((abs(self.mean) + size * abs(self.scale)).max())
+        return size
+
+    @property
+    def entry_size(self) -> float:
+        """The scale against which the slack under a wall counts as none."""
+        laws = self.diagonal.scale + self.off_diagonal.scale
+        return laws if self.scale is None else self.typical_entry
 
     @property
     def relative_rounding(self) -> float:
-        return ROUNDING * self.rows
+        return ROUNDING * self.size
 
     @property
     def eigenvalue_rounding(self) -> float:
-        if not self.hermitian and self.diagonal.kind == self.off_diagonal.kind == Kind.DISCRETE:
+        discrete = self.diagonal.kind == self.off_diagonal.kind == Kind.DISCRETE
+        if not self.hermitian and (self.sampler.discrete if self.sampler else discrete):
             return DEFECTIVE_ROUNDING * self.typical_entry
         return self.relative_rounding * self.typical_entry
-
-    @property
-    def largest_bounds(self) -> tuple[float, float]:
-        """Of lambda_1: below, from a 2 x 2 minor or else the trace; above, from Gershgorin."""
-        (least, most), off = self.diagonal.support, self.off_diagonal
-        if self.rows == 1 or self.pairs == 0:
-            return least, most
-        lower, upper = off.support
-        nearest = abs(off.nodes).min() if off.kind == Kind.DISCRETE else max(lower, -upper, 0)
-        return least + nearest * self.symmetric, most + (self.rows - 1) * max(-lower, upper)
 
 
 @cache
 def _half(size: int) -> Matrix:
     """Turns the entries of a Hermitian matrix H into a P with H = P + P*."""
     return np.triu(np.ones((size, size)), 1) + 1j * np.tri(size, k=-1) + np.eye(size) / 2
-
-
-MOVE_NAMES = (
-    "rows", "wall", "spike", "affine", "congruence", "warp", "recompute", "redraw", "screen"
-)  # fmt: skip
-
-
-@dataclass(frozen=True)
-class Moves:
-    """How many moves of each kind make a cycle, and how entries are proposed."""
-
-    rows: int = 0
-    wall: int = 0
-    spike: int = 0
-    affine: int = 0
-    congruence: int = 0
-    warp: int = 0
-    recompute: int = 0
-    redraw: int = 0
-    screen: int = 0
-    row_steps: int = 1
-    """Entry steps in each visit to a row."""
-    independent_share: float = 0.5
-    """Share of entry proposals drawn from the law itself; the rest are random walk steps."""
-    longest_step: float = 2.0
-    """The longest random walk step, in units of a draw from the law."""
-    rungs: int = 2
-    """Number of step lengths, each a quarter of the one before."""
-    scale_share: float = 0.7
-    """Share of affine tries that stretch; the rest shift."""
-    jacobian: float = 1.0
-    """The power of every Jacobian. Only the negative controls of the tests change it."""
-
-    @property
-    def counts(self) -> list[int]:
-        return [getattr(self, name) for name in MOVE_NAMES]

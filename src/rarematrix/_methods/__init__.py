@@ -25,6 +25,9 @@ ESTIMATES = {
 }
 """The class of each kind of estimate, by the key under which a saved result holds them."""
 
+KERNELS = ("spectrum", "entries")
+"""What a chain can walk on."""
+
 PROPOSALS = ("independent", "random-walk")
 """The paper's two ways of proposing an entry."""
 

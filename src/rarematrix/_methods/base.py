@@ -83,6 +83,8 @@ class Outcome:
     entries: Floats
     """Matrices from the event, as `Problem.matrix` takes them."""
     builds: tuple[str, ...]
+    went_over: str = ""
+    """The method that finished it, if that is not the one that began it."""
 
 
 class Run(ABC):
@@ -94,6 +96,12 @@ class Run(ABC):
 
     options: ClassVar[tuple[str, ...]] = ()
     """The settings that only this method takes."""
+    kernels: ClassVar[tuple[str, ...]] = ("entries",)
+    """Those that it runs on, in order of preference."""
+    quicker: ClassVar[tuple[str, ...]] = ()
+    """The methods that a long run on the entries suggests, where they serve."""
+    successor: ClassVar[str] = ""
+    """The method that takes over, where it serves, if this one gets stuck."""
 
     def __init__(self, problem: Problem, settings: Settings, seed: np.random.SeedSequence) -> None:
         """``settings`` are those of one replica."""
@@ -113,6 +121,11 @@ class Run(ABC):
     @property
     def max_steps(self) -> int:
         return self.settings.max_steps or DEFAULT_STEPS
+
+    @property
+    def stuck(self) -> bool:
+        """Whether it has given up because it made no progress."""
+        return False
 
     @property
     @abstractmethod

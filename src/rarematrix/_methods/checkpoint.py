@@ -1,13 +1,38 @@
 """The whole state of a run's replicas, saved and restored bit for bit."""
 
-import os
-from dataclasses import dataclass
-from typing import Any
+from __future__ import annotations
 
-from rarematrix import _storage
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from rarematrix import _files, _storage
 from rarematrix._inputs import InputError
-from rarematrix._methods.base import Run
-from rarematrix._problems.identity import differences
+from rarematrix._problems.identity import differences, in_words
+
+if TYPE_CHECKING:
+    from rarematrix._methods.base import Run
+
+
+class ForeignState(Exception):
+    """A run has found that a state is not of its own problem. The message says why."""
+
+
+def _read(path: str | os.PathLike[str]) -> dict[str, Any] | None:
+    if _files.is_stream(path):
+        raise InputError(f"checkpoint: nothing can be read back from {path}; name a plain file")
+    if not os.path.exists(path):
+        return None
+    content = _storage.read(path, "checkpoint")
+    content["settings"].setdefault("kernel", "entries")  # Release 0.1.0 had no other.
+    return content
+
+
+def stored_identity(path: str | os.PathLike[str]) -> dict[str, Any]:
+    """That of the runs in a file, or nothing if there is no file yet."""
+    content = _read(path)
+    return dict(content["settings"]) if content else {}
 
 
 @dataclass(frozen=True)
@@ -18,23 +43,30 @@ class Checkpoint:
     identity: dict[str, Any]
     """Everything that decides the runs: all settings but the error and the budget."""
 
-    def save(self, runs: list[Run]) -> None:
+    def save(self, runs: Sequence[Run]) -> None:
         content = {"settings": self.identity, "runs": [run.state() for run in runs]}
         _storage.write(self.path, "checkpoint", content)
 
-    def resume(self, runs: list[Run]) -> None:
+    def resume(self, runs: Sequence[Run]) -> None:
         """Put the runs where the file left them, if there is a file."""
-        if not os.path.lexists(self.path):
+        if (content := _read(self.path)) is None:
             return
-        content = _storage.read(self.path, "checkpoint")
         stored = content["settings"]
         if other := [
             f"{key} {stored.get(key)!r}, not {self.identity.get(key)!r}"
+            if in_words(key) == key
+            else f"{in_words(key)} has changed"
             for key in differences(stored, self.identity)
         ]:
-            raise InputError(
-                f"the checkpoint {self.path} was made with other settings "
-                f"({'; '.join(other)}) and was left as it is. Use those, or another file"
-            )
+            raise self._refusal("; ".join(other))
         for run, state in zip(runs, content["runs"], strict=True):
-            run.restore(state)
+            try:
+                run.restore(state)
+            except ForeignState as cause:
+                raise self._refusal(str(cause)) from None
+
+    def _refusal(self, cause: str) -> InputError:
+        return InputError(
+            f"the checkpoint {self.path} was made with other settings ({cause}) and was left as "
+            "it is. Use those, or another file"
+        )

@@ -1,73 +1,64 @@
-"""Running chains to their end: on threads, with checkpoints, signals and a progress bar."""
+"""Running replicas to their end: on threads, with checkpoints, signals and progress."""
 
-import os
 import signal
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from functools import partial
 from typing import Any
 
 import numpy as np
-from tqdm import tqdm
 
-from rarematrix._methods import method
+from rarematrix import _cores
+from rarematrix._methods import relay
 from rarematrix._methods.base import Outcome, Run
 from rarematrix._methods.checkpoint import Checkpoint
+from rarematrix._methods.progress import Display
 from rarematrix._methods.settings import Settings
 from rarematrix._problems.problem import Problem
 
 TURN = 0.25
-"""Seconds for which chains run before signals, checkpoints and progress are attended to."""
+"""Seconds for which runs go on before signals, checkpoints and progress are attended to."""
 
 
 def sample(problem: Problem, settings: Settings, identity: dict[str, Any]) -> list[Outcome]:
     """Run each replica of the method that the settings name."""
     each = settings.of_one_replica()
     runs = [
-        method(settings.method)(problem, each, np.random.SeedSequence(settings.seed, spawn_key=[k]))
-        for k in range(settings.replicas)
+        relay.start(problem, each, np.random.SeedSequence(settings.seed, spawn_key=[replica]))
+        for replica in range(settings.replicas)
     ]
     checkpoint = None
     if settings.checkpoint is not None:
         chains = {"seed": settings.seed, "replicas": settings.replicas, "matrices": each.matrices}
+        chains["kernel"] = problem.kernel
         checkpoint = Checkpoint(settings.checkpoint, settings.checkpoint_every, identity | chains)
-    complete(runs, checkpoint, settings.progress)
+        checkpoint.resume(runs)
+    # Again, for starting the runs may have loaded another BLAS.
+    with _cores.one_blas_thread(), Display(runs, settings) as display:
+        _complete(runs, checkpoint, display)
     return [run.outcome() for run in runs]
 
 
-def complete(runs: list[Run], checkpoint: Checkpoint | None, progress: bool) -> None:
+def _complete(runs: Sequence[Run], checkpoint: Checkpoint | None, display: Display) -> None:
     """Advance every run until it is over. A signal takes effect after the state is saved."""
-    if checkpoint:
-        checkpoint.resume(runs)
     # Python functions share the interpreter's lock, so threads would only slow them down.
-    workers = min(len(runs), _cores()) if runs[0].problem.model.statistic is None else 1
-    layout = "{desc} {percentage:3.0f}%|{bar}| {elapsed}"
+    workers = 1 if runs[0].problem.model.calls_python else min(len(runs), _cores.granted())
+    turn = partial(_take_turn, seconds=min(TURN, checkpoint.every if checkpoint else 1))
     saved = -float("inf")  # a first save at once finds an unwritable path before any work
-    with (
-        ThreadPoolExecutor(workers) as pool,
-        tqdm(total=1, disable=not progress, leave=False, bar_format=layout) as bar,
-    ):
+    with ThreadPoolExecutor(workers) as pool:
         while not all(run.over for run in runs):
             with _deferred_signals() as received:
                 while not received and (busy := [run for run in runs if not run.over][:workers]):
                     if checkpoint and time.monotonic() - saved >= checkpoint.every:
                         saved = time.monotonic()
                         checkpoint.save(runs)
-                    turn = partial(
-                        _take_turn, seconds=min(TURN, checkpoint.every if checkpoint else 1)
-                    )
                     list(pool.map(turn, busy) if len(busy) > 1 else map(turn, busy))
-                    bar.n = sum(np.nan_to_num(run.progress().share) for run in runs) / len(runs)
-                    bar.set_description_str(busy[0].progress().phase)
+                    display.update()
                 if checkpoint:
                     checkpoint.save(runs)
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _take_turn(run: Run, seconds: float) -> None:

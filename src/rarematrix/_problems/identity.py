@@ -1,9 +1,9 @@
 """Whether a stored run is of the problem at hand."""
 
 from collections.abc import Callable, Mapping
-from operator import eq
 from typing import Any
 
+from rarematrix._problems.functions.recognition import same_fingerprint
 from rarematrix._problems.laws import same_summary
 
 
@@ -11,16 +11,35 @@ def _same_laws(first: list[Any], second: list[Any]) -> bool:
     return first[2:] == second[2:] and all(map(same_summary, first[:2], second[:2]))
 
 
-_COMPARISONS: dict[str, Callable[[Any, Any], bool]] = {"laws": _same_laws}
+_COMPARISONS: dict[str, Callable[[Any, Any], bool]] = {
+    "laws": _same_laws,
+    "function_fingerprint": same_fingerprint,
+    "ensemble_fingerprint": same_fingerprint,
+}
 """For the keys whose values can differ although they mean the same."""
+
+_WORDS = {
+    "laws": "one of the laws of the entries",
+    "function_fingerprint": "the function that is the statistic",
+    "ensemble_fingerprint": "the function that is the ensemble",
+}
+
+_OPTIONAL = ("function_fingerprint",)
+"""Files of release 0.1.0 lack these."""
 
 
 def differences(first: Mapping[str, Any], second: Mapping[str, Any]) -> list[str]:
     """The keys in which two identities differ."""
 
     def same(key: str) -> bool:
-        if first.get(key) is None or second.get(key) is None:
-            return first.get(key) is second.get(key)
-        return bool(_COMPARISONS.get(key, eq)(first[key], second[key]))
+        a, b = first.get(key), second.get(key)
+        if a is None or b is None:
+            return a is b or key in _OPTIONAL
+        return _COMPARISONS[key](a, b) if key in _COMPARISONS else bool(a == b)
 
     return [key for key in {**first, **second} if not same(key)]
+
+
+def in_words(key: str) -> str:
+    """What a user would call a key whose value says nothing to them; else the key itself."""
+    return _WORDS.get(key, key)

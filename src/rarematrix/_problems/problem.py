@@ -1,9 +1,11 @@
 """An ensemble, a statistic and a question, as the model that the kernel samples."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
+
+import numpy as np
 
 from rarematrix import _inputs
 from rarematrix._inputs import MAX_DEPTH, InputError
@@ -23,6 +25,8 @@ class Problem:
     parameters: dict[str, float]
     statistic: Statistic
     question: Event | Tails
+    drawn: Model
+    """The ensemble's entries, as it defines them."""
     model: Model
     sign: int
     """-1 when the kernel samples -A, whose largest eigenvalue is minus the smallest of A."""
@@ -32,6 +36,10 @@ class Problem:
     """Values closer than this cannot be told apart."""
     ln_condition: float | None = None
     """For the two-stage method, ln P(every diagonal entry is negative)."""
+
+    @property
+    def kernel(self) -> str:
+        return "spectrum" if self.model.gas else "entries"
 
     @property
     def sides(self) -> tuple[int, ...]:
@@ -77,8 +85,10 @@ class Problem:
             return 0.0
         return None
 
-    def matrix(self, entries: Floats) -> Matrix:
-        """The user's matrix, from the entries that the kernel holds."""
+    def matrix(self, entries: Floats, rng: np.random.Generator) -> Matrix:
+        """The user's matrix, from what the kernel holds. A spectrum gets random eigenvectors."""
+        if self.model.gas:
+            return self.model.gas.matrix(entries[0], rng)
         return self.sign * self.model.matrix(entries)
 
     def identity(self) -> dict[str, Any]:
@@ -88,8 +98,8 @@ class Problem:
             "size": self.size,
             "parameters": self.parameters,
             "statistic": self.statistic.name,
-            **self.ensemble.identity(),
-            **self.statistic.identity(self.model),
+            **self.ensemble.identity(self.drawn),
+            **self.statistic.identity(self.drawn),
             **self.question.as_given(),
         }
 
@@ -100,17 +110,28 @@ def pose(
     parameters: Mapping[str, object],
     statistic: object,
     question: Event | Tails,
+    kernels: Sequence[str] = ("entries",),
 ) -> Problem:
-    """Check what the user gave, and choose the model to sample."""
-    rows = _inputs.size(size)
+    """Check what the user gave, and choose the first of the kernels that serves it."""
     definition = ensembles.resolve(ensemble)
+    rows = _checked_size(definition, size)
     values = definition.values(rows, parameters)
     measure = statistics.resolve(statistic)
-    drawn = definition.model(rows, values)
-    model = measure.binned(drawn)
+    drawn = walked = definition.model(rows, values)
+    if kernels[0] == "spectrum":
+        gas = definition.gas(rows, values)
+        if gas and measure.of_eigenvalues:
+            walked = drawn.spectrum(gas)
+        elif "entries" not in kernels:
+            cause = f"the eigenvalues of {definition} have no known joint density"
+            if gas:
+                cause = f"{measure.name} may depend on more than the eigenvalues (see Spectral)"
+            raise InputError(f"kernel: spectrum cannot be used, for {cause}; choose entries")
+    model, sign = measure.binned(walked), measure.sign(walked)
+    lower, upper = sorted(sign * bound for bound in measure.bounds(drawn))
     problem = Problem(
-        definition, rows, values, measure, question,
-        model, measure.sign(drawn), measure.bounds(model), measure.resolution(model),
+        definition, rows, values, measure, question, drawn,
+        model, sign, (lower, upper), measure.resolution(drawn, bool(model.gas)),
     )  # fmt: skip
     if isinstance(question, Tails) or problem.known_ln_p is not None:
         return problem
@@ -121,6 +142,16 @@ def pose(
         )
     definite = question.side * measure.extreme < 0 and question.side * question.threshold >= 0
     return _of_definite_matrices(problem) if definite else problem
+
+
+def _checked_size(ensemble: Definition, given: object) -> int:
+    own = ensemble.own_size()
+    if given is None and own is None:
+        raise InputError("size: it is missing; give N, the number of rows")
+    size = _inputs.size(own if given is None else given)
+    if own not in (None, size):
+        raise InputError(f"size: {size} is not that of the given matrix, which has {own} rows")
+    return size
 
 
 def _of_definite_matrices(problem: Problem) -> Problem:

@@ -27,7 +27,8 @@ def probability(problem: Problem, settings: Settings) -> Probability:
         own = fields | _sampled_fields(problem, settings, outcome, replica)
         cut, side = problem.sign * problem.cut, problem.question.sides[0]
         ln_p, error = pooled(own["_estimates"], cut, side)
-        found = np.array([problem.matrix(entries) for entries in outcome.entries])
+        rng = np.random.default_rng(np.random.SeedSequence(settings.seed, spawn_key=[replica, 0]))
+        found = np.array([problem.matrix(entries, rng) for entries in outcome.entries])
         parts.append(
             Probability(
                 **own,
@@ -61,6 +62,7 @@ def _fields(problem: Problem, settings: Settings, identity: dict[str, Any]) -> d
         "reason": "",
         "steps": 0,
         "acceptance": math.nan,
+        "kernel": problem.kernel,
         "kernel_build": BUILD,
         "version": rarematrix.__version__,
         "_settings": identity,
@@ -75,7 +77,10 @@ def _sampled_fields(
 ) -> dict[str, Any]:
     """Those that sampling replaces."""
     estimates = [outcome.estimate] if outcome.estimate else []
+    note = f"method {settings.method} got stuck, and the run went over to {outcome.went_over}"
     return {
+        "method": outcome.went_over or settings.method,
+        "note": note if outcome.went_over else "",
         "error": settings.of_one_replica().error,
         "reason": outcome.reason,
         "steps": outcome.steps,

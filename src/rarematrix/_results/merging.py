@@ -9,7 +9,7 @@ from scipy.special import chdtrc
 
 from rarematrix._inputs import InputError
 from rarematrix._methods.base import average
-from rarematrix._problems.identity import differences
+from rarematrix._problems.identity import differences, in_words
 from rarematrix._results.result import Probability
 
 DISAGREEMENT = 1e-4
@@ -26,10 +26,11 @@ def merge(results: Iterable[Probability]) -> Probability:
     if not runs or not all(isinstance(run, Probability) for run in runs):
         raise InputError("merge needs one or more probabilities; densities cannot be merged")
     runs.sort(key=lambda run: run._streams)
-    first = runs[0]
+    first, identity = runs[0], runs[0]._settings
     for run in runs:
-        if other := differences(first._settings, run._settings):
-            raise InputError(f"these runs differ in {', '.join(other)}; merge only replicas")
+        if other := ", ".join(map(in_words, differences(identity, run._settings))):
+            raise InputError(f"these runs differ in {other}; merge only replicas")
+        identity = run._settings | identity  # An older file may say less than the next.
     streams = [stream for run in runs for stream in run._streams]
     if len(set(map(tuple, streams))) < len(streams):
         raise InputError("two of these runs share a seed, and so are one run; use different seeds")
@@ -46,14 +47,22 @@ def merge(results: Iterable[Probability]) -> Probability:
         reason="; ".join(reasons) or _disagreement(estimates),
         steps=sum(run.steps for run in runs),
         acceptance=math.fsum(run.acceptance for run in runs) / len(runs),
-        kernel_build="+".join(sorted({b for run in runs for b in run.kernel_build.split("+")})),
-        version="+".join(sorted({run.version for run in runs})),
+        method=_joined(run.method for run in runs),
+        kernel=_joined(run.kernel for run in runs),
+        kernel_build=_joined(run.kernel_build for run in runs),
+        version=_joined(run.version for run in runs),
+        note=max(run.note for run in runs),
+        _settings=identity,
         matrices=np.concatenate([run.matrices for run in runs]),
         _streams=streams,
         _estimates=tuple(each for run in runs for each in run._estimates),
     )
     # A method may know better than to average logarithms.
     return merged._pooled() if len(runs) > 1 and math.isfinite(ln_p) and error else merged
+
+
+def _joined(labels: Iterable[str]) -> str:
+    return "+".join(sorted({part for label in labels for part in label.split("+")}))
 
 
 def _disagreement(estimates: list[tuple[float, float]]) -> str:

@@ -46,8 +46,9 @@ def _lines(row: Mapping[str, Any], diagnostics: str) -> list[str]:
     if not row["converged"]:
         lines[0] += f" NOT CONVERGED: {row['reason']}"
     if diagnostics:
+        on_spectrum = " on the spectrum" * (row["kernel"] == "spectrum")
         lines.append(
-            f"method {row['method']}, seed {row['seed']}: {row['steps']:.2g} steps, "
+            f"method {row['method']}{on_spectrum}, seed {row['seed']}: {row['steps']:.2g} steps, "
             f"{diagnostics}, acceptance {row['acceptance']:.2f}"
         )
     return lines + [row["note"]] * bool(row["note"])

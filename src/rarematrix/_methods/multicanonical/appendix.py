@@ -13,7 +13,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from rarematrix._kernel.model import Counts, Floats, Moves
+from rarematrix._kernel.model import Counts, Floats
+from rarematrix._kernel.moves import Moves
+from rarematrix._methods.base import Progress
 from rarematrix._methods.multicanonical.mix import PAPER_CYCLE, paper_moves
 from rarematrix._methods.multicanonical.phase import GaveUp
 
@@ -81,3 +83,10 @@ class Appendix:
         if self.loops >= MAX_OUTER_LOOPS:
             raise GaveUp(f"the histogram became flat only {self.stage - 1} times")
         return self.stage >= STAGES
+
+    def progress(self, walk: Walk) -> tuple[Progress, float]:
+        depth = float(np.ptp(self.log_weight[1:-1]))
+        found = Progress(f"tuning, n_c = {self.stage}", math.nan, depth, walk.chain.round_trips)
+        # Production takes about as long again.
+        loops = self.loops * (2 * STAGES / self.stage - 1)
+        return found, loops * INNER_STEPS / PAPER_CYCLE

@@ -1,34 +1,80 @@
 """The default method: a pilot, Wang-Landau tuning, and production, with every valid move."""
 
+import math
+from dataclasses import replace
+
 import numpy as np
 from scipy.special import logsumexp
 
 from rarematrix._kernel.model import Floats
 from rarematrix._methods.multicanonical import mix, validity
 from rarematrix._methods.multicanonical.histogram import Histogram
+from rarematrix._methods.multicanonical.patience import cycle_seconds
 from rarematrix._methods.multicanonical.phase import Phase
 from rarematrix._methods.multicanonical.pilot import Pilot
-from rarematrix._methods.multicanonical.production import Production
+from rarematrix._methods.multicanonical.production import Production, round_trips_needed
 from rarematrix._methods.multicanonical.tuning import Tuning
 from rarematrix._methods.multicanonical.walk import Walk
 
 COMMON = 2.0
 """Down to this -ln P, independent matrices do as well as a chain."""
+FINEST_BIN = 0.4
+"""The pilot aims for edges one unit of ln P apart, and seldom puts them closer than this."""
 TRIM_MARGIN = 2.0
 """Tuned weights are off by about 0.4, so a density's bins go this far beyond its depth."""
 
 
 class Fast(Walk):
     phases = (Pilot, Tuning, Production)
+    kernels = ("spectrum", "entries")
+    quicker = ("growth",)
+    successor = "growth"
 
     def following(self, phase: Phase) -> Phase:
         if isinstance(phase, Tuning):
+            if self.is_outrun(phase):
+                return self.unweighted(phase.edges, mix.INDEPENDENT)
+            if coarser := self._coarsened(phase):
+                return coarser
             edges, ln_p, share = self._trim(phase.edges, phase.ln_p, phase.share)
-            return Production.start(self, phase.moves, edges, np.log(share) - ln_p)
+            production = Production.start(self, phase.moves, edges, np.log(share) - ln_p)
+            first = int(np.searchsorted(phase.edges, edges[0]))
+            return replace(production, log_step=phase.log_step[first : first + len(share)])
         assert isinstance(phase, Pilot)
         if phase.ln_p[-(self.problem.sides[0] > 0)] > -COMMON:
             return self.unweighted(phase.edges, mix.INDEPENDENT)
-        return Tuning.start(phase.moves, phase.edges, phase.ln_p, phase.cycles)
+        return Tuning.start(phase)
+
+    def is_outrun(self, tuning: Tuning) -> bool:
+        """Both times are those to an error of 0.1, so that the error asked for decides nothing."""
+        model = self.problem.model
+        if self.problem.cut is None or not (tuning.moves.blend or tuning.moves.mobius):
+            return False
+        if model.gas and not model.calls_python:
+            return False
+        depth = min(-tuning.ln_p[-(self.problem.sides[0] > 0)], 100)
+        simple = 100 * math.exp(depth) * cycle_seconds(model, mix.INDEPENDENT)
+        spent = tuning.cycles * cycle_seconds(model, tuning.moves)
+        chain = spent / (tuning.round_trips + 1) * round_trips_needed(0.1)
+        return chain > simple and (tuning.complete or spent > simple / 10)
+
+    def _coarsened(self, tuning: Tuning) -> Tuning | None:
+        """Tuning anew on fewer bins, if it has found a route that makes many of them needless."""
+        if self.problem.cut is None or not tuning.moves.leap:
+            return None
+        order = slice(None, None, -self.problem.sides[0])  # from the event inward
+        tails, kept = np.logaddexp.accumulate(tuning.ln_p[order]), [0]
+        for place in range(1, len(tuning.edges)):
+            if tails[place] - tails[kept[-1]] > FINEST_BIN:
+                kept.append(place)
+        if len(kept) > 0.75 * len(tuning.edges):
+            return None
+        starts = [0, *np.add(kept, 1)]
+        ln_p = np.logaddexp.reduceat(tuning.ln_p[order], starts)[order]
+        log_step = np.maximum.reduceat(tuning.log_step[order], starts)[order]
+        edges = tuning.edges[order][kept][order]
+        found = Pilot(tuning.moves, [], edges, ln_p, cycles=tuning.pilot_cycles, log_step=log_step)
+        return Tuning.start(found)
 
     def _trim(self, edges: Floats, ln_p: Floats, share: Floats) -> tuple[Floats, Floats, Floats]:
         """Merge the bins of a density that tuning found to be deeper than needed."""

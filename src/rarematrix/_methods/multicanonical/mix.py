@@ -6,10 +6,14 @@ The counts decide only the speed. Each kind of move gets about the time of one r
 import math
 from dataclasses import replace
 
-from rarematrix._kernel.model import Kind, Model, Moves
+from rarematrix._kernel.model import Kind, Model
+from rarematrix._kernel.moves import Moves
 
 PAPER_CYCLE = 100
 """Steps of the paper's method between two values of the trace."""
+
+RIDGE_TRIES = 12
+"""Enough to forget where on the ridge the walker was."""
 
 INDEPENDENT = Moves(redraw=1)
 """A new matrix in each cycle."""
@@ -17,31 +21,62 @@ INDEPENDENT = Moves(redraw=1)
 
 def fast_moves(model: Model, lower: bool, upper: bool) -> Moves:
     """The moves for a run that goes into the lower tail, the upper one, or both."""
-    size, diagonal, off = model.rows, model.diagonal, model.off_diagonal
-    moves = _affine(model)
-    can_warp = diagonal.kind != Kind.DISCRETE or off.kind != Kind.DISCRETE
+    if model.gas:
+        return _spectrum_moves(model)
     if model.statistic is not None:
-        steps = min(model.entries + 4, 32)
-        return replace(moves, recompute=steps, warp=can_warp * max(1, steps // 8))
-
+        return _general_moves(model)
+    size, diagonal, off = model.rows, model.diagonal, model.off_diagonal
     # Most proposals in a sparse row leave a zero as it is, and cost nothing.
-    moves = replace(moves, rows=1, row_steps=(6 if off.has_atom else 2) * size + 8)
-    dense = not model.has_atoms
+    moves = replace(_affine(model), rows=1, row_steps=(6 if off.has_atom else 2) * size + 8)
+    if model.scale is not None:
+        # An entry that does not matter in typical matrices may rule a tail, from far out.
+        moves = replace(moves, longest_step=8, rungs=3)
+    dense = not model.has_atoms and model.scale is None and model.rank == 1
     congruent = dense and off.kind != Kind.TABLE and off.centre == 0 and size > 1
     if dense and diagonal.kind == off.kind == Kind.NORMAL and math.isinf(diagonal.upper):
         moves = replace(moves, spike=8 * upper)
         if congruent:
-            return replace(moves, congruence=(size + 1) // 2)
+            return replace(moves, congruence=(size + 1) // 2, affine=0, ridge=RIDGE_TRIES)
+    can_warp = diagonal.kind != Kind.DISCRETE or off.kind != Kind.DISCRETE
     # Next to a constant diagonal, a warp of normal entries is just a dearer affine move.
     can_warp &= not (diagonal.kind == Kind.DISCRETE and off.kind == Kind.NORMAL and moves.affine)
+    wall = lower and model.rank == 1
     return replace(
         moves,
-        rows=1 + upper * (size // 16),
-        wall=int(lower),
+        rows=1 + (upper or not wall) * (size // 16),
+        wall=int(wall),
         congruence=congruent * (1 + size // 8),
         warp=3 * can_warp,
         independent_share=0.8 if off.has_atom and not upper else 0.5,
     )
+
+
+def _general_moves(model: Model) -> Moves:
+    """Each step but an affine one costs a solve."""
+    laws = (model.diagonal, model.off_diagonal)
+    # Single entries cross heavy tails, and move the nonzero ones of a fixed count.
+    rough = model.is_tabulated or model.pairs >= 0 or model.off_diagonal.kind == Kind.DISCRETE
+    continuous = any(law.kind != Kind.DISCRETE for law in laws)
+    moves = replace(_affine(model), leap=3 * continuous)
+    normal = all(law.kind == Kind.NORMAL for law in laws) and not model.has_atoms
+    if model.symmetric and normal and model.scale is None:
+        return replace(moves, blend=9, eigen=5)
+    return replace(moves, blend=7, recompute=7) if rough else replace(moves, blend=13)
+
+
+def _spectrum_moves(model: Model) -> Moves:
+    assert model.gas and model.statistic
+    size, rank = model.size, model.statistic.rank
+    if model.calls_python:  # Every step costs a call, and collective steps go furthest.
+        return Moves(
+            sweep=1, tweak=4, jump=int(size > 1), mobius=8 + size // 2, part=4 * (size > 1)
+        )
+    ridge = RIDGE_TRIES * (rank != 0 and not model.gas.samples and size > 1)
+    inner = size > 1 and abs(rank) != 1
+    return Moves(
+        sweep=1, tweak=3, jump=int(size > 1), ridge=ridge,
+        mobius=6 if ridge else 12 + size // 2, part=inner * (4 if rank else 8),
+    )  # fmt: skip
 
 
 def _affine(model: Model) -> Moves:

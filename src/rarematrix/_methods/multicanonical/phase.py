@@ -4,7 +4,9 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any, ClassVar, Protocol
 
-from rarematrix._kernel.model import Floats, Moves
+from rarematrix._kernel.model import Floats
+from rarematrix._kernel.moves import Moves
+from rarematrix._methods.base import Progress
 
 if TYPE_CHECKING:
     from rarematrix._methods.multicanonical.walk import Walk
@@ -23,6 +25,9 @@ class Phase(Protocol):
 
     def absorb(self, walk: Walk, trace: Floats) -> bool:
         """Take in the statistic after each of those cycles. True once the phase is complete."""
+
+    def progress(self, walk: Walk) -> tuple[Progress, float]:
+        """How far it is, and a forecast of the cycles that the whole run has yet to make."""
 
 
 class GaveUp(Exception):

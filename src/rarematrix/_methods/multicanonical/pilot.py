@@ -17,7 +17,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from rarematrix._inputs import MAX_DEPTH, InputError
-from rarematrix._kernel.model import FINEST_WALK, Floats, Moves
+from rarematrix._kernel.model import Floats, Kind, Model, Reading
+from rarematrix._kernel.moves import FINEST_WALK, Moves
+from rarematrix._methods.base import Progress
+from rarematrix._methods.multicanonical.patience import cycle_seconds
 from rarematrix._methods.multicanonical.phase import GaveUp
 from rarematrix._problems.problem import Problem
 
@@ -42,6 +45,17 @@ SOFT_WALL = 4.0
 """ln of the drop in visits across each edge of a soft wall: 2% of the samples are lost."""
 BETWEEN = 1.5 / math.pi
 """Where in a gap an edge goes: transcendental, so that it hits no unsampled atom either."""
+STEP_RATE = 0.05
+"""A blend's step settles within about a hundred tries, a fraction of a level."""
+LURE_GROWTH = 3.0
+LARGEST_LURE = 100.0
+"""Tuning soon undoes a lure that was too large."""
+LONGEST_BLOCK = 10.0
+"""Seconds' worth of cycles between two looks at the samples."""
+HOPELESS_DEPTH = 300.0
+"""From here on, the slope of any statistic's ln P is believed if it points far beyond the limit."""
+RUN_PER_PILOT = 15.0
+"""Steps of a whole run to an error of 0.1, over those of its pilot: from about 5 to 70."""
 MAX_RUNGS = 28
 """The shortest random walk step is then at the rounding of an entry."""
 
@@ -59,32 +73,53 @@ class Pilot:
     cycles: int = 0
     goal: float = math.inf
     """For the paper's method, the depth at which this side ends once past the threshold."""
+    log_step: Floats = field(default_factory=lambda: np.zeros(1))
+    """ln of a blend's step in each bin."""
+    lure: float = 0.0
+    """ln of the extra weight beyond the one value that all samples under the wall have had."""
 
     def prepare(self, walk: Walk) -> tuple[Moves, int]:
-        chain, problem = walk.chain, walk.problem
-        if not len(self.edges):
+        chain, problem, side = walk.chain, walk.problem, self.sides[0]
+        doublings = min(self.doublings, MAX_DOUBLINGS)
+        if not len(self.edges) and not self.lure:
             chain.set_bins(self.edges, np.zeros(1))
-            return Moves(redraw=1), BULK_SAMPLES << self.doublings // 2
-        side = self.sides[0]
-        if self.doublings > 2:
+            return Moves(redraw=1), BULK_SAMPLES << doublings // 2
+        edges, log_step = self.edges, self.log_step
+        if doublings > 2:
             # The region under a wall may fall into pieces: let the walker leave and come back.
             log_weight = -self.ln_p
             log_weight[0 if side < 0 else -1] += math.log(len(log_weight))
-            chain.set_bins(self.edges, log_weight)
-        elif problem.model.is_tabulated:
+            if self.lure:
+                edge = (
+                    self.heights[0] - 2 * _least_gap(self.heights[0], problem.resolution) - 1e-300
+                )
+                edges = _extended(edges, side, -side * edge)
+                log_weight = _extended(log_weight, side, log_weight[-(side > 0)] + self.lure)
+                log_step = _extended(log_step, side, log_step[-(side > 0)])
+            chain.set_bins(edges, log_weight)
+        elif problem.model.is_tabulated or problem.model.scale is not None or self._leaps:
             # A hard wall would accept any leap that gets past it, however absurd the entry.
             slope = side * SOFT_WALL * np.arange(len(self.ln_p))
-            chain.set_bins(self.edges, slope - self.ln_p)
+            chain.set_bins(edges, slope - self.ln_p)
         else:
-            walls = self.edges[:3] if side < 0 else self.edges[-3:]
+            walls = edges[:3] if side < 0 else edges[-3:]
             chain.set_bins(walls, side * WALL * np.arange(len(walls) + 1.0))
+        if self.moves.blend:
+            chain.set_steps(log_step, STEP_RATE)
         chain.tried[FINEST_WALK] = chain.accepted[FINEST_WALK] = 0
-        return self.moves, LEVEL_CYCLES << self.doublings
+        longest = math.ceil(LONGEST_BLOCK / cycle_seconds(problem.model, self.moves))
+        return self.moves, min(LEVEL_CYCLES << doublings, max(longest, 8 * LEVEL_CYCLES))
+
+    @property
+    def _leaps(self) -> bool:
+        return bool(self.moves.blend or self.moves.mobius or self.moves.ridge)
 
     def absorb(self, walk: Walk, trace: Floats) -> bool:
         """Take in one run's values. True once the bins are complete."""
         chain, problem = walk.chain, walk.problem
         self.cycles += len(trace) if len(self.edges) else 0
+        if self.moves.blend and len(self.edges):
+            self.log_step = chain.log_step[:: -self.sides[0]][bool(self.lure) :][:: -self.sides[0]]
         if chain.accepted[FINEST_WALK] < 0.3 * chain.tried[FINEST_WALK] - 3:
             self.moves = replace(self.moves, rungs=min(self.moves.rungs + 1, MAX_RUNGS))
         side = self.sides[0]
@@ -93,7 +128,7 @@ class Pilot:
         else:
             heights = -side * trace
             self.heights = np.append(self.heights, heights[heights < self._wall(side)])
-            self._descend(problem, side)
+            self._descend(walk, side)
         while self.sides and self._arrived(walk, self.sides[0]):
             self._next_side()
             chain.draw()
@@ -107,7 +142,7 @@ class Pilot:
 
     def _next_side(self) -> None:
         self.sides, self.goal = self.sides[1:], math.inf
-        self.heights, self.doublings = np.empty(0), 0
+        self.heights, self.doublings, self.lure = np.empty(0), 0, 0.0
 
     def _split_bulk(self, problem: Problem, values: Floats) -> None:
         edges, shares = _gaps(values, problem.resolution)
@@ -116,13 +151,15 @@ class Pilot:
         chosen = np.unique([abs(shares - quantile).argmin() for quantile in BULK_QUANTILES])
         self.edges = edges[chosen]
         self.ln_p = np.log(np.diff(shares[chosen], prepend=0, append=1))
+        self.log_step = np.zeros(len(self.ln_p))
 
-    def _descend(self, problem: Problem, side: int) -> None:
+    def _descend(self, walk: Walk, side: int) -> None:
         """Add an edge if the samples support one, and otherwise ask for twice as many."""
+        problem = walk.problem
         edges, shares = _gaps(self.heights, problem.resolution)
         edge = None
         if len(edges):
-            edge = edges[abs(np.log(shares) + 1).argmin()]
+            edge = edges[-1 if self.lure else abs(np.log(shares) + 1).argmin()]
         if problem.cut is not None and side == problem.sides[0]:
             target = -side * problem.cut
             share = np.mean(self.heights < target) if len(self.heights) else 0
@@ -131,13 +168,18 @@ class Pilot:
                 edge = target
         if edge is not None:
             beyond = self.heights < edge
-            needed = CROSSINGS if self.doublings < PATIENCE else 1
+            needed = CROSSINGS if self.doublings < PATIENCE and not self.lure else 1
             if np.count_nonzero(np.diff(beyond)) >= needed or beyond.all():
-                self._add_edge(side, -side * edge, (beyond.sum() + 0.5) / (len(beyond) + 1))
+                share = (beyond.sum() + 0.5) / (len(beyond) + 1)
+                self._add_edge(side, -side * edge, share * math.exp(-self.lure))
                 self._check_depth(problem, side)
                 return
         self.doublings += 1
-        if self.doublings > MAX_DOUBLINGS:
+        # The next value of a count can be so rare that only patience or a lure finds it.
+        can_wait = self._leaps and problem.model.statistic is not None and problem.cut is not None
+        if can_wait and self.doublings > 2 and len(self.heights) and not len(edges):
+            self.heights, self.lure = self.heights[:1], min(self.lure + LURE_GROWTH, LARGEST_LURE)
+        if walk.out_of_patience or (self.doublings > MAX_DOUBLINGS and not can_wait):
             self._stall(problem, side)
 
     def _add_edge(self, side: int, edge: float, share: float) -> None:
@@ -147,7 +189,8 @@ class Pilot:
         else:
             self.edges = np.append(self.edges, edge)
             self.ln_p = np.append(self.ln_p[:-1], parts[::-1])
-        self.heights, self.doublings = np.empty(0), 0
+        self.log_step = _extended(self.log_step, side, self.log_step[-(side > 0)])
+        self.heights, self.doublings, self.lure = np.empty(0), 0, 0.0
 
     def _stall(self, problem: Problem, side: int) -> None:
         before_threshold = problem.cut is not None and self.goal == math.inf
@@ -155,8 +198,9 @@ class Pilot:
             self._next_side()  # the end of the support; the result says if that is too early
             return
         raise GaveUp(
-            f"no matrix more extreme than those at about ln P = {-self._depth(side):.0f} was "
-            "found: the event is impossible, or finer than rounding, or out of the moves' reach"
+            f"the chain got stuck at about ln P = {0 - self._depth(side):.0f}, and found no more "
+            "extreme matrix: the event is out of its moves' reach, or finer than rounding, or "
+            "cannot happen"
         )
 
     def _arrived(self, walk: Walk, side: int) -> bool:
@@ -172,28 +216,62 @@ class Pilot:
             self.goal = depth + walk.margin
         return depth >= self.goal
 
-    def _check_depth(self, problem: Problem, side: int) -> None:
-        """Refuse an event that is too rare. With normal or uniform entries ln P only gets
-        steeper, so its present slope tells that early.
-        """
-        depth, model = self._depth(side), problem.model
-        steepening = model.statistic is None and not model.is_tabulated
-        if steepening and problem.cut is not None and len(self.edges) > 16:
+    def _depth_ahead(self, problem: Problem, side: int) -> float:
+        """-ln P at the threshold, were ln P to go on at a little less than its present slope."""
+        depth = self._depth(side)
+        if problem.cut is not None and len(self.edges) > 16:
             inner = self.edges[16 if side < 0 else -17]
             slope = 16 / (-side * inner - self._wall(side))
             depth += 0.6 * slope * max(0, self._wall(side) + side * problem.cut)
-        if depth > MAX_DEPTH:
+        return depth
+
+    def _check_depth(self, problem: Problem, side: int) -> None:
+        """Refuse an event that is too rare, as early as that can be told."""
+        depth, ahead = self._depth(side), self._depth_ahead(problem, side)
+        if (ahead if _steepens(problem.model) else depth) > MAX_DEPTH:
             raise InputError(
                 f"the event is rarer than the limit of ln P = -{MAX_DEPTH:g}; "
                 "choose a milder threshold or a smaller size"
             )
+        if problem.model.statistic and depth > HOPELESS_DEPTH and ahead > 10 * MAX_DEPTH:
+            raise GaveUp(
+                f"the chain has stopped approaching the threshold: at ln P = {-depth:.0f} the "
+                f"statistic has reached only {-side * self._wall(side):.6g}"
+            )
+
+    def progress(self, walk: Walk) -> tuple[Progress, float]:
+        problem, side = walk.problem, (self.sides or walk.problem.sides)[0]
+        depth = self._depth(side)
+        ahead = max(self._depth_ahead(problem, side), problem.depth * len(self.sides))
+        if not _steepens(problem.model):
+            ahead = min(ahead, max(3 * depth, problem.depth))
+        whole = self.cycles * ahead / depth if depth else math.nan
+        run = whole * max(RUN_PER_PILOT * (0.1 / walk.settings.error) ** 2, RUN_PER_PILOT / 4)
+        return Progress("pilot", depth=depth, round_trips=0), run - self.cycles
+
+
+def _steepens(model: Model) -> bool:
+    """With normal or uniform entries, ln P of an eigenvalue only gets steeper in its tails."""
+    if model.gas and model.statistic:
+        return model.statistic.reading < Reading.CONDITION
+    laws = (model.diagonal, model.off_diagonal)
+    endless = any(law.kind == Kind.DISCRETE and math.isinf(law.upper - law.lower) for law in laws)
+    return not (model.statistic or model.is_tabulated or endless) and model.scale is None
+
+
+def _extended(values: Floats, side: int, outer: float) -> Floats:
+    return np.append(outer, values) if side < 0 else np.append(values, outer)
+
+
+def _least_gap(values: Floats, resolution: float) -> Floats:
+    return 4 * resolution + 1e-13 * abs(values)
 
 
 def _gaps(values: Floats, resolution: float) -> tuple[Floats, Floats]:
     """An edge in each gap between distinct values, and the share of values below it."""
     ordered = np.sort(values)
     widths = np.diff(ordered)
-    wide = np.flatnonzero(widths > 4 * resolution + 1e-13 * abs(ordered[1:]))
+    wide = np.flatnonzero(widths > _least_gap(ordered[1:], resolution))
     # Next to a value that stands for infinity, stay by the finite one.
     step = np.minimum(widths[wide], 1e3 * (1 + abs(ordered[wide])))
     return ordered[wide] + BETWEEN * step, (wide + 1) / len(values)

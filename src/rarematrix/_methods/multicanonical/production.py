@@ -14,7 +14,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from rarematrix._kernel.model import Counts, Floats, Moves
+from rarematrix._kernel.model import Counts, Floats
+from rarematrix._kernel.moves import Moves
+from rarematrix._methods.base import Progress
 from rarematrix._methods.multicanonical.histogram import Histogram
 from rarematrix._methods.settings import Settings
 from rarematrix._problems.problem import Problem
@@ -32,6 +34,12 @@ MIN_HITS = 20
 TRACE_VALUES = 1 << 15
 LONGEST_RUN = 1 << 14
 """Cycles between returns to Python, which bounds the unthinned trace."""
+VARIANCE_PER_TRIP = 3.5
+"""About the variance of ln P times the number of round trips. It only serves forecasts."""
+
+
+def round_trips_needed(error: float) -> float:
+    return max(MIN_ROUND_TRIPS, VARIANCE_PER_TRIP / error**2)
 
 
 @dataclass
@@ -53,6 +61,7 @@ class Production:
     """The error that the look before the last expected at the last."""
     looked_at: int = 0
     matrices: int = 0
+    log_step: Floats = field(default_factory=lambda: np.empty(0))
 
     @classmethod
     def start(
@@ -71,6 +80,7 @@ class Production:
 
     def prepare(self, walk: Walk) -> tuple[Moves, int]:
         walk.chain.set_bins(self.edges, self.log_weight, closed=self.closed)
+        walk.chain.set_steps(self.log_step)
         return self.moves, min(self.batch_cycles, LONGEST_RUN)
 
     def absorb(self, walk: Walk, trace: Floats) -> bool:
@@ -119,7 +129,7 @@ class Production:
         error = histogram.ln_p_beyond(problem.cut, problem.sides[0])[1]
         return math.inf if math.isnan(error) else error
 
-    def progress(self, settings: Settings) -> float:
+    def share(self, settings: Settings) -> float:
         """The share of the run that is done, judged by its slowest requirement."""
         if self.independent:
             shares = [1 / max(MIN_HITS * self.error**2, 1e-9)]
@@ -130,8 +140,21 @@ class Production:
             shares.append(self.matrices / settings.matrices)
         return min(shares)
 
+    def progress(self, walk: Walk) -> tuple[Progress, float]:
+        problem, histogram = walk.problem, self.histogram()
+        ln_p, error, depth = math.nan, self.error, math.nan
+        if histogram:
+            depth = -float(histogram.ln_p[np.isfinite(histogram.ln_p)].min())
+            if problem.cut is not None:
+                ln_p, error = histogram.ln_p_beyond(problem.cut, problem.sides[0])
+        share = self.share(walk.settings)
+        if not share:  # It is too early for an error.
+            share = (self.round_trips + 1) / round_trips_needed(walk.settings.error)
+        found = Progress("production", math.nan, depth, self.round_trips, ln_p, error)
+        return found, self.cycles * (1 / min(share, 1) - 1)
+
     def finished(self, settings: Settings) -> bool:
-        return self.looked_at == self.cycles and self.progress(settings) >= 1
+        return self.looked_at == self.cycles and self.share(settings) >= 1
 
     def shortfall(self, settings: Settings) -> str:
         """What a run that ends here lacks."""

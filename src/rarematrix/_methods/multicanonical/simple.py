@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from rarematrix._inputs import InputError
-from rarematrix._kernel.model import Floats, Moves
+from rarematrix._kernel.model import Floats
+from rarematrix._kernel.moves import Moves
 from rarematrix._methods.multicanonical import mix, validity
 from rarematrix._methods.multicanonical.histogram import Histogram
 from rarematrix._methods.multicanonical.phase import Phase
@@ -15,9 +16,15 @@ from rarematrix._methods.settings import Settings
 from rarematrix._problems.problem import Problem
 from rarematrix._problems.questions import Tails
 
+LARGEST_SCREEN = 100_000
+"""Matrices in one cycle at most, so that a budget is not overshot by far."""
+
 
 class Simple(Walk):
     """A density takes its bins from a pilot. An event needs only its own edge."""
+
+    kernels = ("entries", "spectrum")
+    patient = True
 
     @classmethod
     def settled(cls, problem: Problem, settings: Settings) -> Settings:
@@ -54,17 +61,22 @@ class Simple(Walk):
 
 def _moves(problem: Problem) -> Moves:
     """Screened for lambda_1 < s alone, most matrices are settled by a few entries."""
-    if problem.cut is not None and problem.sides[0] < 0 and problem.model.statistic is None:
-        return Moves(screen=max(1, 4096 // problem.model.rows**2))
-    return mix.INDEPENDENT
+    model = problem.model
+    if problem.cut is None or problem.sides[0] > 0 or model.statistic or model.rank > 1:
+        return mix.INDEPENDENT
+    chance = 1.0 if model.scale is not None else model.diagonal.below(problem.cut) ** model.rows
+    tested = max(1, 4096 // model.rows**2)
+    return Moves(
+        screen=round(tested / max(chance, tested / LARGEST_SCREEN)), diagonal_chance=chance
+    )
 
 
 def _affordable(problem: Problem) -> int:
     """A few minutes' worth of matrices, after which an event never seen is out of reach."""
     model = problem.model
-    if _moves(problem).screen:
-        # Most are settled by their diagonal, unless that is sure to be negative.
-        return 10**10 // model.rows if model.pairs >= 0 or problem.ln_condition else 10**10
+    if (moves := _moves(problem)).screen:
+        # Only those whose diagonal passes take time.
+        return round(10**10 / model.rows / max(moves.diagonal_chance, 1e-3))
     if model.statistic is None:
-        return 10**12 // (model.rows + 8) ** 3
-    return 10**11 // (model.rows + 12) ** 3
+        return 10**12 // (model.size + 8) ** 3
+    return 10**11 // (model.size + 12) ** 3

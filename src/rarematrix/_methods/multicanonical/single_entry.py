@@ -9,7 +9,7 @@ import math
 import numpy as np
 from scipy.special import log_ndtr, logsumexp
 
-from rarematrix._kernel.model import Kind, Law, Model, ln_segment_masses
+from rarematrix._kernel.model import Floats, Kind, Law, Model, ln_segment_masses
 
 
 def ln_lower_bound(model: Model, x: float) -> float:
@@ -18,6 +18,8 @@ def ln_lower_bound(model: Model, x: float) -> float:
     lambda_1 is at least a_ii, and at least min(a_ii, a_jj) + |a_ij|.
     """
     diagonal, off = model.diagonal, model.off_diagonal
+    if model.mean is not None and model.scale is not None:
+        return _ln_best_entry(model, model.mean, model.scale, x)
     on_diagonal = _ln_any(model.rows, _ln_above(diagonal, x))
     if model.rows == 1:
         return on_diagonal
@@ -26,6 +28,31 @@ def ln_lower_bound(model: Model, x: float) -> float:
     large = np.logaddexp(_ln_above(off, needed), _ln_above(off.negated(), needed))
     pairs = model.entries - model.rows
     return max(on_diagonal, _ln_any(pairs, float(large)) + 2 * _ln_above(diagonal, low))
+
+
+def _ln_best_entry(model: Model, mean: Floats, scale: Floats, x: float) -> float:
+    """The same for mean + scale * X, from the one entry or pair that has the least way to go."""
+    on, off, size = model.diagonal, model.off_diagonal, model.rows
+    found = [_ln_entry_above(on, mean[i, i], scale[i, i], x) for i in range(size)]
+    # With these on the diagonal, a 2 x 2 minor exceeds x if |a_ij| exceeds `needed`.
+    widths = scale.diagonal()
+    low = mean.diagonal() + widths * on.centre - abs(widths) * on.scale - model.eigenvalue_rounding
+    short = np.sqrt(np.maximum(x - low, 0))
+    needed, free = np.outer(short, short), np.triu(scale, 1) != 0
+    for sign in (1, -1) if free.any() else ():
+        way = (needed - sign * (mean + scale * off.centre))[free] / abs(scale[free])
+        i, j = np.argwhere(free)[way.argmin()]
+        ends = sum(_ln_entry_above(on, mean[k, k], scale[k, k], low[k]) for k in (i, j))
+        found.append(
+            ends + _ln_entry_above(off, sign * mean[i, j], sign * scale[i, j], needed[i, j])
+        )
+    return max(found)
+
+
+def _ln_entry_above(law: Law, mean: float, scale: float, x: float) -> float:
+    if scale == 0:
+        return 0.0 if mean > x else -math.inf
+    return _ln_above(law if scale > 0 else law.negated(), (x - mean) / abs(scale))
 
 
 def _ln_any(count: int, ln_p: float) -> float:

@@ -9,16 +9,21 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy.special import logsumexp
 
-from rarematrix._kernel.model import Floats, Moves
+from rarematrix._kernel.model import Floats
+from rarematrix._kernel.moves import Moves
+from rarematrix._methods.base import Progress
 from rarematrix._methods.multicanonical.phase import GaveUp
+from rarematrix._methods.multicanonical.production import round_trips_needed
 
 if TYPE_CHECKING:
+    from rarematrix._methods.multicanonical.pilot import Pilot
     from rarematrix._methods.multicanonical.walk import Walk
 
 ROUND_TRIPS = 12
@@ -26,6 +31,8 @@ ROUND_TRIPS = 12
 MIN_CYCLES = 2000
 LAG = 6
 """Cycles over which a displacement is measured: long enough for the bulk to have relaxed."""
+STEP_RATE = 0.01
+"""Leaves ln of a blend's step about 0.06 from its best."""
 PATIENCE = 3000
 """Give up after this many times the pilot's cycles."""
 
@@ -43,12 +50,15 @@ class Tuning:
     cycles: int = 0
     round_trips: int = 0
     visits_per_cycle: float = 0.0
+    log_step: Floats = field(default_factory=lambda: np.empty(0))
 
     @classmethod
-    def start(cls, moves: Moves, edges: Floats, ln_p: Floats, pilot_cycles: int) -> Tuning:
-        bins = len(ln_p)
-        share = np.full(bins, 1 / bins)
-        return cls(moves, edges, ln_p, max(pilot_cycles, 100), share, np.ones(bins), np.ones(bins))
+    def start(cls, pilot: Pilot) -> Tuning:
+        ones = np.ones(len(pilot.ln_p))
+        return cls(
+            pilot.moves, pilot.edges, pilot.ln_p, max(pilot.cycles, 100), ones / len(ones),
+            ones, ones.copy(), log_step=pilot.log_step if pilot.moves.blend else np.empty(0),
+        )  # fmt: skip
 
     @property
     def memory(self) -> float:
@@ -63,13 +73,14 @@ class Tuning:
         else:
             chain.keep(0, 0)
         chain.set_bins(self.edges, np.log(self.share) - self.ln_p, log_factor)
+        chain.set_steps(self.log_step, STEP_RATE)
         return self.moves, min(int(self.memory / 2) + 4 * LAG, 16384) if self.cycles else 4 * LAG
 
     def absorb(self, walk: Walk, trace: Floats) -> bool:
         """Take in one run's weights. True once they are good enough to freeze."""
         chain = walk.chain
         self.cycles += len(trace)
-        self.round_trips = chain.round_trips
+        self.round_trips, self.log_step = chain.round_trips, chain.log_step
         self.visits_per_cycle = float(chain.visits.sum() / len(trace))
         self.ln_p = np.log(self.share) - chain.log_weight
         self.ln_p -= logsumexp(self.ln_p)
@@ -81,8 +92,28 @@ class Tuning:
         if self.round_trips >= 2:
             self._share_time()
         if self.cycles > PATIENCE * self.pilot_cycles:
-            raise GaveUp(f"the walker made only {self.round_trips} round trips during tuning")
+            raise GaveUp(f"the chain got stuck in tuning, after {self.round_trips} round trips")
+        return self.complete or walk.is_outrun(self)
+
+    @property
+    def complete(self) -> bool:
         return self.round_trips >= ROUND_TRIPS and self.cycles >= MIN_CYCLES
+
+    @property
+    def cycles_per_trip(self) -> float:
+        """Before the first round trip, that of a diffusion across all bins."""
+        if self.round_trips:
+            return self.cycles / self.round_trips
+        diffusivity = float(self.squares.sum() / self.displacements.sum()) / (2 * LAG)
+        return max(self.cycles, len(self.share) ** 2 / diffusivity)
+
+    def progress(self, walk: Walk) -> tuple[Progress, float]:
+        problem = walk.problem
+        ends = [self.ln_p[-(side > 0)] for side in problem.sides]
+        ln_p = math.nan if problem.cut is None else ends[0]
+        trips = max(ROUND_TRIPS - self.round_trips, 0) + round_trips_needed(walk.settings.error)
+        found = Progress("tuning", depth=-min(ends), round_trips=self.round_trips, ln_p=ln_p)
+        return found, trips * self.cycles_per_trip
 
     def _share_time(self) -> None:
         reach = 1 + len(self.share) // 12

@@ -66,7 +66,7 @@ def shallow(problem: Problem, histogram: Histogram) -> str:
 
 def missed_large_entry(problem: Problem, histogram: Histogram) -> str:
     model = problem.model
-    if 1 not in problem.sides or model.statistic is not None or model.pairs >= 0:
+    if 1 not in problem.sides or model.statistic or model.rank > 1 or model.pairs >= 0:
         return ""
     edge = float(histogram.edges[-1])
     ln_p, error = histogram.ln_p_beyond(edge, 1)

@@ -2,31 +2,40 @@
 
 import math
 from abc import abstractmethod
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any, ClassVar
 
 import numpy as np
 
 from rarematrix._kernel import BUILD, Chain, build_to_resume, chain_of
-from rarematrix._kernel.model import FINEST_WALK, Floats, Moves
+from rarematrix._kernel.model import Floats
+from rarematrix._kernel.moves import FINEST_WALK, Moves
 from rarematrix._methods.base import Outcome, Progress, Run
+from rarematrix._methods.checkpoint import ForeignState
 from rarematrix._methods.multicanonical import mix, validity
 from rarematrix._methods.multicanonical.histogram import Histogram
+from rarematrix._methods.multicanonical.patience import Patience, cycle_seconds
 from rarematrix._methods.multicanonical.phase import GaveUp, Phase
 from rarematrix._methods.multicanonical.pilot import Pilot
 from rarematrix._methods.multicanonical.production import Production
+from rarematrix._methods.multicanonical.tuning import Tuning
+from rarematrix._methods.multicanonical.witnesses import Witnesses
 from rarematrix._methods.settings import Settings
 from rarematrix._problems.problem import Problem
 
-_COUNTERS = ("visits", "tried", "accepted", "tally")
+_MOVE_COUNTERS = ("tried", "accepted")
+_COUNTERS = ("visits", "tally")
 
 
 class Walk(Run):
     """A unit of work is one cycle of moves."""
 
     phases: ClassVar[tuple[type[Phase], ...]] = (Pilot, Production)
+    quicker: ClassVar[tuple[str, ...]] = ("growth", "fast")
     margin = 0.0
     """How far, in ln P, the pilot goes beyond the threshold."""
+    patient = False
+    """Whether only the budget ends a run that makes no progress."""
 
     def __init__(self, problem: Problem, settings: Settings, seed: np.random.SeedSequence) -> None:
         super().__init__(problem, settings, seed)
@@ -35,6 +44,8 @@ class Walk(Run):
         self.chain.draw()
         self.builds = [BUILD]
         self.failure = ""
+        self.patience, self.witnesses = Patience(), Witnesses()
+        self.steps_per_cycle = math.nan
         # The cycles that the phase asked for, and how many of them are done.
         self.moves = Moves()
         self.trace: Floats = np.empty(0)
@@ -74,6 +85,10 @@ class Walk(Run):
         """Why a run that reached its error is still not to be trusted, or an empty string."""
         return validity.cut_off_law(self.problem, histogram)
 
+    def is_outrun(self, tuning: Tuning) -> bool:
+        """Whether independent matrices would be quicker than the chain that is being tuned."""
+        return False
+
     def unweighted(self, edges: Floats, moves: Moves) -> Production:
         """Production from independent matrices."""
         return Production.start(self, moves, edges, np.zeros(len(edges) + 1))
@@ -81,6 +96,14 @@ class Walk(Run):
     @property
     def converged(self) -> bool:
         return isinstance(self.phase, Production) and self.phase.finished(self.settings)
+
+    @property
+    def out_of_patience(self) -> bool:
+        return not self.patient and self.patience.is_lost(self.problem.model.size)
+
+    @property
+    def stuck(self) -> bool:
+        return bool(self.failure)
 
     @property
     def over(self) -> bool:
@@ -96,21 +119,42 @@ class Walk(Run):
         part = self.trace[self.done : self.done + units]
         before = int(chain.tried[:FINEST_WALK].sum())
         chain.run(self.moves, part)
-        self.steps += int(chain.tried[:FINEST_WALK].sum()) - before
+        steps = int(chain.tried[:FINEST_WALK].sum()) - before
+        self.steps, self.steps_per_cycle = self.steps + steps, steps / len(part)
         self.done += len(part)
         if self.done == len(self.trace):
             trace, self.trace, self.done = self.trace, np.empty(0), 0
             try:
-                if self.phase.absorb(self, trace) and not isinstance(self.phase, Production):
-                    self.phase = self.following(self.phase)
+                self._absorb(trace)
             except GaveUp as reason:
                 self.failure = str(reason)
         return len(part)
 
+    def _absorb(self, trace: Floats) -> None:
+        chain, phase = self.chain, self.phase
+        seconds = len(trace) * cycle_seconds(self.problem.model, self.moves)
+        if self.problem.model.calls_python:
+            self.witnesses.note(chain)
+        if isinstance(phase, Pilot):  # Its bins change, and only a new edge or side is progress.
+            self.patience.idle += seconds
+            complete = phase.absorb(self, trace)
+            self.patience.idle *= phase.doublings > 0
+        else:
+            self.patience.note(seconds, chain.round_trips, chain.visits)
+            complete = phase.absorb(self, trace)
+            if not complete and self.out_of_patience:
+                raise GaveUp(
+                    f"the chain got stuck after {self.patience.round_trips} round trips: it no "
+                    "longer travels between typical matrices and the rarest"
+                )
+        if complete and not isinstance(phase, Production):
+            self.phase, self.patience = self.following(phase), Patience()
+
     def progress(self) -> Progress:
-        if isinstance(self.phase, Production):
-            return Progress("production", min(self.phase.progress(self.settings), 1))
-        return Progress("pilot" if isinstance(self.phase, Pilot) else "tuning", 0)
+        found, cycles_left = self.phase.progress(self)
+        left = max(cycles_left - self.done, 0) * self.steps_per_cycle
+        total = min(self.steps + left, max(self.max_steps, self.steps))
+        return replace(found, share=self.steps / total if total else math.nan)
 
     def state(self) -> dict[str, Any]:
         chain = self.chain
@@ -126,10 +170,13 @@ class Walk(Run):
             "generator": self.generator.state,
             "matrix": chain.matrix,
             "value": chain.value,
+            "blend": [chain.log_step, chain.step_rate],
+            "patience": asdict(self.patience),
+            "witnesses": asdict(self.witnesses),
             "bins": [chain.edges, chain.log_weight, chain.log_factor, chain.closed],
             "keep": [len(chain.kept) // 2, chain.event_bin],
             "kept": chain.kept[: chain.matrices_kept],
-            **{name: getattr(chain, name) for name in _COUNTERS},
+            **{name: getattr(chain, name) for name in (*_MOVE_COUNTERS, *_COUNTERS)},
         }
 
     def restore(self, state: dict[str, Any]) -> None:
@@ -142,10 +189,20 @@ class Walk(Run):
         self.generator.state = state["generator"]
         chain.place(state["matrix"], state["value"])
         chain.set_bins(*state["bins"])
+        chain.set_steps(*state.get("blend", [np.empty(0)]))
         chain.keep(*state["keep"])
         chain.kept[: len(state["kept"])] = state["kept"]
         for name in _COUNTERS:
             getattr(chain, name)[:] = state[name]
+        for name in _MOVE_COUNTERS:  # An earlier release knew fewer moves.
+            counts = getattr(chain, name)
+            counts[: len(state[name]) - 1], counts[-1] = state[name][:-1], state[name][-1]
+        self.patience = Patience(**state.get("patience", {}))
+        self.witnesses = Witnesses(**state.get("witnesses", {}))
+        if self.problem.model.calls_python and not self.witnesses.confirm(
+            self.problem.model, chain
+        ):
+            raise ForeignState("a function of yours gives other values on the matrices in it")
         if build not in self.builds and not self.over:
             self.builds.append(build)
 
@@ -159,7 +216,7 @@ class Walk(Run):
             if isinstance(phase, Production):
                 reason += f"with {phase.shortfall(self.settings)}"
             else:
-                reason += f"in the {self.progress().phase} phase"
+                reason += f"in the {'pilot' if isinstance(phase, Pilot) else 'tuning'} phase"
         if not reason and histogram:
             reason = self.objection(histogram)
         count = min(kept, self.settings.matrices)

@@ -10,6 +10,7 @@ from rarematrix._problems.ensembles.nonsymmetric import Ginibre, May
 from rarematrix._problems.ensembles.sparse import SparseBernoulli, SparseFixed
 from rarematrix._problems.ensembles.wigner import Goe, Gue, Uniform
 from rarematrix._problems.ensembles.wishart import Wishart, WishartComplex
+from rarematrix._problems.functions import loading
 
 BUILT_IN: dict[str, Definition] = {
     each.name: each
@@ -24,13 +25,20 @@ PARAMETERS = {each.name: each for ensemble in BUILT_IN.values() for each in ense
 
 
 def resolve(ensemble: object) -> Definition:
-    """Look up a name, read a file, or take an `Ensemble` as it is."""
+    """Look up a name, read a file, load ``model.py:name``, or take an `Ensemble` or a function."""
     from rarematrix._problems.ensembles.own import Ensemble
 
+    if isinstance(ensemble, str | os.PathLike) and loading.names_a_function(str(ensemble)):
+        ensemble = loading.load(str(ensemble), "ensemble")
+    if callable(ensemble):
+        from rarematrix._problems.ensembles.function import OwnFunction
+
+        return OwnFunction(ensemble)
     if isinstance(ensemble, Mapping):
         ensemble = Ensemble.from_mapping(ensemble)
     elif isinstance(ensemble, str | os.PathLike) and _names_a_file(str(ensemble)):
-        ensemble = Ensemble.from_mapping(read_yaml(ensemble), Path(ensemble).stem)
+        file = Path(ensemble)
+        ensemble = Ensemble.from_mapping(read_yaml(ensemble), file.stem, file.parent)
     if isinstance(ensemble, Ensemble):
         return ensemble._definition()
     return BUILT_IN[choice("ensemble", ensemble, BUILT_IN)]

@@ -10,10 +10,14 @@ from typing import TYPE_CHECKING, Any
 from rarematrix._inputs import InputError, positive
 
 if TYPE_CHECKING:
-    from rarematrix._kernel.model import Law, Model
+    from rarematrix._kernel.model import Gas, Law, Model
 
 Values = Mapping[str, float]
 """The checked parameters of an ensemble, by name."""
+
+MATRIX_KEYS = ("mean", "scale")
+OWN_KEYS = ("diagonal", "off_diagonal", "symmetric", *MATRIX_KEYS)
+"""The keys that describe an own ensemble, in a file or in a series."""
 
 
 @dataclass(frozen=True)
@@ -72,6 +76,14 @@ class Definition(ABC):
     def check(self, size: int, values: Values) -> None:  # noqa: B027
         """Refuse values for which the ensemble does not exist at this size."""
 
+    def own_size(self) -> int | None:
+        """Its only size, if it has but one."""
+        return None
+
+    def gas(self, size: int, values: Values) -> Gas | None:
+        """The joint density of its eigenvalues, if that is known."""
+        return None
+
     def definite_depth(self, size: int) -> float:
         """-ln P(definite) is at least this. It only refuses hopeless requests early."""
         return 0.0
@@ -82,7 +94,7 @@ class Definition(ABC):
         """
         return None
 
-    def identity(self) -> dict[str, Any]:
+    def identity(self, model: Model) -> dict[str, Any]:
         """What tells it from another ensemble of the same name."""
         return {}
 

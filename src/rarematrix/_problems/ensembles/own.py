@@ -1,21 +1,34 @@
-"""A user's ensemble, from two laws."""
+"""A user's ensemble, from two laws and perhaps a given matrix."""
 
+import hashlib
+import math
+import numbers
+import os
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any
 
-from rarematrix._inputs import InputError, check_keys
-from rarematrix._kernel.model import Form, Law, Model
+import numpy as np
+
+from rarematrix._inputs import MAX_SIZE, InputError, boolean, check_keys, number
+from rarematrix._kernel.model import Floats, Form, Law, Model
 from rarematrix._problems import laws
-from rarematrix._problems.ensembles.base import Definition, Values
+from rarematrix._problems.ensembles.base import MATRIX_KEYS, OWN_KEYS, Definition, Values
+
+LARGEST_ENTRY = 1e30
+"""Beyond this, or below its inverse, products of entries leave the range of a float."""
 
 
 class Ensemble:
     """Real square matrices with one law for the diagonal entries and one for the rest.
 
-    A law is a number, a list of equally likely values, a frozen ``scipy.stats`` distribution,
-    or a mapping as in an ensemble file, such as ``{"scipy": "laplace", "density": 0.2}``.
-    Entries are independent, except that a symmetric matrix repeats its upper triangle.
+    A law is a number, a list of equally likely values, a ``scipy.stats`` distribution, or a mapping
+    as in an ensemble file, such as ``{"scipy": "laplace", "density": 0.2}``. Entries are
+    independent, except that a symmetric matrix repeats its upper triangle.
+
+    With ``mean`` or ``scale`` the matrix is mean + scale * X, entry by entry, where X follows the
+    laws; a scale of zero fixes an entry. Each is a number, a square array or the path of a file.
     """
 
     def __init__(
@@ -25,28 +38,76 @@ class Ensemble:
         *,
         symmetric: bool = True,
         name: str = "custom",
+        mean: object = None,
+        scale: object = None,
     ) -> None:
-        if not isinstance(symmetric, bool):
-            raise InputError(f"symmetric: {symmetric!r} is neither true nor false")
         self.name = str(name)
-        self.symmetric = symmetric
+        self.symmetric = boolean("symmetric", symmetric)
         self._diagonal = laws.parse("diagonal", diagonal)
         self._off_diagonal = laws.parse("off_diagonal", off_diagonal)
+        self._given = None
+        if mean is not None or scale is not None:
+            self._given = _mean_and_scale(mean, scale, self.symmetric)
 
     @classmethod
-    def from_mapping(cls, block: Mapping[str, Any], name: str = "custom") -> "Ensemble":
-        """The ensemble that a block of YAML describes."""
-        check_keys(name, block, ("diagonal", "off_diagonal", "symmetric", "name"))
+    def from_mapping(
+        cls,
+        block: Mapping[str, Any],
+        name: str = "custom",
+        folder: str | os.PathLike[str] | None = None,
+    ) -> "Ensemble":
+        """The ensemble that a block of YAML describes. Files that it names lie in ``folder``."""
+        check_keys(name, block, (*OWN_KEYS, "name"))
         for key in ("diagonal", "off_diagonal"):
             if block.get(key) is None:
                 raise InputError(f"{name}: {key} is missing; add, say, '{key}: {{scipy: norm}}'")
-        return cls(**{"name": name, **block})
+        files = {
+            key: Path(folder or "", os.path.expanduser(block[key]))
+            for key in MATRIX_KEYS
+            if _is_path(block.get(key))
+        }
+        return cls(**{"name": name, **block, **files})
 
     def __repr__(self) -> str:
         return f"<Ensemble {self.name!r}, {'symmetric' if self.symmetric else 'not symmetric'}>"
 
     def _definition(self) -> Definition:
-        return OwnLaws(self.name, self._diagonal, self._off_diagonal, self.symmetric)
+        return OwnLaws(self.name, self._diagonal, self._off_diagonal, self.symmetric, self._given)
+
+
+def _is_path(given: object) -> bool:
+    if not isinstance(given, str):
+        return isinstance(given, os.PathLike)
+    try:
+        number("", given)
+    except InputError:
+        return True
+    return False
+
+
+def _number_or_matrix(key: str, given: Any, symmetric: bool) -> Floats:
+    from rarematrix._problems import matrix_files
+
+    if _is_path(given):
+        return matrix_files.read_matrix(key, given, symmetric)
+    if isinstance(given, str | numbers.Real):
+        return np.array(number(key, given))
+    return matrix_files.checked_matrix(key, given, symmetric)
+
+
+def _mean_and_scale(mean: object, scale: object, symmetric: bool) -> tuple[Floats, Floats]:
+    centre = _number_or_matrix("mean", 0 if mean is None else mean, symmetric)
+    width = _number_or_matrix("scale", 1 if scale is None else scale, symmetric)
+    if centre.ndim and width.ndim and centre.shape != width.shape:
+        raise InputError(f"scale: it has {len(width)} rows, but the mean has {len(centre)}")
+    if not width.any():
+        raise InputError("scale: every entry is zero, so the matrix is not random")
+    for key, matrix, least in (("mean", centre, 0), ("scale", width, 1 / LARGEST_ENTRY)):
+        if matrix.ndim and len(matrix) > MAX_SIZE:
+            raise InputError(f"{key}: it has {len(matrix)} rows, and the limit is {MAX_SIZE}")
+        if not least <= (size := abs(matrix).max()) < LARGEST_ENTRY:
+            raise InputError(f"{key}: entries of size {size:g} cannot be handled; rescale them")
+    return centre, width
 
 
 @dataclass(frozen=True)
@@ -55,13 +116,35 @@ class OwnLaws(Definition):
     diagonal: Law
     off_diagonal: Law
     symmetric: bool
+    given: tuple[Floats, Floats] | None
+    """The mean and the scale, each a matrix or a single number."""
+
+    def own_size(self) -> int | None:
+        return next((len(each) for each in self.given or () if each.ndim), None)
 
     def model(self, size: int, values: Values) -> Model:
         form = Form.SYMMETRIC if self.symmetric else Form.GENERAL
-        return Model(size, size, self.diagonal, self.off_diagonal, form)
+        model = Model(size, size, self.diagonal, self.off_diagonal, form)
+        if self.given is None:
+            return model
+        mean, scale = (each + np.zeros((size, size)) for each in self.given)
+        return replace(model, mean=mean, scale=scale, degree=math.nan, shift_gain=math.nan)
 
-    def identity(self) -> dict[str, Any]:
-        return {"laws": [*map(laws.summary, (self.diagonal, self.off_diagonal)), self.symmetric]}
+    def identity(self, model: Model) -> dict[str, Any]:
+        found: dict[str, Any] = {
+            "laws": [*map(laws.summary, (self.diagonal, self.off_diagonal)), self.symmetric]
+        }
+        for key, matrix in zip(MATRIX_KEYS, (model.mean, model.scale), strict=True):
+            if matrix is not None:
+                found[key] = _digest(matrix)
+        return found
 
     def __str__(self) -> str:
         return "an own ensemble"
+
+
+def _digest(matrix: Floats) -> str:
+    """Of all but the last bits, in which a computed matrix differs between machines."""
+    mantissas, exponents = np.frexp(matrix)
+    rounded = np.ldexp(np.rint(np.ldexp(mantissas, 36)), exponents - 36) + 0.0
+    return hashlib.sha256(rounded.astype("<f8").tobytes(order="C")).hexdigest()[:16]

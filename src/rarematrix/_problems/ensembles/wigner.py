@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from rarematrix._problems.ensembles.base import Cost, Definition, Values
 
 if TYPE_CHECKING:
-    from rarematrix._kernel.model import Model
+    from rarematrix._kernel.model import Gas, Model
 
 
 class Wigner(Definition):
@@ -27,6 +27,11 @@ class Goe(Wigner):
         from rarematrix._problems.laws import normal
 
         return Model(size, size, normal(1), normal(math.sqrt(0.5)))
+
+    def gas(self, size: int, values: Values) -> Gas:
+        from rarematrix._kernel.model import Gas
+
+        return Gas(size, beta=1)
 
 
 class Uniform(Wigner):
@@ -53,3 +58,11 @@ class Gue(Wigner):
         from rarematrix._problems.laws import normal
 
         return Model(size, size, normal(math.sqrt(0.5)), normal(0.5), Form.HERMITIAN)
+
+    def gas(self, size: int, values: Values) -> Gas:
+        from rarematrix._kernel.model import Gas
+
+        return Gas(size, beta=2)
+
+    def definite_depth(self, size: int) -> float:
+        return size**2 / 2

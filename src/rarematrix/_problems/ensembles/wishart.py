@@ -9,7 +9,7 @@ from rarematrix._inputs import MAX_SIZE, InputError
 from rarematrix._problems.ensembles.base import Definition, Parameter, Values, is_whole
 
 if TYPE_CHECKING:
-    from rarematrix._kernel.model import Model
+    from rarematrix._kernel.model import Gas, Model
 
 
 class Wishart(Definition):
@@ -32,7 +32,12 @@ class Wishart(Definition):
 
         law, columns = normal(math.sqrt(1 / self.parts)), round(values["aspect"] * size)
         form = Form.FACTOR if self.parts == 1 else Form.COMPLEX_FACTOR
-        return Model(size, self.parts * columns, law, law, form)
+        return Model(size, self.parts * columns, law, law, form, degree=2)
+
+    def gas(self, size: int, values: Values) -> Gas:
+        from rarematrix._kernel.model import Gas
+
+        return Gas(size, beta=self.parts, samples=round(values["aspect"] * size))
 
 
 class WishartComplex(Wishart):

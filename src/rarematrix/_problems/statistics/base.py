@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, Any
 from rarematrix._inputs import InputError
 
 if TYPE_CHECKING:
-    from rarematrix._kernel.model import Floats, Model
+    from rarematrix._kernel.model import Measure, Model
 
-MAX_SLOW_SIZE = 100
+MAX_GENERAL_SIZE = 100
 """Largest N on the kernel that recomputes the statistic: a cycle there takes about a second."""
 
 
@@ -22,40 +22,63 @@ class Statistic(ABC):
     name: str
     degree = math.nan
     shift_gain = math.nan
-    extreme = 0
-    """1 for the largest eigenvalue and -1 for the smallest, which have a kernel of their own."""
+    rank = 0
+    """If it is one eigenvalue, which: 1 is the largest, 2 the next, and -1 the smallest."""
+    least_size = 1
+    needs_square = True
+    of_eigenvalues = True
+    """Whether it depends on the eigenvalues of a Hermitian matrix alone."""
     largest_threshold = math.inf
     """Beyond this, values are lost in rounding."""
 
     @abstractmethod
-    def value(self, model: Model, entries: Floats) -> float:
-        """The statistic of the matrix that these entries make."""
+    def measure(self, model: Model) -> Measure:
+        """How the kernel computes it."""
+
+    @property
+    def extreme(self) -> int:
+        """1 for the largest eigenvalue, -1 for the smallest, and else 0."""
+        return self.rank if abs(self.rank) == 1 else 0
+
+    def check_size(self, size: int) -> None:
+        if size < self.least_size:
+            raise InputError(
+                f"size: {size} gives too few eigenvalues for {self.name}; "
+                f"give at least {self.least_size}"
+            )
 
     def sign(self, model: Model) -> int:
         """-1 if the kernel samples -A, whose largest eigenvalue is minus the smallest of A."""
-        return -1 if model.symmetric and self.extreme < 0 else 1
+        return -1 if model.symmetric and self.rank < 0 else 1
 
     def binned(self, model: Model) -> Model:
         """The model that the kernel samples."""
-        if model.symmetric and self.extreme:
-            return model if self.extreme > 0 else model.negated()
-        if model.rows > MAX_SLOW_SIZE:
+        self.check_size(model.size)
+        if self.needs_square and model.shape[0] != model.shape[1]:
             raise InputError(
-                f"size: {model.rows} is too large for a statistic that is recomputed at every "
-                f"step; give at most {MAX_SLOW_SIZE}"
+                f"statistic: {self.name} needs a square matrix, and this one has the shape "
+                f"{model.shape}; return A @ A.T, or choose condition or a function of your own"
             )
+        if model.symmetric and self.rank:
+            return replace(model if self.rank > 0 else model.negated(), rank=abs(self.rank))
+        if model.size > MAX_GENERAL_SIZE and not model.gas:
+            raise InputError(
+                f"size: {model.size} is too large for a statistic that is recomputed at every "
+                f"step; give at most {MAX_GENERAL_SIZE}"
+            )
+        # The model's own two numbers say how its matrix follows its entries.
         return replace(
             model,
-            statistic=lambda entries: self.value(model, entries),
-            degree=self.degree * (2 if model.is_factor else 1),
-            shift_gain=self.shift_gain,
+            statistic=self.measure(model),
+            degree=self.degree * model.degree,
+            shift_gain=self.shift_gain * model.shift_gain,
         )
 
     def bounds(self, model: Model) -> tuple[float, float]:
-        """Its values on the binned model lie within these."""
+        """Its values lie within these."""
         return -math.inf, math.inf
 
-    def resolution(self, model: Model) -> float:
+    def resolution(self, model: Model, on_spectrum: bool) -> float:
         """Values closer than this cannot be told apart."""
         return model.eigenvalue_rounding
 

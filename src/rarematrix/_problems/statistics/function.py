@@ -1,48 +1,122 @@
-"""A user's function of the matrix."""
+"""A user's function, of the matrix or of its eigenvalues."""
 
 import math
 import numbers
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from rarematrix._inputs import InputError
 from rarematrix._kernel import Chain
-from rarematrix._kernel.model import HUGE, Floats, Matrix, Model
+from rarematrix._kernel.model import HUGE, Matrix, Measure, Model, Reading
+from rarematrix._problems.functions.recognition import fingerprint
 from rarematrix._problems.statistics.base import Statistic
 
+PROBE_FACTORS = (-30, -3, -0.3, 0.03, 0.3, 3, 30)
+"""Typical arguments are stretched and shifted by these, to stand for those in the tails."""
 
-class Function(Statistic):
+
+@dataclass(frozen=True)
+class Spectral:
+    """A statistic that depends on the eigenvalues alone.
+
+    ``function`` takes them in ascending order and returns one real number. Those of a matrix that
+    is not Hermitian are complex, and ordered by their real parts.
+    """
+
+    function: Callable[[Matrix], float]
+
+    def __post_init__(self) -> None:
+        if not callable(self.function):
+            raise InputError(f"Spectral: {self.function!r} is not a function of the eigenvalues")
+
+    def __call__(self, matrix: Matrix) -> float:
+        """The statistic of one matrix."""
+        if np.array_equal(matrix, np.conj(matrix).T):
+            return self.function(np.linalg.eigvalsh(matrix))
+        return self.function(np.sort_complex(np.linalg.eigvals(matrix)))
+
+
+class OfMatrix(Statistic):
     """The function gets a copy of each matrix."""
+
+    needs_square = of_eigenvalues = False
+    reading = Reading.OF_ENTRIES
+    argument = "matrix"
+    label = "{}()"
 
     def __init__(self, function: Callable[[Matrix], float]) -> None:
         self.function = function
-        self.name = f"{getattr(function, '__name__', type(function).__name__)}()"
+        self.name = self.label.format(getattr(function, "__name__", type(function).__name__))
 
-    def value(self, model: Model, entries: Floats) -> float:
+    def measure(self, model: Model) -> Measure:
+        return Measure(self.reading, function=self._value)
+
+    def _value(self, given: Matrix) -> float:
         try:
-            value: object = self.function(model.matrix(entries))
+            value: object = self.function(given.copy())
         except Exception as error:
             raise InputError(
-                f"statistic: {self.name} raised {error!r} on the matrix\n{model.matrix(entries)}"
+                f"statistic: {self.name} raised {error!r} on the {self.argument}\n{given}"
             ) from error
-        if isinstance(value, np.ndarray | np.generic) and value.size == 1:
-            value = value.item()
-        if not isinstance(value, numbers.Real) or math.isnan(value):
-            raise InputError(
-                f"statistic: {self.name} returned {value!r}, but must return one real number that "
-                f"is not NaN, on the matrix\n{model.matrix(entries)}"
-            )
-        return max(-HUGE, min(float(value), HUGE))
+        if not isinstance(value, float):
+            if isinstance(value, np.ndarray | np.generic) and value.size == 1:
+                value = value.item()
+            if not isinstance(value, numbers.Real):
+                raise self._refusal(value, given)
+        if math.isnan(value):
+            raise self._refusal(float(value), given)
+        return float(max(-HUGE, min(value, HUGE)))
 
-    def resolution(self, model: Model) -> float:
+    def _refusal(self, value: object, given: Matrix) -> InputError:
+        return InputError(
+            f"statistic: {self.name} returned {value!r}, but must return one real number that is "
+            f"not NaN, on the {self.argument}\n{given}"
+        )
+
+    def resolution(self, model: Model, on_spectrum: bool) -> float:
         return model.relative_rounding * model.typical_entry * model.has_atoms
 
     def identity(self, model: Model) -> dict[str, Any]:
-        """It is known by its values on a few fixed matrices of the ensemble."""
-        chain, values = Chain(model, np.random.SFC64(0)), []
+        chain = Chain(replace(model, statistic=self.measure(model)), np.random.SFC64(0))
+        values, typical = [], []
         for _ in range(3):
             chain.draw()
             values.append(f"{chain.value:.6g}")
-        return {"function": " ".join(values)}
+            typical.append(model.matrix(chain.matrix))
+        probes = fingerprint(self.function, self._value, _far_matrices(typical))
+        return {"function": " ".join(values), "function_fingerprint": probes}
+
+
+def _far_matrices(typical: list[Matrix]) -> Iterator[Matrix]:
+    size = float(np.linalg.norm(typical[0])) / math.sqrt(len(typical[0])) or 1.0
+    for k, factor in enumerate(PROBE_FACTORS):
+        matrix = typical[k % len(typical)]
+        yield factor * matrix
+        yield matrix + factor * size * np.eye(*matrix.shape)
+        yield matrix + factor * size / len(matrix)
+
+
+class OfEigenvalues(OfMatrix):
+    needs_square = of_eigenvalues = True
+    reading = Reading.OF_EIGENVALUES
+    argument = "eigenvalues"
+    label = "Spectral({})"
+
+    def identity(self, model: Model) -> dict[str, Any]:
+        """The same on either kernel, so that their results merge."""
+        draws = np.random.Generator(np.random.SFC64(0)).uniform(-1, 1, (2, model.size))
+        size = model.typical_entry * math.sqrt(model.size)
+        typical = size * np.sort(draws[0] if model.hermitian else draws[0] + 1j * draws[1])
+        spectra = (
+            spectrum
+            for factor in PROBE_FACTORS
+            for spectrum in (
+                np.sort(factor * typical),
+                np.sort(factor * size * (typical + size)),
+                typical + factor * size,
+            )
+        )
+        return {"function_fingerprint": fingerprint(self.function, self._value, spectra)}

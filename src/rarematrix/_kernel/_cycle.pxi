@@ -1,0 +1,63 @@
+# One cycle of moves. Each move keeps the target, so any fixed sequence of them does.
+
+cdef void cycle_on_spectrum(Walker* c, const int* moves) noexcept nogil:
+    cdef int _
+    for _ in range(moves[SWEEP]):
+        sweep_charges(c)
+    for _ in range(moves[JUMP]):
+        jump(c)
+    for _ in range(moves[PART]):
+        part(c)
+    for _ in range(moves[MOBIUS]):
+        mobius(c)
+    for _ in range(moves[TWEAK]):
+        tweak(c)
+    if moves[RIDGE]:
+        ridge_of_spectrum(c, moves[RIDGE])
+
+
+cdef void cycle_on_entries(Walker* c, const int* moves) noexcept nogil:
+    cdef int _
+    for _ in range(moves[ROWS]):
+        visit_row(c)
+    if moves[WALL]:
+        wall_sweeps(c, moves[WALL])
+    if moves[SPIKE] or moves[CONGRUENCE]:
+        if not c.reduction_current:
+            refresh(c)
+        top_eigenvector(&c.reduction, c.value, c.eigenvector)
+    elif not c.value_known:
+        refresh(c)
+    if moves[SPIKE]:
+        spike_moves(c, moves[SPIKE])
+    if moves[CONGRUENCE]:
+        congruence_moves(c, moves[CONGRUENCE])
+    if moves[AFFINE]:
+        affine_moves(c, moves[AFFINE])
+    if moves[RIDGE]:
+        ridge_of_entries(c, moves[RIDGE])
+    for _ in range(moves[WARP]):
+        warp(c)
+    for _ in range(moves[RECOMPUTE]):
+        recompute_entry(c)
+    for _ in range(moves[LEAP]):
+        leap(c)
+    for _ in range(moves[EIGEN]):
+        move_eigenvalue(c)
+    for _ in range(moves[BLEND]):
+        blend(c)
+
+
+cdef void run_cycle(Walker* c, const int* moves) noexcept nogil:
+    cdef int _
+    if moves[SCREEN]:
+        screen(c, moves[SCREEN])
+        return
+    if c.form == SPECTRUM:
+        cycle_on_spectrum(c, moves)
+    else:
+        cycle_on_entries(c, moves)
+    for _ in range(moves[REDRAW]):
+        redraw(c)
+    c.reduction_current = False
+    keep_matrix(c)

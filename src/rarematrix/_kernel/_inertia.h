@@ -1,0 +1,65 @@
+/* The K-th largest eigenvalue, by Sylvester's law of inertia: as many eigenvalues of T lie above s
+ * as sI - T has negative pivots. A vector holds LANES shifts s. */
+#include <float.h>
+
+#include "_vector.h"
+
+/* Keeps a pivot off zero, and changes no other. */
+#define NUDGE 1e-300
+
+/* The eigenvalue of this rank from the top, given a bound on all of them, by multisection. */
+static double ranked_eigenvalue(const double *diagonal, const double *beside, int n, int rank,
+                                double bound) {
+    double lower = -bound, width = 2 * bound;
+    lanes places;
+    for (int k = 0; k < LANES; k++) places[k] = k + 1;
+    while (width > 0.5 * DBL_EPSILON * bound) {
+        width /= LANES + 1;
+        lanes s = lower + width * places, carried = {0};
+        mask above = {0};
+        for (int k = 0; k < n; k++) {
+            lanes pivot = s - diagonal[k] - carried + NUDGE;
+            above -= pivot < 0.0;
+            carried = beside[k] * beside[k] / pivot;
+        }
+        for (int k = 0; k < LANES; k++)
+            if (above[k] >= rank) lower = s[k];
+    }
+    return lower + 0.5 * width;
+}
+
+/* As factor_shifts, for T bordered by one more row. The eigenvalues interlace, so the border matters
+ * only where rank - 1 of those of T lie above s. Elsewhere row n gets an infinity that decides. */
+static inline void factor_ranked(double *factors, const double *shifts, const double *diagonal,
+                                 const double *beside, int n, int rank) {
+    lanes s = AT(shifts, 0), carried = {0};
+    mask above = {0};
+    for (int k = 0; k < n; k++) {
+        lanes pivot = s - diagonal[k] - carried + NUDGE, inverse = 1.0 / pivot;
+        above -= pivot < 0.0;
+        AT(factors, 2 * k * LANES) = inverse;
+        AT(factors, (2 * k + 1) * LANES) = beside[k] * inverse;
+        carried = beside[k] * beside[k] * inverse;
+    }
+    for (int k = 0; k < LANES; k++)
+        factors[2 * n * LANES + k] =
+            above[k] == rank - 1 ? s[k] : above[k] < rank ? __builtin_inf() : -__builtin_inf();
+}
+
+/* As shifts_reached, or -1 if rounding leaves that in doubt: next to a tiny pivot, huge terms of
+ * both signs cancel. */
+static inline int ranked_reached(const double *factors, const double *b, double corner, int n) {
+    lanes z = {0}, link = {0}, form = {0}, size = {0};
+    for (int k = 0; k < n; k++) {
+        z = b[k] + link * z;
+        lanes term = z * AT(factors, 2 * k * LANES) * z;
+        form += term;
+        size += (lanes)((mask)term & 0x7fffffffffffffffLL);
+        link = AT(factors, (2 * k + 1) * LANES);
+    }
+    lanes slack = AT(factors, 2 * n * LANES) - corner - form, doubt = 16 * DBL_EPSILON * size;
+    mask above = slack > doubt, reached = slack <= -doubt;
+    int count = 0, decided = 0;
+    for (int k = 0; k < LANES; k++) count -= reached[k], decided -= above[k] | reached[k];
+    return decided == LANES ? count : -1;
+}

@@ -1,0 +1,57 @@
+# Blends: every entry moves a little, for the price of one solve.
+#
+# Each entry takes a step that is reversible under its own law, so only the weights decide. For a
+# normal law it is z -> sqrt(1 - e^2) z + e xi, the preconditioned Crank-Nicolson step. ln e is
+# drawn around a value that is tuned for each bin, and the Hastings factor is that of this draw.
+
+# The standard deviation of ln e: wide enough for neighbouring bins to overlap well.
+cdef double STEP_SPREAD = 0.4
+
+# Near the optimum of a random walk in many dimensions, and flat around it.
+cdef double BLEND_ACCEPTANCE = 0.27
+
+
+cdef inline double blend_entry(
+    bitgen_t* rng, const Law* law, double x, double step, double keep
+) noexcept nogil:
+    """Atoms are entered and left by fresh draws, at the rate at which a normal entry forgets."""
+    cdef double y, width
+    if step == 1 or law.kind == DISCRETE or law.density < 1:
+        if uniform(rng) >= keep and not (law.density == 1 and is_atom(law, x)):
+            return draw(law, rng)
+    if not is_continuous(law, x):
+        return x
+    y = step * law.scale * random_standard_normal(rng)
+    if law.kind == NORMAL:
+        y += keep * (x - law.centre)
+        return law.centre + (-fabs(y) if law.upper == law.centre else y)
+    y += x
+    if law.kind == UNIFORM:  # reflected at both ends
+        width = law.upper - law.lower
+        return law.upper - fabs(fmod(fabs(y - law.lower), 2 * width) - width)
+    return y if metropolis(rng, log_density(law, y) - log_density(law, x)) else x
+
+
+cdef void blend(Walker* c) noexcept nogil:
+    cdef int i, j, start = c.bin
+    cdef double z = random_standard_normal(c.rng), log_step = c.log_step[start] + STEP_SPREAD * z
+    cdef double step = min(1.0, exp(log_step)), keep = sqrt(1 - step * step), x, value, back
+    cdef bint changed = False, accepted = True
+    copy_matrix(c, c.spare, c.matrix)
+    for i in range(c.n):
+        for j in range(row_length(c, i)):
+            if is_free(c, i, j):
+                x = blend_entry(c.rng, law_of(c, i, j), c.matrix[i * c.stride + j], step, keep)
+                changed |= x != c.matrix[i * c.stride + j]
+                set_entry(c, i, j, x)
+    if changed:
+        value = evaluate(c)
+        back = (log_step - c.log_step[bin_of(c, value)]) / STEP_SPREAD
+        accepted = accept_value(c, BLEND, 0.5 * c.jacobian * (z * z - back * back), value)
+        if not accepted:
+            copy_matrix(c, c.matrix, c.spare)
+    # Below e = 1e-15 nothing moves any more, and above 1.6 nearly every draw is cut to 1.
+    log_step = c.log_step[start] + c.step_rate * (accepted - BLEND_ACCEPTANCE)
+    c.log_step[start] = min(max(log_step, -35.0), 0.5)
+    c.tried[BLEND] += 1
+    record(c, 1)

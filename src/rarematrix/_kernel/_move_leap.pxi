@@ -1,0 +1,66 @@
+# Leaps: long steps that the laws alone would refuse, but that the weights may pay for. They carry
+# the walker across a statistic's steps, and onto routes to the event that typical matrices hide.
+
+# The longest step of one entry, in scales of its law: a normal entry that far out has ln p = -70.
+cdef double LONGEST_LEAP = 12
+
+
+cdef void settle_leap(Walker* c, int move, double log_ratio) noexcept nogil:
+    """Keep the changed entries, or go back to those in the spare matrix.
+
+    No weight can pay for most long steps, and then the statistic need not be computed.
+    """
+    cdef double needed = c.log_weight[c.bin] - log_ratio - random_standard_exponential(c.rng)
+    cdef double value = evaluate(c) if needed < largest_log_weight(c) else NAN
+    if not isnan(value) and needed < c.log_weight[bin_of(c, value)]:
+        c.value, c.bin = value, bin_of(c, value)
+        c.accepted[move] += 1
+    else:
+        copy_matrix(c, c.matrix, c.spare)
+    c.tried[move] += 1
+    record(c, 1)
+
+
+cdef double leap_entry(Walker* c) noexcept nogil:
+    cdef int i, j
+    pick_entry(c, &i, &j)
+    cdef const Law* law = law_of(c, i, j)
+    cdef double old = c.matrix[i * c.stride + j]
+    cdef double new = old + LONGEST_LEAP * law.scale * signed_uniform(c.rng)
+    if not is_continuous(law, old):
+        return -INFINITY
+    set_entry(c, i, j, new)
+    return log_density(law, new) - log_density(law, old)
+
+
+cdef double twist(Walker* c, double t) noexcept nogil:
+    """Stretch the symmetric part by e^t and the antisymmetric part by e^-t, which keeps volumes."""
+    cdef int i, j
+    cdef const Law* law = &c.off_diagonal
+    cdef double a, b, even, odd, factor = exp(t), log_ratio = 0
+    for i in range(c.n):
+        for j in range(i):
+            a, b = c.matrix[i * c.stride + j], c.matrix[j * c.stride + i]
+            if is_continuous(law, a) and is_continuous(law, b) and is_free(c, i, j):
+                even, odd = (0.5 * (a + b) - law.centre) * factor, 0.5 * (a - b) / factor
+                c.matrix[i * c.stride + j] = law.centre + even + odd
+                c.matrix[j * c.stride + i] = law.centre + even - odd
+                log_ratio += (log_density(law, law.centre + even + odd) - log_density(law, a)
+                              + log_density(law, law.centre + even - odd) - log_density(law, b))
+    return log_ratio
+
+
+cdef void leap(Walker* c) noexcept nogil:
+    cdef double log_ratio, step = 1.5 * ladder(c.rng, 3)
+    cdef double stretch = step / sqrt(2 * c.off_diagonal_count + 2)
+    cdef int kind = pick(c.rng, 6)
+    copy_matrix(c, c.spare, c.matrix)
+    if kind == 0 and c.form == GENERAL:
+        log_ratio = twist(c, stretch)
+    elif kind == 1 and c.has_diagonal and c.diagonal.kind != DISCRETE:
+        log_ratio = flow_entries(c, 1, step / sqrt(c.n))
+    elif kind < 3:
+        log_ratio = flow_entries(c, exp(stretch), 0)
+    else:
+        log_ratio = leap_entry(c)
+    settle_leap(c, LEAP, log_ratio)

@@ -1,0 +1,159 @@
+# A statistic from scratch: the eigenvalues of a matrix, and the number that is read from them.
+#
+# LAPACK sees the transpose of our matrix, so its left vectors are our right ones, conjugated.
+
+cdef enum:  # `Reading` in Python
+    EIGENVALUE = 0
+    SPACING = 1
+    RADIUS = 2
+    GAP = 3
+    CONDITION = 4
+    IPR = 5
+    OF_EIGENVALUES = 6
+    OF_ENTRIES = 7
+
+cdef double HUGE = 1e300
+
+# A singular value below this share of the largest is only rounding.
+cdef double SINGULAR = 1e-15
+
+
+cdef struct Solver:
+    int reading
+    int rank             # of EIGENVALUE: 1 for the largest, -1 for the smallest
+    int rows, columns    # of the matrix, or of G where the matrix is G G*
+    int parts            # 2 if it is complex
+    bint hermitian, is_factor
+    Reduction reduction  # its block holds the matrix, which a solve destroys
+    double* real         # the eigenvalues, ascending if they are real
+    double* imaginary
+    double* vectors
+    double* work
+    double* real_work
+    int work_size
+
+
+cdef int ascending(const void* a, const void* b) noexcept nogil:
+    return ((<double*>a)[0] > (<double*>b)[0]) - ((<double*>a)[0] < (<double*>b)[0])
+
+
+cdef inline double least_modulus(const double* x, int n) noexcept nogil:
+    cdef int k = count_up_to(x, n, 0)
+    return min(-x[k - 1] if k else INFINITY, x[k] if k < n else INFINITY)
+
+
+cdef inline double read_ascending(const Solver* s, const double* x, int n) noexcept nogil:
+    """The statistic of real eigenvalues."""
+    if s.reading == EIGENVALUE:
+        return x[n - s.rank if s.rank > 0 else -s.rank - 1]
+    if s.reading == SPACING:
+        return x[n - 1] - x[n - 2]
+    if s.reading == RADIUS:
+        return max(-x[0], x[n - 1])
+    if s.reading == GAP:
+        return least_modulus(x, n)
+    return min(HUGE, max(-x[0], x[n - 1]) / least_modulus(x, n))
+
+
+cdef double fourth_powers(const double* v, int n, int step, int parts) noexcept nogil:
+    """The sum of |v_i|^4. With two parts, an imaginary part follows each real one."""
+    cdef double total = 0, square
+    cdef int i
+    for i in range(n):
+        square = v[i * step] ** 2 + (v[i * step + 1] ** 2 if parts == 2 else 0)
+        total += square * square
+    return total
+
+
+cdef int solve_singular(Solver* s) noexcept nogil:
+    """Ascending singular values; for the IPR, also the first left vector's in `imaginary[0]`."""
+    cdef int k, info, one = 1, n = min(s.rows, s.columns), lead = s.reduction.stride // s.parts
+    cdef char* job = b"S" if s.reading == IPR else b"N"
+    if s.parts == 1:
+        lapack.dgesvd(b"N", job, &s.columns, &s.rows, s.reduction.block, &lead, s.real,
+                      s.vectors, &one, s.vectors, &n, s.work, &s.work_size, &info)
+    else:
+        lapack.zgesvd(b"N", job, &s.columns, &s.rows, s.reduction.block, &lead, s.real,
+                      s.vectors, &one, s.vectors, &n, s.work, &s.work_size, s.real_work, &info)
+    for k in range(n // 2):
+        s.real[k], s.real[n - 1 - k] = s.real[n - 1 - k], s.real[k]
+    if s.reading == IPR:
+        s.imaginary[0] = fourth_powers(s.vectors, n, n * s.parts, s.parts)
+    return info
+
+
+cdef int solve_hermitian(Solver* s) noexcept nogil:
+    """Ascending eigenvalues, or for the IPR just that, in `imaginary[0]`."""
+    cdef Reduction* t = &s.reduction
+    cdef int info = 0, n = s.rows, lead = t.stride // 2
+    if s.parts == 2:
+        lapack.zheev(b"V" if s.reading == IPR else b"N", b"L", &n, t.block, &lead, s.real,
+                     s.work, &s.work_size, s.real_work, &info)
+        s.imaginary[0] = fourth_powers(t.block + (n - 1) * t.stride, n, 2, 2)
+        return info
+    tridiagonalize(t)
+    if s.reading == IPR:
+        top_eigenvector(t, largest_eigenvalue(t), s.vectors)
+        s.imaginary[0] = fourth_powers(s.vectors, n, 1, 1)
+    else:
+        memcpy(s.real, t.diagonal, n * sizeof(double))
+        lapack.dsterf(&n, s.real, t.beside, &info)
+    return info
+
+
+cdef int solve_general(Solver* s) noexcept nogil:
+    """Eigenvalues in any order, and for the IPR their vectors."""
+    cdef int k, info, one = 1, n = s.rows, lead = s.reduction.stride // s.parts
+    cdef char* job = b"V" if s.reading == IPR else b"N"
+    if s.parts == 1:
+        lapack.dgeev(job, b"N", &n, s.reduction.block, &lead, s.real, s.imaginary,
+                     s.vectors, &n, s.vectors, &one, s.work, &s.work_size, &info)
+        return info
+    lapack.zgeev(job, b"N", &n, s.reduction.block, &lead, s.real,
+                 s.vectors, &n, s.vectors, &one, s.work, &s.work_size, s.real_work, &info)
+    for k in range(n):
+        s.imaginary[k] = s.real[2 * k + 1]
+        s.real[k] = s.real[2 * k]
+    return info
+
+
+cdef double general_ipr(const Solver* s) noexcept nogil:
+    """dgeev stores a complex vector as two neighbouring real ones."""
+    cdef int k, top = 0, n = s.rows
+    cdef double total = 0
+    for k in range(n):
+        if s.real[k] > s.real[top]:
+            top = k
+    if s.parts == 2 or s.imaginary[top] == 0:
+        return fourth_powers(s.vectors + top * n * s.parts, n, s.parts, s.parts)
+    for k in range(n):
+        total += (s.vectors[top * n + k] ** 2 + s.vectors[(top + 1) * n + k] ** 2) ** 2
+    return total
+
+
+cdef double solve(Solver* s) noexcept nogil:
+    """The statistic of the matrix in the block, or NaN if LAPACK fails.
+
+    For OF_EIGENVALUES it is 0, and they are left for Python to read.
+    """
+    cdef int k, n = min(s.rows, s.columns)
+    cdef bint singular = s.is_factor or (s.reading == CONDITION and not s.hermitian)
+    # The eigenvalues of G G* come from G, for forming the product would lose the small ones.
+    if solve_singular(s) if singular else solve_hermitian(s) if s.hermitian else solve_general(s):
+        return NAN
+    if s.reading == IPR:
+        return s.imaginary[0] if s.hermitian else general_ipr(s)
+    if s.reading == CONDITION:
+        if least_modulus(s.real, n) <= SINGULAR * max(-s.real[0], s.real[n - 1]):
+            return HUGE
+    if s.is_factor:
+        for k in range(n):
+            s.real[k] *= s.real[k]
+    if s.reading == OF_EIGENVALUES:
+        return 0
+    if not (s.hermitian or singular):
+        if s.reading == RADIUS or s.reading == GAP:
+            for k in range(n):
+                s.real[k] = hypot(s.real[k], s.imaginary[k])
+        qsort(s.real, n, sizeof(double), ascending)
+    return read_ascending(s, s.real, n)

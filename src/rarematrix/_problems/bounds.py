@@ -1,0 +1,47 @@
+"""Bounds on the eigenvalues of a model's matrices, from the supports of their entries."""
+
+import numpy as np
+
+from rarematrix._kernel.model import Floats, Kind, Model
+
+
+def eigenvalue_bounds(model: Model, rank: int) -> tuple[float, float]:
+    """Those of the real part of one eigenvalue: rank 1 is the largest, and -1 the smallest."""
+    if model.is_factor:
+        return 0, np.inf
+    if model.sampler or (model.hermitian and not model.symmetric):
+        return -np.inf, np.inf
+    if rank < 0:
+        lower, upper = eigenvalue_bounds(model.negated(), -rank)
+        return -upper, -lower
+    least, most = _supports(model)
+    moduli = np.maximum(-least, most)
+    np.fill_diagonal(moduli, 0)
+    radii = moduli.sum(axis=1)  # of Gershgorin's discs
+    upper = float((most.diagonal() + radii).max())
+    if rank > 1:
+        return float((least.diagonal() - radii).min()), upper
+    if not model.symmetric:
+        return float(least.diagonal().min()), upper  # from the trace
+    return float(least.diagonal().max()) + _least_coupling(model), upper
+
+
+def _supports(model: Model) -> tuple[Floats, Floats]:
+    """The least and the greatest value of each entry of the matrix."""
+    on_diagonal = np.eye(model.size, dtype=bool)
+    off = model.off_diagonal.support if model.pairs else (0, 0)
+    ends = np.array(
+        [np.where(on_diagonal, *pair) for pair in zip(model.diagonal.support, off, strict=True)]
+    )
+    if model.mean is not None and model.scale is not None:
+        ends = model.mean + model.scale * np.where(model.scale == 0, 0, ends)
+    return ends.min(axis=0), ends.max(axis=0)
+
+
+def _least_coupling(model: Model) -> float:
+    """By how much a 2 x 2 minor lifts lambda_1 above the least diagonal entry."""
+    off = model.off_diagonal
+    if model.size == 1 or model.pairs == 0 or model.scale is not None:
+        return 0
+    lower, upper = off.support
+    return float(abs(off.nodes).min()) if off.kind == Kind.DISCRETE else max(lower, -upper, 0)

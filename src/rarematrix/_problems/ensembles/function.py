@@ -1,0 +1,59 @@
+"""A user's ``function(size, rng)`` as an ensemble."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from rarematrix._kernel.model import Floats, Form, Model, Sampler
+from rarematrix._problems import laws
+from rarematrix._problems.ensembles.base import Definition, Values
+from rarematrix._problems.functions.recognition import fingerprint
+from rarematrix._problems.functions.sampler import MatrixFunction
+
+PROBES = ((0, 1), (0, 1), (0, 2), (0, 4), (-2, 1), (2, 1))
+"""Mean and spread of the normals on which the function is recognised."""
+
+
+class OwnFunction(Definition):
+    """The entries that the kernel moves are the standard normals from which ``rng`` draws."""
+
+    def __init__(self, function: Callable[..., object]) -> None:
+        self.function = function
+        named = getattr(function, "func", function)
+        self.name = f"{getattr(named, '__name__', type(named).__name__)}()"
+
+    def model(self, size: int, values: Values) -> Model:
+        probed = MatrixFunction(self.function, size)
+        normals = np.random.default_rng(0).standard_normal((8, probed.count))
+        first, *others = map(probed.matrix, normals)
+        sampler = Sampler(
+            probed.matrix, probed.shape, probed.is_complex, probed.hermitian, probed.has_atoms,
+            discrete=probed.has_atoms and bool(np.isin(first, others).all()),
+            typical_entry=float(np.median([abs(each).max() for each in others])) or 1.0,
+        )  # fmt: skip
+        law = laws.normal(1)
+        return Model(
+            1, probed.count, law, law, Form.DRAWS,
+            degree=math.nan, shift_gain=math.nan, sampler=sampler,
+        )  # fmt: skip
+
+    def identity(self, model: Model) -> dict[str, Any]:
+        rng = np.random.default_rng(1)
+        weights = rng.uniform(1, 2, model.shape)
+
+        def summary(entries: Floats) -> float:
+            matrix = model.matrix(entries)
+            return float((weights * (abs(matrix) + matrix.real / 3 + matrix.imag / 5)).sum())
+
+        probes = [
+            mean + spread * rng.standard_normal((1, model.columns)) for mean, spread in PROBES
+        ]
+        return {
+            "draws": model.columns,
+            "ensemble_fingerprint": fingerprint(self.function, summary, probes),
+        }
+
+    def __str__(self) -> str:
+        return "a function"
