@@ -1,0 +1,108 @@
+"""Events whose probability is known exactly, and how to ask for each.
+
+The tests run the quick ones, and benchmarks/exact_values.py runs them all.
+"""
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+
+import rarematrix
+from rarematrix import Ensemble, Spectral
+
+
+@dataclass(frozen=True)
+class Exact:
+    label: str
+    ln_p: float
+    source: str
+    ensemble: object
+    size: int
+    options: dict = field(default_factory=dict)
+
+    def run(self, **options):
+        return rarematrix.probability(self.ensemble, self.size, **self.options | options)
+
+    def reference(self):
+        return self.ln_p, 0.0
+
+    def __str__(self):
+        return self.label
+
+
+def case(label, ln_p, source, ensemble, size, **options):
+    return Exact(label, ln_p, source, ensemble, size, options)
+
+
+def complex_ginibre(size, rng):
+    return (rng.normal(size=(size, size)) + 1j * rng.normal(size=(size, size))) / math.sqrt(2)
+
+
+def capacity(eigenvalues):
+    return np.log2(1 + 2.5 * eigenvalues).sum()
+
+
+def hidden_route(a):
+    """Typical matrices show only the first argument, and the second rules the tail."""
+    return max(a[0, 0], 100 * (a[1, 1] - 6))
+
+
+def real_eigenvalues(a):
+    return np.count_nonzero(np.linalg.eigvals(a).imag == 0)
+
+
+def positive_eigenvalues(a):
+    return np.count_nonzero(np.linalg.eigvalsh(a) > 0)
+
+
+def least_abundance(a):
+    return np.linalg.solve(a, np.ones(len(a))).min()
+
+
+def determinant(a):
+    return abs(np.linalg.det(a))
+
+
+PFAFFIAN, HANKEL, KOSTLAN = "de Bruijn's Pfaffian", "a Hankel determinant", "Kostlan's gamma laws"
+
+# fmt: off
+ON_THE_SPECTRUM = (
+    case("goe 10, largest:3 < 0", -10.57652, PFAFFIAN, "goe", 10, statistic="largest:3"),
+    case("goe 20, largest:5 < 0", -37.85252, PFAFFIAN, "goe", 20, statistic="largest:5"),
+    case("goe 20, largest > 11", -31.07774, PFAFFIAN, "goe", 20, above=11),
+    case("gue 20, largest < 0", -220.11572, HANKEL, "gue", 20),
+    case("gue 40, largest < 0", -879.34086, HANKEL, "gue", 40),
+    case("gue 20, largest:4 < 0", -96.97689, HANKEL, "gue", 20, statistic="largest:4"),
+    case("gue 20, radius < 4", -27.90246, HANKEL, "gue", 20, statistic="radius", below=4),
+    case("gue 20, gap > 1.5", -45.89022, HANKEL, "gue", 20, statistic="gap", above=1.5),
+    case("wishart-complex 30 x 60, largest < 100", -72.35784, HANKEL,
+         "wishart-complex", 30, aspect=2, below=100),
+    case("wishart-complex 30 x 60, largest > 260", -42.14939, HANKEL,
+         "wishart-complex", 30, aspect=2, above=260),
+    case("wishart-complex 40 x 40, smallest > 2", -80, "exp(-N x)",
+         "wishart-complex", 40, statistic="smallest", above=2),
+    case("wishart 20 x 21, smallest > 5", -50, "exp(-N x / 2)",
+         "wishart", 20, aspect=21 / 20, statistic="smallest", above=5),
+    case("4 x 4 channel, capacity < 4", -20.18354, "a Laplace inversion",
+         "wishart-complex", 4, statistic=Spectral(capacity), below=4),
+    case("goe 10, Spectral count of positive < 0.5", -31.41833, PFAFFIAN,
+         "goe", 10, statistic=Spectral(lambda x: np.count_nonzero(x > 0)), below=0.5),
+)
+GENERAL = (
+    case("goe 3, a hidden route > 10", -21.35750, "the normal tail at 6.1",
+         "goe", 3, statistic=hidden_route, above=10),
+    case("goe 10, count of positive < 0.5", -31.41833, PFAFFIAN,
+         "goe", 10, statistic=positive_eigenvalues, below=0.5),
+    case("ginibre 8, count of real > 7.5", -9.70406, "Edelman: 2^(-N(N-1)/4)",
+         "ginibre", 8, statistic=real_eigenvalues, above=7.5),
+    case("ginibre 16, least of solve(A, ones) > 0", -11.09035, "2^-N by symmetry",
+         "ginibre", 16, statistic=least_abundance, above=0),
+    case("complex Ginibre 8, radius < 1.5", -20.14988, KOSTLAN,
+         complex_ginibre, 8, statistic="radius", below=1.5),
+    case("complex Ginibre 20, radius > 7.5", -18.23619, KOSTLAN,
+         complex_ginibre, 20, statistic="radius", above=7.5),
+    case("signs 8, modulus of det > 4000", -22.03785, "Hadamard matrices, OEIS A206711",
+         Ensemble([-1, 1], [-1, 1], symmetric=False), 8, statistic=determinant, above=4000),
+)
+# fmt: on

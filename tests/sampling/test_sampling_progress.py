@@ -1,0 +1,112 @@
+"""No run is silent or endless: progress, the notice of a long run, and getting stuck."""
+
+import itertools
+import math
+import re
+import sys
+import types
+
+import numpy as np
+import pytest
+from comparisons import assert_agrees
+
+import rarematrix
+from rarematrix import Ensemble
+from rarematrix._methods import driver, progress
+from rarematrix._methods.multicanonical import patience
+
+SIGNS = Ensemble(0, [-1, 1])
+
+
+@pytest.fixture
+def clock(monkeypatch):
+    """Turns of a fixed number of cycles, each of which seems to take this many seconds."""
+
+    def set_pace(cycles, seconds):
+        ticks = itertools.count(0, seconds)
+        monkeypatch.setattr(progress, "time", types.SimpleNamespace(monotonic=ticks.__next__))
+        monkeypatch.setattr(driver, "_take_turn", lambda run, seconds: run.advance(cycles))
+
+    return set_pace
+
+
+def test_log_gets_a_line_a_minute_with_a_fair_forecast(clock, capsys):
+    clock(50, 1)
+    result = rarematrix.probability("goe", 12, error=0.04, progress=True)
+    lines = capsys.readouterr().err.splitlines()
+    assert "pilot, depth" in lines[0]
+    assert lines[2].startswith("after 2 min")
+    found = re.search(r"production, ln P = (\S+) \+- (\S+), depth \d+, \d+ round trips", lines[-1])
+    assert abs(float(found[1]) - result.ln_p) < 4 * float(found[2])
+    middle = len(lines) // 2
+    left = int(re.search(r"(\d+) min left", lines[middle])[1])
+    assert 1 / 3 < left / (len(lines) - middle) < 3
+
+
+def test_notebook_gets_one_line_that_is_redrawn(monkeypatch, capsys):
+    monkeypatch.setitem(sys.modules, "ipykernel", types.ModuleType("ipykernel"))
+    monkeypatch.setattr(progress, "UNASKED_DELAY", 0)
+    monkeypatch.setenv("TQDM_MININTERVAL", "0")
+    rarematrix.probability("gue", 20)
+    shown = capsys.readouterr().err
+    assert "\r" in shown
+    assert "\n" not in shown
+    assert re.search("depth .* round trips, .*left", shown)
+    rarematrix.probability("gue", 6, progress=False)
+    assert not capsys.readouterr().err
+
+
+def test_long_run_says_so_once_and_early_with_what_is_quicker(clock, caplog):
+    clock(50, 10)
+    rarematrix.probability("goe", 8, kernel="entries", error=0.06, progress=False)
+    [message] = caplog.messages
+    assert re.search(r"will take about \d+ (min|h).*kernel=spectrum; method=growth.*0.12", message)
+
+
+def test_short_run_is_silent(caplog, capsys):
+    rarematrix.probability("goe", 10)
+    assert not caplog.messages
+    assert not capsys.readouterr().err
+
+
+@pytest.fixture
+def impatient(monkeypatch):
+    """The rule counts steps; this only spares the test a minute of them."""
+    monkeypatch.setattr(patience, "PATIENCE", 1)
+
+
+@pytest.mark.parametrize("statistic", [lambda a: max(a[0, 0], -1), lambda a: 0])
+def test_stuck_pilot_ends_by_itself_after_the_same_steps(impatient, statistic):
+    first, second = (rarematrix.probability("goe", 2, statistic=statistic, below=-2) for _ in "12")
+    assert first.reason.startswith("the chain got stuck")
+    assert math.isnan(first.ln_p)
+    assert first.steps == second.steps
+
+
+def test_chain_that_is_trapped_later_ends_by_itself(impatient):
+    calls = itertools.count()
+
+    def statistic(a):
+        return a[0, 0] if next(calls) < 60_000 else min(a[0, 0], 0)
+
+    result = rarematrix.probability("goe", 1, statistic=statistic, above=6, error=0.01)
+    assert re.match(r"the chain got stuck after \d+ round trips", result.reason)
+
+
+def test_statistic_that_only_creeps_towards_the_threshold_ends_by_itself():
+    result = rarematrix.probability("goe", 4, statistic=np.linalg.norm, below=-1)
+    assert "stopped approaching the threshold" in result.reason
+
+
+def test_stuck_pilot_goes_over_to_growth(tmp_path):
+    options = {"below": 1.5, "checkpoint": tmp_path / "state.npz"}
+    result = rarematrix.probability(SIGNS, 18, **options)
+    assert_agrees(result, (17 - 153) * math.log(2))
+    assert (result.method, result.by_size()["size"].max()) == ("growth", 18)
+    assert "went over to growth" in result.note
+    assert result.note in str(result)
+    np.testing.assert_equal(
+        rarematrix.probability(SIGNS, 18, **options).to_dict(), result.to_dict()
+    )
+    result.save(tmp_path / "run.npz")
+    assert rarematrix.load(tmp_path / "run.npz").note == result.note
