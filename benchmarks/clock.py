@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from common import Case
 
@@ -11,7 +11,7 @@ import numpy as np
 from scipy.linalg import lapack
 
 from rarematrix._kernel import Chain
-from rarematrix._kernel.model import Moves
+from rarematrix._kernel.moves import Moves
 from rarematrix._methods.multicanonical.mix import fast_moves
 from rarematrix._problems.ensembles import resolve
 
@@ -20,9 +20,9 @@ ERROR = 0.1
 
 
 def quickest(work: Callable[[], object]) -> float:
-    """The least time of a piece of work, repeated for five seconds: a machine has slow spells."""
+    """The least time of a piece of work, repeated for two seconds: a machine has slow spells."""
     times: list[float] = []
-    while sum(times) < 5:
+    while sum(times) < 2:
         start = time.process_time()
         work()
         times.append(time.process_time() - start)
@@ -41,9 +41,20 @@ def dsyevr_seconds(size: int) -> float:
     return quickest(solve) / len(matrices)
 
 
-def entry_step_seconds(ensemble: object, size: int) -> float:
+def dgeev_seconds(size: int) -> float:
+    """The unit without symmetry: one call for the eigenvalues of a Ginibre matrix."""
+    matrices = [draw.T for draw in np.random.default_rng(0).standard_normal((200, size, size))]
+
+    def solve() -> None:
+        for matrix in matrices:
+            lapack.dgeev(matrix, compute_vl=0, compute_vr=0)
+
+    return quickest(solve) / len(matrices)
+
+
+def entry_step_seconds(ensemble: object, size: int, rank: int = 1) -> float:
     """One step of the row visits, with its share of their reduction, among closely set edges."""
-    model = resolve(ensemble).model(size, {})
+    model = replace(resolve(ensemble).model(size, {}), rank=rank)
     chain = Chain(model, np.random.SFC64(0))
     chain.draw()
     edges = chain.value * np.linspace(0.5, 1.5, 200)

@@ -1,86 +1,113 @@
 """How long does a standard error of 0.1 in ln P take on one core? Run on an idle machine."""
 
 import argparse
-import math
 import os
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
+from functools import partial
 from unittest.mock import patch
 
-from clock import ERROR, dsyevr_seconds, entry_step_seconds, time_to_error
-from common import Case, print_table
+from clock import ERROR, dgeev_seconds, dsyevr_seconds, entry_step_seconds, time_to_error
+from common import GENERAL_CASES, Case, on_entries, print_table
 
 # isort: split
 import numpy as np
 
+from rarematrix import Ensemble
 from rarematrix._kernel import BUILD
 from rarematrix._methods.multicanonical import mix
 
 Rows = Iterator[list[object]]
 
 
-def targets() -> Rows:
-    yield ["Case", "Seeds", "Time", "dsyevr", "Calls", "Target", "Scatter / error"]
-    for case, seeds, target in (
-        (Case("goe", 40), 8, 1.5e6),
-        (Case("uniform", 30), 4, 6e6),
-        (Case("sparse-bernoulli", 30, 4), 20, 2.5e5),
-    ):
-        before, timing = dsyevr_seconds(case.size), time_to_error(case, seeds)
-        unit = min(before, dsyevr_seconds(case.size))
+def _against_targets(
+    unit_of: Callable[[int], float], cases: Iterable[tuple[Case, int, float]]
+) -> Rows:
+    yield ["Case", "Seeds", "Time", "Unit", "Calls", "Target", "Scatter / error"]
+    for case, seeds, target in cases:
+        before, timing = unit_of(case.size), time_to_error(case, seeds)
+        unit = min(before, unit_of(case.size))
         yield [
             case, seeds, f"{timing.seconds:.3g} s", f"{unit * 1e6:.0f} µs",
             f"{timing.seconds / unit:.1e}", f"{target:.1e}", f"{timing.scatter:.2f}",
         ]  # fmt: skip
-    unit, step = dsyevr_seconds(40), entry_step_seconds("goe", 40)
-    yield [
-        "one entry step, goe, N = 40", "", f"{step * 1e6:.2f} µs", f"{unit * 1e6:.0f} µs",
-        f"1/{unit / step:.0f}", "1/120", "",
-    ]  # fmt: skip
+
+
+def spectrum() -> Rows:
+    return _against_targets(
+        dsyevr_seconds, [(Case("goe", 40), 30, 1e5), (Case("gue", 40), 20, 2.5e5)]
+    )
+
+
+def entries() -> Rows:
+    sparse = Case("sparse-bernoulli", 30, 4)
+    cases = [(on_entries(40), 2, 1.5e6), (Case("uniform", 30), 2, 6e6), (sparse, 8, 2.5e5)]
+    return _against_targets(dsyevr_seconds, cases)
+
+
+def general() -> Rows:
+    function, may = GENERAL_CASES
+    yield from _against_targets(dgeev_seconds, [(may, 4, 8e5)])
+    seeds, timing = 8, time_to_error(function, 8)
+    calls = function.options["statistic"].calls / seeds
+    row = [
+        f"{timing.seconds:.3g} s",
+        "its calls",
+        f"{calls:.1e}",
+        "8.0e+05",
+        f"{timing.scatter:.2f}",
+    ]
+    yield [function, seeds, *row]
 
 
 def methods() -> Rows:
+    yield ["goe, N", "spectrum", "entries", "paper", "simple"]
+    for size in (4, 6, 8):
+        case = Case("goe", size)
+        runs = [
+            (8, {}),
+            (8, {"kernel": "entries"}),
+            (1, {"method": "paper"}),
+            (1, {"method": "simple"}),
+        ]
+        times = (time_to_error(case, seeds, **options).seconds for seeds, options in runs)
+        yield [size, *(f"{seconds:.2g} s" for seconds in times)]
+
+
+def flatwalk() -> Rows:
+    """With too few steps ln f is still large, and scaling to `ERROR` would be unfair."""
     import with_flatwalk
 
-    def flatwalk_seconds(case: Case, steps: int) -> float:
-        """With too few steps ln f is still large, and scaling to `ERROR` would be unfair."""
-        runs = [with_flatwalk.estimate(case.size, steps, seed) for seed in range(5)]
+    yield ["goe, N", "flatwalk"]
+    for size, steps in ((4, 1_000_000), (6, 3_000_000)):
+        runs = [with_flatwalk.estimate(size, steps, seed) for seed in range(5)]
         values, seconds = np.array(runs).T
-        return float(seconds.mean() * np.mean((values - case.reference()[0]) ** 2) / ERROR**2)
-
-    yield ["goe, N", "fast", "paper", "simple", "flatwalk"]
-    for size, steps in ((4, 1_000_000), (6, 3_000_000), (8, 0)):
-        case = Case("goe", size)
-        times = [
-            time_to_error(case, 8).seconds,
-            time_to_error(case, 2, method="paper").seconds,
-            time_to_error(case, 2, method="simple").seconds if size <= 6 else math.nan,
-            flatwalk_seconds(case, steps) if steps else math.nan,
-        ]
-        yield [size, *("" if math.isnan(t) else f"{t:.3g} s" for t in times)]
+        square = np.mean((values - Case("goe", size).reference()[0]) ** 2)
+        yield [size, f"{seconds.mean() * square / ERROR**2:.3g} s"]
 
 
-def growth() -> Rows:
+def sizes() -> Rows:
     yield ["Ensemble", "Time at each N", "Grows as"]
-    for ensemble, gamma, sizes in (
-        ("goe", None, (10, 14, 20, 28)),
-        ("uniform", None, (10, 14, 20)),
-        ("sparse-fixed", 4, (10, 20, 40, 60)),
-        ("sparse-bernoulli", 4, (10, 20, 40)),
+    for name, make, grid in (
+        ("goe", partial(Case, "goe"), (20, 30, 40, 60)),
+        ("goe, on entries", on_entries, (10, 14, 20, 28)),
+        ("uniform", partial(Case, "uniform"), (10, 14, 20)),
+        ("sparse-fixed, gamma = 4", partial(Case, "sparse-fixed", gamma=4), (10, 20, 40)),
+        ("sparse-bernoulli, gamma = 4", partial(Case, "sparse-bernoulli", gamma=4), (10, 20, 40)),
     ):
-        times = [time_to_error(Case(ensemble, size, gamma), 2).seconds for size in sizes]
-        power = np.polyfit(np.log(sizes), np.log(times), 1)[0]
-        each = ", ".join(f"{size}: {t:.2g} s" for size, t in zip(sizes, times, strict=True))
-        yield [ensemble + (f", gamma = {gamma}" if gamma else ""), each, f"N^{power:.1f}"]
+        times = [time_to_error(make(size), 2).seconds for size in grid]
+        power = np.polyfit(np.log(grid), np.log(times), 1)[0]
+        each = ", ".join(f"{size}: {t:.2g} s" for size, t in zip(grid, times, strict=True))
+        yield [name, each, f"N^{power:.1f}"]
 
 
 def moves() -> Rows:
     """Each column takes one kind of move out of the usual cycle."""
     usual = mix.fast_moves
-    kinds = ("affine", "congruence", "wall", "warp", "spike")
+    kinds = ("affine", "ridge", "congruence", "wall", "warp", "spike")
 
     def without(case: Case, removed: tuple[str, ...]) -> str:
         used = []
@@ -96,25 +123,34 @@ def moves() -> Rows:
 
     yield ["Case", "All moves", *(f"No {kind}" for kind in kinds), "Entry moves only"]
     for case in (
-        Case("goe", 14),
+        on_entries(14),
         Case("uniform", 12),
         Case("sparse-bernoulli", 20, 4),
-        Case("goe", 14, above=12),
+        on_entries(14, above=12),
     ):
         yield [case, *(without(case, each) for each in [(), *((kind,) for kind in kinds), kinds])]
 
 
-def own() -> Rows:
-    yield ["Laws, N = 40", "Entry step", "Against the built-in goe"]
-    built_in = entry_step_seconds("goe", 40)
-    for name, diagonal, off_diagonal in (
-        ("normal", {"scipy": "norm"}, {"scipy": "norm", "scale": math.sqrt(0.5)}),
-        ("Laplace, tabulated", {"scipy": "laplace"}, {"scipy": "laplace", "scale": 0.5}),
-        ("Student t, tabulated", {"scipy": "t", "df": 5}, {"scipy": "t", "df": 5}),
-        ("constant, and three values", -2, [-1, 0, 1]),
+def steps() -> Rows:
+    yield ["Entry step at N = 40", "Time", "Against the goe's", "Steps in a dsyevr call"]
+    normal, t = {"scipy": "norm"}, {"scipy": "t", "df": 5}
+    given = np.random.default_rng(0).uniform(0.5, 1, (40, 40))
+    unit, usual = dsyevr_seconds(40), entry_step_seconds("goe", 40)
+    for name, ensemble, rank in (
+        ("goe", "goe", 1),
+        ("goe, largest:3", "goe", 3),
+        ("goe, largest:20", "goe", 20),
+        (
+            "normal, with a mean and a scale",
+            Ensemble(normal, normal, mean=1, scale=given + given.T),
+            1,
+        ),
+        ("Student t, tabulated", Ensemble(t, t), 1),
+        ("constant, and three values", Ensemble(-2, [-1, 0, 1]), 1),
+        ("the same, largest:3", Ensemble(-2, [-1, 0, 1]), 3),
     ):
-        step = entry_step_seconds({"diagonal": diagonal, "off_diagonal": off_diagonal}, 40)
-        yield [name, f"{step * 1e6:.2f} µs", f"{step / built_in:.2f}"]
+        step = entry_step_seconds(ensemble, 40, rank)
+        yield [name, f"{step * 1e6:.2f} µs", f"{step / usual:.2f}", f"{unit / step:.0f}"]
 
 
 def memory() -> Rows:
@@ -136,7 +172,10 @@ def memory() -> Rows:
 
 
 # Memory is first: on Linux a child's peak starts from its parent's.
-PARTS = {part.__name__: part for part in (memory, targets, methods, growth, moves, own)}
+PARTS = {
+    part.__name__: part
+    for part in (memory, spectrum, entries, general, steps, methods, flatwalk, sizes, moves)
+}
 
 
 def main() -> None:
