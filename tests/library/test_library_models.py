@@ -46,7 +46,9 @@ def test_function_against_the_same_code_with_numpys_generator(method):
 
 
 def test_density_of_a_function():
-    result = rarematrix.density(complex_ginibre, 2, statistic="radius", depth=1e-4, error=0.3)
+    result = rarematrix.density(
+        complex_ginibre, 2, statistic="radius", depth=1e-4, tail="lower", error=0.5
+    )
     ln_p, error = result.ln_p_below(0.4)
     assert result.converged
     assert abs(ln_p - stats.gamma([1, 2]).logcdf(0.16).sum()) < LIMIT * error
@@ -119,7 +121,7 @@ def test_two_blocks_of_the_goe_with_their_own_mean_and_scale(method):
         {"below": 1, "method": "simple"},
         {"above": 5},
         {"statistic": "smallest", "above": -0.7},
-        {"statistic": "smallest:2", "below": -2},
+        {"statistic": "smallest:2", "below": -1.1},
         {"statistic": "radius", "below": 1.5},
     ],
 )

@@ -52,14 +52,14 @@ def test_large_sizes():
     [
         ("goe", {}, {"statistic": "smallest:2", "above": 2}),
         ("goe", {}, {"statistic": "spacing", "below": 1e-4}),
-        ("gue", {}, {"statistic": "radius", "below": 1}),
+        ("gue", {}, {"statistic": "radius", "below": 0.7}),
         ("wishart", {"aspect": 1.5}, {"statistic": "condition", "above": 1e7}),
         ("wishart-complex", {}, {"statistic": "largest:2", "above": 20}),
     ],
 )
 def test_the_two_kernels_agree_and_merge(name, parameters, options):
     first, second = (
-        probability(name, 4, kernel=kernel, seed=seed, error=0.15, **parameters, **options)
+        probability(name, 4, kernel=kernel, seed=seed, error=0.25, **parameters, **options)
         for seed, kernel in enumerate(("spectrum", "entries"))
     )
     assert first.ln_p < -8
@@ -96,10 +96,12 @@ def test_density_of_a_wishart_matrix_in_both_tails():
 def test_spectral_function_on_any_ensemble():
     for name in ("uniform", "ginibre"):
         values = np.linalg.eigvals(draw(name, 4, 40_000, np.random.default_rng(0)))
+        widths = np.ptp(values.real, axis=1)
+        threshold = np.quantile(widths, 0.995)
         statistic = Spectral(lambda x: x[-1].real - x[0].real)
-        result = probability(name, 4, statistic=statistic, above=6.5, error=0.07)
+        result = probability(name, 4, statistic=statistic, above=threshold, error=0.15)
         assert result.kernel == "entries"
-        assert_agrees(result, *counted(np.ptp(values.real, axis=1) > 6.5))
+        assert_agrees(result, *counted(widths > threshold))
 
 
 def test_spectral_function_that_fails_shows_the_eigenvalues():

@@ -12,11 +12,9 @@ from rarematrix._problems.problem import Problem
 
 
 def start(problem: Problem, settings: Settings, seed: np.random.SeedSequence) -> Run:
-    """One replica of the method that the settings name, with a successor if one serves."""
+    """One replica of the method that the settings name."""
     kind = method(settings.method)
-    if kind.successor and not method(kind.successor).refusal(problem):
-        return Relay(problem, settings, seed)
-    return kind(problem, settings, seed)
+    return (Relay if kind.successor else kind)(problem, settings, seed)
 
 
 class Relay(Run):
@@ -33,7 +31,9 @@ class Relay(Run):
 
     @property
     def _is_due(self) -> bool:
-        return self.current.stuck and not self.went_over and self.steps < self.max_steps
+        if not self.current.stuck or self.went_over or self.steps >= self.max_steps:
+            return False
+        return not method(self.current.successor).refusal(self.problem)
 
     def _go_over(self, name: str, steps: int) -> None:
         self.went_over = {"method": name, "steps": steps}

@@ -50,9 +50,7 @@ class Settings:
         if kernel is not None:
             kernel = _inputs.choice("kernel", kernel, KERNELS)
             if kernel not in method(name).kernels:
-                raise InputError(
-                    f"kernel: method {name} does not run on the {kernel}; leave it out"
-                )
+                raise InputError(f"kernel: method {name} cannot use the {kernel}; leave it out")
         if self.checkpoint is not None and (stored := checkpoint.stored_identity(self.checkpoint)):
             seed = stored.get("seed") if seed is None else seed
             # If the checkpoint is of another problem, that is what the message should say.

@@ -5,7 +5,6 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
-from scipy.special import chdtrc
 
 from rarematrix._inputs import InputError
 from rarematrix._methods.base import average
@@ -70,6 +69,8 @@ def _disagreement(estimates: list[tuple[float, float]]) -> str:
     values, errors = np.array(estimates).T
     if len(values) < 2 or not (np.isfinite(values).all() and errors.all()):
         return ""
+    from scipy.special import chdtrc  # Here, for a single run would wait for the import.
+
     chi_squared = float((((values - np.average(values, weights=errors**-2)) / errors) ** 2).sum())
     if chdtrc(len(values) - 1, chi_squared) < DISAGREEMENT:
         return f"the {len(values)} replicas disagree: chi-squared is {chi_squared:.1f}"

@@ -4,7 +4,6 @@ import math
 from dataclasses import replace
 
 import numpy as np
-from scipy.special import logsumexp
 
 from rarematrix._kernel.model import Floats
 from rarematrix._methods.multicanonical import mix, validity
@@ -81,7 +80,7 @@ class Fast(Walk):
         for side in self.problem.sides if self.problem.cut is None else ():
             order = slice(None, None, -side)
             while len(edges) > 3:
-                merged = np.append(logsumexp(ln_p[order][:2]), ln_p[order][2:])[order]
+                merged = np.append(np.logaddexp(*ln_p[order][:2]), ln_p[order][2:])[order]
                 fewer = edges[order][1:][order]
                 if not self.deep_enough(fewer, merged + TRIM_MARGIN, side):
                     break

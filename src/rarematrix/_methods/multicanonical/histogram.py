@@ -10,7 +10,6 @@ from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
-from scipy.special import logsumexp
 
 from rarematrix._kernel.model import Counts, Floats
 from rarematrix._methods.base import Estimate, average
@@ -95,7 +94,7 @@ class Histogram(Estimate):
         """ln of the probability of each bin."""
         with np.errstate(divide="ignore"):
             logs = np.log(self.visits) - self.log_weight
-        return np.asarray(logs - logsumexp(logs))
+        return np.asarray(logs - np.logaddexp.reduce(logs))
 
     def mirrored(self) -> Self:
         return replace(
@@ -137,7 +136,7 @@ class Histogram(Estimate):
         counted = (inside > 0) & (visits > 0)
         if math.isnan(share) or not counted.any():
             return math.nan, math.nan
-        total = float(logsumexp(ln_p[counted], b=inside[counted]))
+        total = float(np.logaddexp.reduce(ln_p[counted] + np.log(inside[counted])))
         relative = np.exp(np.minimum(ln_p - total, 50))
         per_visit = (inside * relative - np.exp(ln_p)) / np.maximum(visits, 1)
         if self.independent:

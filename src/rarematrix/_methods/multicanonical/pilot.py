@@ -12,7 +12,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -20,6 +20,7 @@ from rarematrix._inputs import MAX_DEPTH, InputError
 from rarematrix._kernel.model import Floats, Kind, Model, Reading
 from rarematrix._kernel.moves import FINEST_WALK, Moves
 from rarematrix._methods.base import Progress
+from rarematrix._methods.multicanonical import scout
 from rarematrix._methods.multicanonical.patience import cycle_seconds
 from rarematrix._methods.multicanonical.phase import GaveUp
 from rarematrix._problems.problem import Problem
@@ -77,6 +78,10 @@ class Pilot:
     """ln of a blend's step in each bin."""
     lure: float = 0.0
     """ln of the extra weight beyond the one value that all samples under the wall have had."""
+    scouted: int = 0
+    """The number of edges when a scout last went out."""
+    parked: list[Any] = field(default_factory=list)
+    """While one is out, the walker's entries and their statistic."""
 
     def prepare(self, walk: Walk) -> tuple[Moves, int]:
         chain, problem, side = walk.chain, walk.problem, self.sides[0]
@@ -84,6 +89,8 @@ class Pilot:
         if not len(self.edges) and not self.lure:
             chain.set_bins(self.edges, np.zeros(1))
             return Moves(redraw=1), BULK_SAMPLES << doublings // 2
+        if self.scouted < len(self.edges) and scout.is_due(walk, self):
+            return scout.prepare(walk, self)
         edges, log_step = self.edges, self.log_step
         if doublings > 2:
             # The region under a wall may fall into pieces: let the walker leave and come back.
@@ -117,6 +124,9 @@ class Pilot:
     def absorb(self, walk: Walk, trace: Floats) -> bool:
         """Take in one run's values. True once the bins are complete."""
         chain, problem = walk.chain, walk.problem
+        if self.parked:
+            scout.absorb(walk, self)
+            return False
         self.cycles += len(trace) if len(self.edges) else 0
         if self.moves.blend and len(self.edges):
             self.log_step = chain.log_step[:: -self.sides[0]][bool(self.lure) :][:: -self.sides[0]]

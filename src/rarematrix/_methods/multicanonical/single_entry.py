@@ -7,7 +7,6 @@ The bound only checks a finished run.
 import math
 
 import numpy as np
-from scipy.special import log_ndtr, logsumexp
 
 from rarematrix._kernel.model import Floats, Kind, Law, Model, ln_segment_masses
 
@@ -62,6 +61,8 @@ def _ln_any(count: int, ln_p: float) -> float:
 
 def _ln_above(law: Law, x: float) -> float:
     """ln P(entry > x), without an atom at zero and a table's segment around x: never too large."""
+    from scipy.special import log_ndtr, logsumexp  # Here, for most jobs never need them.
+
     with np.errstate(divide="ignore"):
         if law.kind == Kind.NORMAL:
             found = log_ndtr((law.centre - x) / law.scale)

@@ -14,7 +14,6 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 import numpy as np
-from scipy.special import logsumexp
 
 from rarematrix._kernel.model import Floats
 from rarematrix._kernel.moves import Moves
@@ -83,7 +82,7 @@ class Tuning:
         self.round_trips, self.log_step = chain.round_trips, chain.log_step
         self.visits_per_cycle = float(chain.visits.sum() / len(trace))
         self.ln_p = np.log(self.share) - chain.log_weight
-        self.ln_p -= logsumexp(self.ln_p)
+        self.ln_p -= np.logaddexp.reduce(self.ln_p)
         places = np.searchsorted(self.edges, trace, "right")
         squares = (places[LAG:] - places[:-LAG]) ** 2.0
         for ends in (places[LAG:], places[:-LAG]):
