@@ -23,8 +23,9 @@ cdef extern from "stage.h" nogil:
         const double* ln_shares
 
     ctypedef struct Stage:
-        int start, end, proposal, tries, visits, redraws, redraw_tries, entrywise, pairs
+        int start, end, proposal, tries, visits, redraws, redraw_tries, entrywise
         double tilt, density, thinned, shrink, centre, variance, relief_before, relief_after
+        double due_before, pull_before, due_after, pull_after
 
     ctypedef struct Report:
         pass

@@ -28,11 +28,12 @@ static void lay_out_matrix(Matrix *m, Arena *arena) {
     for (int k = 0; k < COUNT(vectors); k++) *vectors[k] = carve(arena, stride + 1);
     m->busy = carve(arena, stride);
     w->columns = carve(arena, stride);
+    w->visited = carve(arena, stride);
     w->forms = carve(arena, tries);
     w->ln_weights = carve(arena, tries);
     w->nonzero = carve(arena, tries);
     w->starts = carve(arena, tries);
-    w->pool = carve(arena, tries * stride);
+    w->pool = carve(arena, tries * stride + 2 * LANES);
     w->places = carve(arena, tries * stride / 2);
     if (stage->proposal != TILTED) return;
     Components *c = &w->parts;

@@ -74,12 +74,19 @@ static void open_row(Matrix *m, int i) {
     for (int j = 0; j < w->n; j++) w->offset += mean_at(s, i, j) * w->fixed[j];
 }
 
+static inline int count_nonzero(const Row *w) {
+    long nonzero = 0;
+    for (int j = 0; j < w->free; j++) nonzero += w->x[j] != 0;
+    return nonzero;
+}
+
+/* Returns the number of nonzero entries. */
 static int read_row(Matrix *m, int i) {
     Row *w = &m->row;
-    int nonzero = 0;
-    for (int j = 0; j < w->free; j++)
-        nonzero += (w->x[j] = m->entries[place(i, w->columns[j])]) != 0;
-    return nonzero;
+    int j = w->setup->scale ? 0 : i; /* all entries before this one are free */
+    memcpy(w->x, m->entries + triangle(i), j * sizeof(double));
+    for (; j < w->free; j++) w->x[j] = m->entries[place(i, w->columns[j])];
+    return count_nonzero(w);
 }
 
 /* y = Ha. Returns q. */
@@ -106,7 +113,9 @@ static double border(Matrix *m) {
 /* Write the row, and draw its corner. Returns the pivot's share of M_ii. */
 static double close_row(Matrix *m, int i, const Corner *corner, double form) {
     Row *w = &m->row;
-    for (int j = 0; j < w->free; j++) m->entries[place(i, w->columns[j])] = w->x[j];
+    int j = w->setup->scale ? 0 : i;
+    memcpy(m->entries + triangle(i), w->x, j * sizeof(double));
+    for (; j < w->free; j++) m->entries[place(i, w->columns[j])] = w->x[j];
     double top = height(corner, m->entries[place(i, i)] = draw_corner(corner, w->random, form));
     m->y[i] = 1;
     m->pivot = top - form;
@@ -118,14 +127,19 @@ typedef struct {
     double ln_mean, concentration;
 } Choice;
 
+/* ln of the factor that draws the number of nonzero pairs to the one due. */
+static inline double ln_pull(double miss, double pull) {
+    return miss == 0 ? 0 : -pull * miss * miss / 2;
+}
+
 /* Make tries, and put one in x with a chance in proportion to its weight.
- * If `wanted` is not negative, only tries with that many nonzero entries count. */
-static Choice choose_row(Row *w, const Corner *corner, int tries, int keep, int wanted) {
+ * `due` is the number of nonzero entries towards which the row is pulled. */
+static Choice choose_row(Row *w, const Corner *corner, int tries, int keep, double due,
+                         double pull) {
     int tilted = w->stage->proposal == TILTED && w->stage->variance > 0, t;
     if (tilted) tries = PADDED(tries);
     (tilted ? tilted_tries : plain_tries)(w, tries, keep);
-    for (t = 0; wanted >= 0 && t < tries; t++)
-        if (w->nonzero[t] != wanted) w->ln_weights[t] = -INFINITY;
+    for (t = 0; pull > 0 && t < tries; t++) w->ln_weights[t] += ln_pull(w->nonzero[t] - due, pull);
     for (t = tries; t < PADDED(tries); t++) w->ln_weights[t] = -INFINITY, w->forms[t] = 0;
     lanes peaks = ALL(-INFINITY), sums = {0}, squares = {0};
     for (t = 0; t < tries; t += LANES)
@@ -178,20 +192,22 @@ static double move_entries(Matrix *m, double form, double top) {
 }
 
 /* Move row i. A redraw lets the present row compete with new tries, which keeps the target. */
-static int visit_row(Matrix *m, int i, int redraw) {
+static void visit_row(Matrix *m, int i, int redraw, Report *report) {
     Row *w = &m->row;
     const Stage *stage = w->stage;
     Corner corner = corner_of(w->setup, i, i == stage->start - 1 ? stage->relief_before : 0);
     open_row(m, i);
-    int nonzero = read_row(m, i), wanted = stage->pairs >= 0 && stage->end == w->n ? nonzero : -1;
-    int moved = redraw && choose_row(w, &corner, stage->redraw_tries, 1, wanted).index > 0;
+    double due = stage->due_before - (report->nonzero -= read_row(m, i));
+    int moved =
+        redraw && choose_row(w, &corner, stage->redraw_tries, 1, due, stage->pull_before).index > 0;
     double form = border(m);
     if (stage->entrywise) {
         double x = moved ? draw_corner(&corner, w->random, form) : m->entries[place(i, i)];
         form = move_entries(m, form, height(&corner, x));
     }
     close_row(m, i, &corner, form);
-    return moved;
+    report->nonzero += count_nonzero(w);
+    report->moved += moved;
 }
 
 /* Lower the wall of the last row. With the corner integrated out, the weight is a ratio of F. */
@@ -210,12 +226,11 @@ static void tighten(Matrix *m, Report *report) {
 static void add_row(Matrix *m, Report *report) {
     Row *w = &m->row;
     const Stage *stage = w->stage;
-    int i = w->n, last = i == stage->end - 1, wanted = -1;
+    int i = w->n, last = i == stage->end - 1;
     Corner corner = corner_of(w->setup, i, last ? stage->relief_after : 0);
-    if (last && stage->pairs >= 0)
-        wanted = stage->pairs >= report->nonzero ? stage->pairs - report->nonzero : i + 1;
     open_row(m, i);
-    Choice choice = choose_row(w, &corner, stage->tries, 0, wanted);
+    Choice choice = choose_row(w, &corner, stage->tries, 0, stage->due_after - report->nonzero,
+                               last ? stage->pull_after : 0);
     report->ln_weight += choice.ln_mean;
     if (last) {
         report->tried_form = w->forms[0];
@@ -243,20 +258,17 @@ static void grow_by_inverse(Matrix *m, Report *report, double *path) {
     for (int i = 0; sound && i < start; i++) {
         Corner corner = corner_of(w->setup, i, i == start - 1 ? stage->relief_before : 0);
         open_row(m, i);
-        read_row(m, i);
+        report->nonzero += read_row(m, i);
         m->pivot = height(&corner, m->entries[place(i, i)]) - border(m);
         m->y[i] = 1;
         sound = m->pivot > 0;
     }
     int first = next_uniform(w->random) * start;
     for (int k = 0; sound && k < stage->visits; k++) {
-        report->moved += visit_row(m, (first + k) % start, k < stage->redraws);
+        visit_row(m, (first + k) % start, k < stage->redraws, report);
         sound = m->pivot > 0;
     }
-    for (int i = 0, nonzero = 0; i < start; i++) {
-        for (int j = 0; j < i; j++) nonzero += m->entries[triangle(i) + j] != 0;
-        report->nonzero = nonzero;
-    }
+    report->ln_weight = -ln_pull(report->nonzero - stage->due_before, stage->pull_before);
     if (sound && stage->end == start) tighten(m, report);
     while (sound && w->n < stage->end) {
         add_row(m, report);

@@ -73,6 +73,8 @@ static inline lanes ln_chances_below(const Law *law, lanes x) {
     if (law->kind == NORMAL) {
         found = ln_normal_below((smaller(ALL(law->upper), x) - law->centre) / law->scale);
         if (is_half_normal(law)) found += M_LN2;
+    } else if (law->lower == law->upper) {
+        found = either(x > law->lower, ALL(0.0), ALL(-INFINITY));
     } else {
         EACH(lane) found[lane] = ln_chance_below(law, x[lane]);
     }

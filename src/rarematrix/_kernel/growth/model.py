@@ -1,6 +1,6 @@
 """What the growth kernel is told, and what it reports. stage.h holds the same records in C."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
 from typing import Any, Self
 
@@ -69,8 +69,6 @@ class Stage:
     """For each redraw, with the present row."""
     entrywise: bool = False
     """Whether each visit also moves single entries."""
-    pairs: int = -1
-    """If not negative, the number of nonzero pairs that the stage must end with."""
     tilt: float = 0.0
     """t, in F(s - q) ~ exp(-tq)."""
     density: float = 1.0
@@ -86,6 +84,19 @@ class Stage:
     """By how much the wall of the last row is raised, during the moves."""
     relief_after: float = 0.0
     """The same at the end."""
+    due_before: float = 0.0
+    pull_before: float = 0.0
+    """During the moves, the target has the factor exp(-pull (nonzero pairs - due)^2 / 2)."""
+    due_after: float = 0.0
+    pull_after: float = 0.0
+    """The same at the end. An infinite pull fixes the number of pairs."""
+
+    def continued(self, end: int) -> Self:
+        """A stage with the same settings, which starts where this one ends."""
+        return replace(
+            self, start=self.end, end=end, relief_before=self.relief_after,
+            due_before=self.due_after, pull_before=self.pull_after,
+        )  # fmt: skip
 
     @property
     def steps(self) -> int:

@@ -36,6 +36,7 @@ typedef struct {
     double *pool;    /* the values of the tries */
     int *places;     /* plain tries: which free entries the values are */
     int *starts;     /* plain tries: where each begins in the pool */
+    int *visited;    /* plain tries: the columns of one */
     double *factor;  /* tilted tries: the matrix U, by rows */
     lanes *work;     /* tilted tries */
     Components parts; /* tilted tries */
@@ -46,63 +47,95 @@ static inline void add_multiple(double *y, double a, const double *x, int n) {
     for (int j = 0; j < n; j += LANES) AT(y, j) += a * AT(x, j);
 }
 
-/* q of a row that has these nonzero values. */
-static inline double form_of(const Row *w, const int *places, const double *values, int count) {
+/* q of a row that has many nonzero values. */
+static double dense_form(const Row *w, const int *places, const double *values, int count) {
     double form = w->offset;
-    if (count > 4 + w->n / 4) {
-        memset(w->spare, 0, PADDED(w->n) * sizeof(double));
-        for (int k = 0; k < count; k++)
-            add_multiple(w->spare, w->scales[places[k]] * values[k],
-                         w->h + w->columns[places[k]] * w->stride, w->n);
-        for (int k = 0; k < count; k++) {
-            int j = w->columns[places[k]];
-            form += w->scales[places[k]] * values[k] * (w->spare[j] + 2 * w->fixed[j]);
-        }
-        return form;
-    }
+    memset(w->spare, 0, PADDED(w->n) * sizeof(double));
+    for (int k = 0; k < count; k++)
+        add_multiple(w->spare, w->scales[places[k]] * values[k],
+                     w->h + w->columns[places[k]] * w->stride, w->n);
     for (int k = 0; k < count; k++) {
         int j = w->columns[places[k]];
-        const double *h = w->h + j * w->stride;
-        double a = w->spare[k] = w->scales[places[k]] * values[k], cross = w->fixed[j];
-        for (int l = 0; l < k; l++) cross += w->spare[l] * h[w->columns[places[l]]];
-        form += a * (2 * cross + a * h[j]);
+        form += w->scales[places[k]] * values[k] * (w->spare[j] + 2 * w->fixed[j]);
     }
     return form;
 }
 
-/* Entries from their own law, with fewer of them nonzero, and normal ones narrower.
- * The gaps between nonzero entries are geometric, so a sparse try costs O(gamma^2). */
+/* The same for a few. Up to FEW are padded with zeros, as a loop of fixed length is quicker
+ * than one whose end the processor cannot foresee. */
+#define FEW 4
+
+static inline double sparse_form(const Row *w, const int *places, const double *values, int count) {
+    double *restrict a = w->spare, form = w->offset;
+    int *restrict at = w->visited;
+    for (int k = 0; k < FEW; k++) {
+        int place = places[k] & -(k < count);
+        at[k] = w->columns[place];
+        a[k] = w->scales[place] * values[k] * (k < count);
+        double cross = w->fixed[at[k]] + a[k] * w->h[at[k] * w->stride + at[k]] / 2;
+        for (int l = 0; l < k; l++) cross += a[l] * w->h[at[k] * w->stride + at[l]];
+        form += 2 * a[k] * cross;
+    }
+    for (int k = FEW; k < count; k++) {
+        const double *h = w->h + (at[k] = w->columns[places[k]]) * w->stride;
+        a[k] = w->scales[places[k]] * values[k];
+        double cross = w->fixed[at[k]] + a[k] * h[at[k]] / 2;
+        for (int l = 0; l < k; l++) cross += a[l] * h[at[l]];
+        form += 2 * a[k] * cross;
+    }
+    return form;
+}
+
+/* Where the nonzero entries of tries `first` and on lie. The gaps between them are geometric, so
+ * all tries are laid end to end, and one loop walks along them. Returns their number. */
+static int scatter(Row *w, int first, int tries, int used) {
+    int length = w->free * (tries - first), *restrict places = w->places, *starts = w->starts + first;
+    if (!length || w->stage->thinned == 0) return used;
+    double gap = -1 / log1p(-w->stage->thinned);
+    uint64_t reciprocal = (1ULL << 40) / w->free + 1; /* divides exactly in this range */
+    for (int at = -1;;) {
+        lanes skips = {0};
+        if (gap > 0) skips = smaller(-gap * logarithm(uniforms(w->random)), ALL((double)length));
+        EACH(lane) {
+            if ((at += 1 + (int)skips[lane]) >= length) return used;
+            int t = at * reciprocal >> 40;
+            places[used++] = at - t * w->free;
+            starts[t + 1] = used;
+        }
+    }
+}
+
+/* Entries from their own law, with fewer of them nonzero, and normal ones narrower. */
 static void plain_tries(Row *w, int tries, int keep) {
     const Stage *stage = w->stage;
     const Law *law = &w->setup->off_diagonal;
-    Random *r = w->random;
-    int narrowed = stage->shrink != 1, thinned = stage->thinned != stage->density;
-    double gap = -1 / log1p(-stage->thinned), width = law->scale * stage->shrink;
-    double per_zero = thinned ? log1p(-stage->density) + 1 / gap : 0;
-    double per_value = (thinned ? log(stage->density / stage->thinned) : 0) + log(stage->shrink);
+    int narrowed = stage->shrink != 1, thinned = stage->thinned != stage->density, kept = 0;
+    double width = law->scale * stage->shrink;
+    double per_zero = thinned ? log((1 - stage->density) / (1 - stage->thinned)) : 0;
+    double per_value = log(stage->shrink * (thinned ? stage->density / stage->thinned : 1));
     double per_square = narrowed ? (1 / (width * width) - 1 / (law->scale * law->scale)) / 2 : 0;
-    int used = w->starts[0] = 0;
+    memset(w->starts, 0, (tries + 1) * sizeof(int));
+    for (int j = 0; keep && j < w->free; j++)
+        if (w->x[j] != 0) w->places[kept] = j, w->pool[kept++] = w->x[j];
+    w->starts[keep] = kept;
+    int used = scatter(w, keep, tries, kept);
+    if (law->kind == NORMAL && !is_half_normal(law)) {
+        fill_normals(w->random, (lanes *)(w->pool + kept), (used - kept + LANES - 1) / LANES);
+        for (int k = kept; k < used; k += LANES) AT(w->pool, k) = law->centre + width * AT(w->pool, k);
+    } else {
+        for (int k = kept; k < used; k++) w->pool[k] = draw_below(law, w->random, INFINITY);
+    }
     for (int t = 0; t < tries; t++) {
-        int *places = w->places + used, count = 0;
-        double *values = w->pool + used, squares = 0;
-        if (keep && !t) {
-            for (int j = 0; j < w->free; j++) {
-                places[count] = j;
-                values[count] = w->x[j];
-                count += w->x[j] != 0;
-            }
-        } else if (stage->thinned > 0) {
-            for (double j = 0; (j += gap > 0 ? floor(gap * next_exponential(r)) : 0) < w->free;) {
-                places[count] = j++;
-                values[count++] =
-                    narrowed ? width * next_normal(r) : draw_below(law, r, INFINITY);
-            }
-        }
-        for (int k = 0; k < count; k++) squares += values[k] * values[k];
+        int start = w->starts[t], end = w->starts[t + 1] > start ? w->starts[t + 1] : start;
+        int count = (w->starts[t + 1] = end) - start;
+        const double *values = w->pool + start;
+        double squares = 0;
+        for (int k = 0; k < FEW; k++) squares += values[k] * values[k] * (k < count);
+        for (int k = FEW; k < count; k++) squares += values[k] * values[k];
         w->ln_weights[t] = (w->free - count) * per_zero + count * per_value + squares * per_square;
-        w->forms[t] = form_of(w, places, values, count);
+        w->forms[t] = count > FEW + w->n / 4 ? dense_form(w, w->places + start, values, count)
+                                             : sparse_form(w, w->places + start, values, count);
         w->nonzero[t] = count;
-        w->starts[t + 1] = used += count;
     }
 }
 

@@ -24,8 +24,9 @@ typedef struct {
 } Setup;
 
 typedef struct {
-    int start, end, proposal, tries, visits, redraws, redraw_tries, entrywise, pairs;
+    int start, end, proposal, tries, visits, redraws, redraw_tries, entrywise;
     double tilt, density, thinned, shrink, centre, variance, relief_before, relief_after;
+    double due_before, pull_before, due_after, pull_after;
 } Stage;
 
 typedef struct {

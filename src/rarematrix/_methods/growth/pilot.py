@@ -85,7 +85,7 @@ class Pilot:
         """
         density = self.setup.off_diagonal.density
         stage, found = yield from self._grow(min(expit(logit(density) + SCOUT_LOGIT), 1 - 1e-16))
-        stage = tuning.with_moves(replace(stage, start=stage.end), self.setup, 1)
+        stage = tuning.with_moves(stage.continued(stage.end), self.setup, 1)
         while stage.density > density:
             step = 1 / math.sqrt(found.nonzero_variance + 4)
             lower = max(expit(logit(stage.density) - step), density)
@@ -109,7 +109,7 @@ class Pilot:
             elif not found.evenness:
                 raise DiedOut(stage.end)
             else:
-                self._accept(stage, found)
+                stage = self._accept(stage, found)
             change = math.sqrt(STAGE_VARIANCE / max(found.variance, STAGE_VARIANCE / 4))
             rows = max(round((stage.end - stage.start) * change - 0.1), 1)
             sweeps = min(math.sqrt(max(found.variance, 0) / SWEPT_VARIANCE), 1)
@@ -117,31 +117,38 @@ class Pilot:
                 stage = self._recentred(tuning.retuned(stage, setup, found), found)
         return stage, found
 
-    def _accept(self, stage: Stage, found: Measures) -> None:
+    def _accept(self, stage: Stage, found: Measures) -> Stage:
         if stage.end > stage.start:
             stage = tuning.with_tries(stage, self.setup, found.noise)
         self.stages.append(stage)
         self.variance += found.variance
         self.worst = max(self.worst, found.variance)
+        return stage
 
     def _following(self, last: Stage, rows: int) -> Stage:
-        """With a fixed number of pairs, the last row has a stage of its own."""
+        """With a fixed number of pairs, stages shorten towards the end, where the pull grows."""
         setup, start = self.setup, last.end
-        rows = min(rows, 1 + start // 4, setup.size - start - (self.pairs >= 0))
+        rows = min(rows, 1 + start // 4, (setup.size - start) * (2 if self.pairs >= 0 else 3) // 3)
         rows = min(rows, int(tuning.BLOCK_WORK / 2 / tuning.row_work(last, setup)))
-        end = start + max(rows, 1)
-        stage = replace(last, start=start, end=end, relief_before=0.0, relief_after=0.0)
-        if end == setup.size and self.pairs < triangle(end - 1):
-            stage = replace(stage, pairs=self.pairs)
+        stage = self._pulled(last.continued(start + max(rows, 1)))
         general = Proposal.TILTED if last.proposal == Proposal.TILTED else Proposal.PLAIN
         return replace(stage, proposal=tuning.lane_proposal(setup, stage) or general)
+
+    def _pulled(self, stage: Stage) -> Stage:
+        """The pull is the chance, taken as normal, that the later rows bring the pairs lacking."""
+        places = triangle(self.setup.size - 1)
+        if not 0 <= self.pairs < places:
+            return stage
+        due = self.pairs * triangle(stage.end - 1) / places
+        variance = (self.pairs - due) * (1 - self.pairs / places) + 0.5
+        pull = 1 / variance if stage.end < self.setup.size else math.inf
+        return replace(stage, due_after=due, pull_after=pull)
 
     def _recentred(self, stage: Stage, found: Measures) -> Stage:
         """Steer the density so that the number of pairs stays on course for the one wanted."""
         if self.pairs < 0 or not 0 < stage.density < 1:
             return stage
-        due = self.pairs * triangle(stage.end - 1) / triangle(self.setup.size - 1)
-        step = (due - found.nonzero) / (found.nonzero_variance + 0.25)
+        step = (stage.due_after - found.nonzero) / (found.nonzero_variance + 0.25)
         odds = stage.density / (1 - stage.density) * math.exp(min(max(step, -1), 2))
         return tuning.with_density(stage, self.setup, min(odds / (1 + odds), 1 - 1e-14))
 
@@ -152,13 +159,13 @@ class Pilot:
         found = yield Trial(stage, resample=stage.start > 0)
         stage = replace(stage, visits=0)
         while found.variance > 3 * STAGE_VARIANCE and stage.end > stage.start + 1:
-            stage = replace(stage, end=(stage.start + stage.end) // 2)
+            stage = self._pulled(replace(stage, end=(stage.start + stage.end) // 2))
             found = yield Trial(stage)
         stage, found = yield from self._retune(stage, found)
         cost = TILTED_COST[tuning.is_sparse(stage, self.setup) and found.noise < TOO_NOISY]
-        noisy = found.noise > min(cost * self.patience, TOO_NOISY) and stage.pairs < 0
+        noisy = found.noise > min(cost * self.patience, TOO_NOISY) and stage.pull_after < math.inf
         if stage.proposal == Proposal.PLAIN and noisy and stage.variance:
-            other = replace(stage, proposal=Proposal.TILTED, end=stage.start + 1)
+            other = self._pulled(replace(stage, proposal=Proposal.TILTED, end=stage.start + 1))
             other, better = yield from self._retune(other, (yield Trial(other)))
             if cost * better.noise <= found.noise:
                 stage, found = other, better
@@ -202,7 +209,7 @@ class Pilot:
                 raise DiedOut(stage.end, too_deep=True)
             if not stage.relief_after:
                 return replace(direct, start=stage.end - 1, end=stage.end), found
-            stage = replace(stage, start=stage.end, relief_before=stage.relief_after)
+            stage = stage.continued(stage.end)
             if direct.tilt:
                 stage = replace(stage, proposal=Proposal.TILTED)
             stage = tuning.with_moves(stage, setup, 1)

@@ -125,8 +125,8 @@ class Production:
 
 def _ln_chance_of_pairs(stage: Stage) -> float:
     """P(event | m pairs) = P(event and m pairs) / P(m pairs), for independent entries."""
-    if stage.pairs < 0:
+    if stage.pull_after < math.inf:
         return 0.0
-    places = triangle(stage.end - 1)
-    ways = gammaln(places + 1) - gammaln(stage.pairs + 1) - gammaln(places - stage.pairs + 1)
-    return float(ways + ln_chance(stage.pairs, places, stage.density))
+    pairs, places = round(stage.due_after), triangle(stage.end - 1)
+    ways = gammaln(places + 1) - gammaln(pairs + 1) - gammaln(places - pairs + 1)
+    return float(ways + ln_chance(pairs, places, stage.density))

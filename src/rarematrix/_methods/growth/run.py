@@ -2,7 +2,7 @@
 
 import copy
 import math
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
@@ -23,7 +23,7 @@ from rarematrix._methods.settings import Settings
 from rarematrix._problems.problem import Problem
 
 PILOT_COUNT = 256
-"""Matrices of the first pilot, up to N = 100. A stage's weights are then known to about 10%."""
+"""Matrices of the first pilot, up to N = 30. Larger ones cost more, and their stages differ less."""
 SCATTER = 0.47
 """Of one population's ln P, as the pilot foresees it."""
 CORRELATION = 1.3
@@ -104,7 +104,7 @@ class Growth(Run):
     def _populate(self) -> Population:
         size = self.problem.size
         if self.production is None:
-            count = PILOT_COUNT * min(100 / size, 1) * SECOND_PILOT**self.retries
+            count = PILOT_COUNT * min(max(30 / size, 0.3), 1) * SECOND_PILOT**self.retries
             count, stage = fitting(count, size), self.trial.stage
         else:
             count, stage = self.production.start(), self.production.stages[0]
@@ -273,7 +273,7 @@ class Growth(Run):
     def _matrices(self) -> Floats:
         assert self.production
         kept, size = self.production.kept, self.problem.size
-        stage = replace(self.production.stages[-1], start=size, relief_before=0.0)
+        stage = self.production.stages[-1].continued(size)
         stage = tuning.with_moves(stage, self.grower.setup, FINAL_SWEEPS)
         triangles = np.resize(kept, (math.ceil(len(kept) / BLOCK) * BLOCK, kept.shape[1]))
         key = int(copy.deepcopy(self.rng).integers(2**62))

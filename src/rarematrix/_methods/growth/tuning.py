@@ -34,7 +34,7 @@ def with_density(stage: Stage, setup: Setup, density: float) -> Stage:
 def lane_proposal(setup: Setup, stage: Stage) -> Proposal | None:
     """The proposal of cholesky.h that suits the stage, if there is one."""
     on, off = setup.diagonal, setup.off_diagonal
-    if setup.scale is not None or stage.density < 1 or stage.pairs >= 0:
+    if setup.scale is not None or stage.density < 1:
         return None
     if off.is_centred_normal and on.kind != Kind.TABLE:
         return Proposal.GAUSSIAN
@@ -76,7 +76,7 @@ def retuned(stage: Stage, setup: Setup, found: Measures) -> Stage:
 
 def _thinned(stage: Stage, setup: Setup, found: Measures) -> Stage:
     """Stay a little wider than the target, which keeps the weights bounded."""
-    if stage.density == 1 or stage.end < 2 or stage.pairs >= 0 or can_order(setup):
+    if stage.density == 1 or stage.end < 2 or stage.pull_after == math.inf or can_order(setup):
         return stage
     if not found.evenness:
         return replace(stage, thinned=stage.thinned / 2)
@@ -124,5 +124,5 @@ def with_moves(stage: Stage, setup: Setup, sweeps: float) -> Stage:
         entrywise = True
     elif stage.proposal == Proposal.PLAIN:
         entrywise = not is_sparse(stage, setup) or stage.relief_before > 0
-    entrywise = entrywise and stage.pairs < 0  # they would change the number of pairs
+    entrywise = entrywise and not stage.pull_before  # single entries ignore the pull
     return replace(stage, visits=visits, redraws=redraws, entrywise=entrywise)
