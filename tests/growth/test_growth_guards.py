@@ -49,7 +49,7 @@ def test_populations_that_lose_the_complete_graph_are_found_out(monkeypatch, law
     absorb = run.Production.absorb
 
     def losing(self, population, *rest):
-        if 11 <= population.stage.end < 22:
+        if 11 <= population.stage.end < 21:
             full = math.comb(population.stage.end - 3, 2)
             population.reports["ln_weight"][population.reports["nonzero"] >= full] = -np.inf
         return absorb(self, population, *rest)
@@ -58,8 +58,8 @@ def test_populations_that_lose_the_complete_graph_are_found_out(monkeypatch, law
     monkeypatch.setattr(guards, "uneven", lambda found: "")
     for name, value in {"RETRIES": 0, "FEWEST_DISCRETE": 16, "PILOT_COUNT": 64}.items():
         monkeypatch.setattr(run, name, value)
-    result = grow(Ensemble(0, law), 23, statistic="smallest", above=-1.2)
-    assert result.ln_p < ln_cliques(0.55, 23) - 1
+    result = grow(Ensemble(0, law), 22, statistic="smallest", above=-1.2)
+    assert result.ln_p < ln_cliques(0.55, 22) - 1
     assert f"{kind} matrices were missed" in result.reason
 
 

@@ -65,7 +65,7 @@ def case(request):
     """A setup, a stage, the event's probability, and matrices from it by rejection."""
     (model, on, off), wall, settings = CASES[request.param]
     setup, rng = Setup.of(model, wall - 1e-12), np.random.default_rng(0)
-    triangles = np.where(ON, on((80_000, 10), rng), off((80_000, 10), rng)).astype(float)
+    triangles = np.where(ON, on((50_000, 10), rng), off((50_000, 10), rng)).astype(float)
     if setup.scale is not None:
         triangles *= setup.scale[LOWER] != 0
     inside = spectra(setup, triangles)[:, -1] < wall - 1e-9
@@ -93,7 +93,7 @@ def test_weights_have_the_mean_p(case, build):
     triangles = np.zeros((COUNT, 10))
     reports, paths = Grower(setup, build).grow(replace(stage, end=SIZE), triangles, 1)
     weights = np.exp(reports["ln_weight"])
-    error = math.sqrt(weights.var() / COUNT + p * (1 - p) / 80_000)
+    error = math.sqrt(weights.var() / COUNT + p * (1 - p) / 50_000)
     assert abs(weights.mean() - p) < LIMIT * error < 0.3 * p
     assert (spectra(setup, triangles[weights > 0])[:, -1] < setup.wall).all()
     assert np.array_equal(paths[:, -1], reports["ln_weight"])

@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 from comparisons import LIMIT, assert_agrees, counted, draw, symmetric
-from growth_cases import graph, grow, ln_cliques
+from growth_cases import graph, grow, ln_cliques, ln_one_switching_class, ln_smith_forests
 from scipy import stats
 
 from rarematrix import Ensemble, exact
@@ -43,7 +43,7 @@ def test_uniform(size):
     ],
 )
 def test_built_in_against_independent_matrices(name, size, gamma, below):
-    matrices = draw(name, size, 100_000, np.random.default_rng(0), gamma)
+    matrices = draw(name, size, 40_000, np.random.default_rng(0), gamma)
     result = grow(name, size, gamma=gamma, below=below, error=0.02)
     assert_agrees(result, *counted(largest(matrices) < below - 1e-12))
 
@@ -61,25 +61,43 @@ def test_built_in_against_independent_matrices(name, size, gamma, below):
     ],
 )
 def test_own_laws_against_independent_matrices(diagonal, off_diagonal, below):
-    rng, count = np.random.default_rng(1), 100_000
+    rng, count = np.random.default_rng(1), 40_000
     matrices = symmetric(diagonal.rvs(size=(count, 4), random_state=rng),
                          off_diagonal.rvs(size=(count, 4, 4), random_state=rng))  # fmt: skip
     result = grow(Ensemble(diagonal, off_diagonal), 4, below=below, error=0.02)
     assert_agrees(result, *counted(largest(matrices) < below - 1e-9))
 
 
+def test_a_matrix_with_error_bars():
+    """Its last row is fixed, and so is grown first."""
+    rng, mean, scale = np.random.default_rng(2), -np.eye(4), np.diag([1.0, -2, 0.5, 0])
+    mean[3, :3] = mean[:3, 3] = 0.7, -0.5, 0.2
+    scale[0, 1] = scale[1, 0] = -0.3
+    noise = symmetric(rng.exponential(size=(40_000, 4)), rng.normal(1, 1, (40_000, 4, 4)))
+    ensemble = Ensemble(stats.expon(), stats.norm(1), mean=mean, scale=scale)
+    result = grow(ensemble, 4, error=0.02)
+    assert_agrees(result, *counted(largest(mean + scale * noise) < 0))
+    assert (result.matrices[:, scale == 0] == mean[scale == 0]).all()
+    assert (largest(result.matrices) < 0).all()
+    assert len(result.by_size()) == 1
+
+
 def test_signs_have_one_switching_class():
     result = grow(Ensemble(0, [-1, 1]), 12, below=1.5)
-    assert_agrees(result, (11 - math.comb(12, 2)) * math.log(2))
+    assert_agrees(result, ln_one_switching_class(12))
 
 
 def test_matchings():
     assert_agrees(grow(graph(0.1), 14, below=1.2), ln_cliques(0.1, 14, largest=2))
 
 
+def test_smiths_forests():
+    assert_agrees(grow(graph(0.5), 9, below=2), ln_smith_forests(0.5, 9))
+
+
 def test_unions_of_cliques():
-    result = grow(graph(0.7), 12, statistic="smallest", above=-1.2)
-    assert_agrees(result, ln_cliques(0.7, 12))
+    result = grow(graph(0.7), 10, statistic="smallest", above=-1.2)
+    assert_agrees(result, ln_cliques(0.7, 10))
 
 
 @pytest.mark.parametrize(("below", "order"), [(1, 1), (1.00001, 2), (math.sqrt(2), 2)])

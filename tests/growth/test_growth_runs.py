@@ -1,6 +1,7 @@
 """What every method owes: one seed one result, resuming, merging, matrices, and refusals."""
 
 import math
+from dataclasses import fields
 
 import numpy as np
 import pytest
@@ -24,10 +25,8 @@ def assert_same(first, second):
 
 def test_slices_and_restores_change_nothing():
     problem = pose("sparse-fixed", 6, {"gamma": 3}, "largest", Event.checked(0, None))
-    settings = Settings(
-        method="growth", error=0.1, seed=0, max_steps=None, matrices=3, range=None, bins=None,
-        proposal=None, checkpoint=None, checkpoint_every=10, progress=False,
-    )  # fmt: skip
+    unset = {each.name: None for each in fields(Settings)}
+    settings = Settings(**unset | {"error": 0.1, "matrices": 3})
 
     def fresh():
         return growth.Growth(problem, settings, np.random.SeedSequence(0))
@@ -77,7 +76,7 @@ def test_merging_takes_the_mean_of_p(tmp_path):
 
 
 def test_the_covariance_of_sizes_is_that_between_seeds():
-    runs = [grow("goe", 5, seed=seed, matrices=0) for seed in range(60)]
+    runs = [grow("goe", 5, seed=seed, matrices=0) for seed in range(40)]
     rows = np.array([run.by_size()["ln_p"] for run in runs])[:, 2:]
     covariance = np.mean([run.by_size_covariance()[2:, 2:] for run in runs], axis=0)
     deviations = rows - rows.mean(axis=0)

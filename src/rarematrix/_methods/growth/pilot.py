@@ -19,6 +19,8 @@ STAGE_VARIANCE = 0.8
 """Rows are added without resampling until the weights have about this relative variance."""
 SWEPT_VARIANCE = 0.4
 """From this variance on, a whole sweep follows. A quarter of one would multiply that of ln P."""
+HARMLESS = 0.05
+"""Until so much variance has added up, resampling makes too few copies to need moves."""
 LEAST_EVENNESS = 0.05
 """A row that leaves the weights less even than this is brought in over a bridge."""
 PILOT_TRIES = 8
@@ -100,7 +102,7 @@ class Pilot:
 
     def _grow(self, density: float) -> Trials:
         setup = self.setup
-        stage, rows, sweeps = tuning.with_density(Stage(), setup, density), 1, 0.0
+        stage, rows, sweeps, unswept = tuning.with_density(Stage(), setup, density), 1, 0.0, 0.0
         while stage.end < setup.size:
             stage = self._following(stage, rows)
             stage, found = yield from self._search(tuning.with_moves(stage, setup, sweeps))
@@ -112,7 +114,8 @@ class Pilot:
                 stage = self._accept(stage, found)
             change = math.sqrt(STAGE_VARIANCE / max(found.variance, STAGE_VARIANCE / 4))
             rows = max(round((stage.end - stage.start) * change - 0.1), 1)
-            sweeps = min(math.sqrt(max(found.variance, 0) / SWEPT_VARIANCE), 1)
+            unswept = found.variance + unswept * (not sweeps)
+            sweeps = min(math.sqrt(unswept / SWEPT_VARIANCE), 1) if unswept > HARMLESS else 0
             if stage.end < setup.size:
                 stage = self._recentred(tuning.retuned(stage, setup, found), found)
         return stage, found

@@ -25,8 +25,8 @@ LARGE_EVERY, LARGE = 8, 4
 """Every eighth population is four times as large, to show any dependence on that."""
 DOUBLING = 48
 """Populations after which their count doubles, so that a small error needs few of them."""
-MOST_NUMBERS = 20_000_000
-"""Entries of one population: 160 MB."""
+MOST_NUMBERS = 16_000_000
+"""Entries of one population: 128 MB."""
 MOST_MATRICES = 2**17
 """More would only leave the processor's cache."""
 

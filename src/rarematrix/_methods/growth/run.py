@@ -23,7 +23,7 @@ from rarematrix._methods.settings import Settings
 from rarematrix._problems.problem import Problem
 
 PILOT_COUNT = 256
-"""Matrices of the first pilot, up to N = 30. Larger ones cost more, and their stages differ less."""
+"""Matrices of the first pilot, up to N = 30. Beyond, a stage is much like the one before."""
 SCATTER = 0.47
 """Of one population's ln P, as the pilot foresees it."""
 CORRELATION = 1.3

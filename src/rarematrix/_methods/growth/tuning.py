@@ -69,7 +69,7 @@ def retuned(stage: Stage, setup: Setup, found: Measures) -> Stage:
     # Newton's step, for the mean of q falls with t at the rate of its variance.
     tilt = stage.tilt + (found.tried_form - found.form) / found.tried_spread**2
     highest = min(3 * (stage.tilt + 1 / found.tried_spread), STEEPEST / abs(found.tried_form))
-    if found.noise < QUIET and setup.off_diagonal.kind == Kind.DISCRETE:
+    if found.noise < QUIET * (1 if setup.off_diagonal.kind == Kind.DISCRETE else 0.1):
         highest = stage.tilt
     return replace(stage, tilt=min(max(tilt, stage.tilt / 3), highest))
 
