@@ -42,7 +42,7 @@ def run(job: Job, output: Path) -> int:
         options.append(f"--max-steps={job.max_steps}")
     if command == "density":
         options.append(f"--output={output.with_suffix('.csv')}")
-    code = _cli.main([command, ensemble, *options])
+    code = _cli.main([command, ensemble, *options, "--progress"])
     if code not in (0, NOT_CONVERGED):
         return code
     # Snakemake deletes the output of a failed job. An unconverged run must instead reach the
