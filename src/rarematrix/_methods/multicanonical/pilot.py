@@ -16,11 +16,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from rarematrix._inputs import MAX_DEPTH, InputError
-from rarematrix._kernel.model import Floats, Kind, Model, Reading
+from rarematrix._kernel.model import Floats
 from rarematrix._kernel.moves import FINEST_WALK, Moves
 from rarematrix._methods.base import Progress
-from rarematrix._methods.multicanonical import scout
+from rarematrix._methods.multicanonical import reach, scout
 from rarematrix._methods.multicanonical.patience import cycle_seconds
 from rarematrix._methods.multicanonical.phase import GaveUp
 from rarematrix._problems.problem import Problem
@@ -53,10 +52,6 @@ LARGEST_LURE = 100.0
 """Tuning soon undoes a lure that was too large."""
 LONGEST_BLOCK = 10.0
 """Seconds' worth of cycles between two looks at the samples."""
-HOPELESS_DEPTH = 300.0
-"""From here on, the slope of any statistic's ln P is believed if it points far beyond the limit."""
-RUN_PER_PILOT = 15.0
-"""Steps of a whole run to an error of 0.1, over those of its pilot: from about 5 to 70."""
 MAX_RUNGS = 28
 """The shortest random walk step is then at the rounding of an entry."""
 
@@ -182,7 +177,7 @@ class Pilot:
             if np.count_nonzero(np.diff(beyond)) >= needed or beyond.all():
                 share = (beyond.sum() + 0.5) / (len(beyond) + 1)
                 self._add_edge(side, -side * edge, share * math.exp(-self.lure))
-                self._check_depth(problem, side)
+                reach.check(problem, self.edges, self._depth(side), side)
                 return
         self.doublings += 1
         # The next value of a count can be so rare that only patience or a lure finds it.
@@ -226,47 +221,11 @@ class Pilot:
             self.goal = depth + walk.margin
         return depth >= self.goal
 
-    def _depth_ahead(self, problem: Problem, side: int) -> float:
-        """-ln P at the threshold, were ln P to go on at a little less than its present slope."""
-        depth = self._depth(side)
-        if problem.cut is not None and len(self.edges) > 16:
-            inner = self.edges[16 if side < 0 else -17]
-            slope = 16 / (-side * inner - self._wall(side))
-            depth += 0.6 * slope * max(0, self._wall(side) + side * problem.cut)
-        return depth
-
-    def _check_depth(self, problem: Problem, side: int) -> None:
-        """Refuse an event that is too rare, as early as that can be told."""
-        depth, ahead = self._depth(side), self._depth_ahead(problem, side)
-        if (ahead if _steepens(problem.model) else depth) > MAX_DEPTH:
-            raise InputError(
-                f"the event is rarer than the limit of ln P = -{MAX_DEPTH:g}; "
-                "choose a milder threshold or a smaller size"
-            )
-        if problem.model.statistic and depth > HOPELESS_DEPTH and ahead > 10 * MAX_DEPTH:
-            raise GaveUp(
-                f"the chain has stopped approaching the threshold: at ln P = {-depth:.0f} the "
-                f"statistic has reached only {-side * self._wall(side):.6g}"
-            )
-
     def progress(self, walk: Walk) -> tuple[Progress, float]:
-        problem, side = walk.problem, (self.sides or walk.problem.sides)[0]
+        side = (self.sides or walk.problem.sides)[0]
         depth = self._depth(side)
-        ahead = max(self._depth_ahead(problem, side), problem.depth * len(self.sides))
-        if not _steepens(problem.model):
-            ahead = min(ahead, max(3 * depth, problem.depth))
-        whole = self.cycles * ahead / depth if depth else math.nan
-        run = whole * max(RUN_PER_PILOT * (0.1 / walk.settings.error) ** 2, RUN_PER_PILOT / 4)
-        return Progress("pilot", depth=depth, round_trips=0), run - self.cycles
-
-
-def _steepens(model: Model) -> bool:
-    """With normal or uniform entries, ln P of an eigenvalue only gets steeper in its tails."""
-    if model.gas and model.statistic:
-        return model.statistic.reading < Reading.CONDITION
-    laws = (model.diagonal, model.off_diagonal)
-    endless = any(law.kind == Kind.DISCRETE and math.isinf(law.upper - law.lower) for law in laws)
-    return not (model.statistic or model.is_tabulated or endless) and model.scale is None
+        growth = reach.work_ahead(walk, self.edges, depth, side, len(self.sides))
+        return Progress("pilot", depth=depth, round_trips=0), self.cycles * (growth - 1)
 
 
 def _extended(values: Floats, side: int, outer: float) -> Floats:
