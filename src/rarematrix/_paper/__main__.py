@@ -30,7 +30,7 @@ _FROM_TABLES = {
     "series-figure": "the table (with its fit) or the density table of any one series -> figure",
     "verdict": "all tables and density tables -> reproduction.md",
     "check": "all tables and density tables -> a summary; writes nothing and exits with 1 if a "
-    "point lies more than 5 standard errors from an exact value",
+    "point lies more than 5 standard errors from an exact value or from its check by growth",
 }
 _DRAWING = {"figure", "series-figure", "diagnostics"}
 _FITTING = {"fits", "figure", "series-figure", "verdict"}

@@ -11,4 +11,8 @@ FIGURES = {
     "fig8_sparse_bernoulli_negative": "the table of sparse-bernoulli",
     "fig9_uniform_closed_form": "the table of uniform",
     "fig10_negative_spectrum": "spectrum tables of goe and uniform",
+    "fig11_large_sizes": "the tables of sparse-fixed, sparse-bernoulli and uniform",
 }
+
+ADDED = "-growth"
+"""How the file's name ends if a run by growth was added to a series, to check or to extend it."""

@@ -20,7 +20,7 @@ _COLUMNS = [
     *(f"{name}{part}" for name in "abc" for part in ("", "_error", "_published")),
     *("points", "chi_squared", "degrees_of_freedom", "misfit"),
     *(f"{name}{part}" for name in "abc" for part in ("_sampling_error", "_exact")),
-    *("left_out", "note", "version", "kernel_build", "format_version"),
+    *("left_out", "note", "method", "kernel", "version", "kernel_build", "format_version"),
 ]
 
 
@@ -96,10 +96,10 @@ def fit(rows: pd.DataFrame, sizes: tuple[float, float] = EVERY_SIZE) -> Fit:
 
 
 def fit_all(table: pd.DataFrame, ranges: Ranges) -> list[Fit]:
-    """One fit for each series and gamma."""
+    """One fit for each series and gamma. Rows that growth adds can be correlated, and stay out."""
     return [
         fit(rows, ranges.get(rows["series"].iloc[0], EVERY_SIZE))
-        for rows in selection.groups(table, "series", "gamma")
+        for rows in selection.groups(selection.on_grid(table), "series", "gamma")
     ]
 
 
@@ -112,6 +112,7 @@ def _row(fit: Fit) -> dict[str, object]:
     row: dict[str, object] = {
         **{name: fit.rows[name].iloc[0] for name in ("series", "ensemble", "gamma")},
         **{name: " ".join(sorted(set(fit.rows[name]))) for name in ("version", "kernel_build")},
+        **{name: " ".join(sorted(set(fit.used[name]))) for name in ("method", "kernel")},
         "quantity": fit.quantity,
         "model": "-ln P = a N^2 + b N + c" if "b" in fit.names else "-ln P = a N + c",
         "smallest_size": fit.sizes[0],

@@ -1,6 +1,7 @@
 """Which exact value belongs to a result, and how far the result lies from it."""
 
 import math
+from functools import cache
 
 from rarematrix import exact
 
@@ -8,6 +9,7 @@ _RESOLUTION = 1e-9
 """Least standard error of a difference, so that two exact numbers compare up to rounding."""
 
 
+@cache
 def ln_p(
     ensemble: str, statistic: str, size: int, below: float | None, above: float | None
 ) -> tuple[float, float]:

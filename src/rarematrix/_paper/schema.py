@@ -25,6 +25,7 @@ _PROVENANCE = {
     "seed": "str",  # As text, because a float would round a 64-bit seed.
     "replicas": "int64",
     "version": "str",
+    "kernel": "str",
     "kernel_build": "str",
     "format_version": "int64",
 }
@@ -37,7 +38,7 @@ def _numbers(names: str) -> dict[str, str]:
 COLUMNS = {
     "probabilities": _RUN
     | _numbers("ln_p ln_p_error ln_p_conditional ln_p_exact ln_p_exact_error deviation")
-    | _numbers("below above round_trips flatness acceptance steps")
+    | _numbers("below above round_trips flatness acceptance steps grown_to")
     | _PROVENANCE,
     "densities": _RUN
     | _numbers("lower upper ln_density ln_density_error ln_density_exact deviation")
@@ -49,6 +50,9 @@ COLUMNS = {
     | _numbers("lower upper eigenvalue_density eigenvalue_density_error matrices below above")
     | _PROVENANCE,
 }
+
+_LATER = {"kernel": "entries", "grown_to": ""}
+"""The columns that tables of 0.1.0 lack, and what they would have held."""
 
 
 @dataclass(frozen=True)
@@ -88,6 +92,7 @@ def _read_one(path: Path) -> tuple[str, pd.DataFrame]:
     text = pd.read_csv(path, dtype=str, keep_default_na=False, encoding="utf-8-sig")
     if "format_version" in text and (text["format_version"] != str(FORMAT_VERSION)).any():
         raise ValueError(f"it is cut short or not in format {FORMAT_VERSION}")
+    text = text.assign(**{name: value for name, value in _LATER.items() if name not in text})
     for kind, columns in COLUMNS.items():
         if set(columns) <= set(text.columns):
             numbers = [name for name, dtype in columns.items() if dtype == "float64"]

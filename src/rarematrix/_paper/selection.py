@@ -26,6 +26,21 @@ def all_negative(table: pd.DataFrame, ensemble: str) -> pd.DataFrame:
     return rows[rows["below"] == 0]
 
 
+def on_grid(table: pd.DataFrame) -> pd.DataFrame:
+    """The probabilities of each series' own grid, without those that growth adds to it."""
+    return table[table["grown_to"].isna()]
+
+
+def on_papers_grid(table: pd.DataFrame, ensemble: str) -> pd.DataFrame:
+    """The probabilities that the paper's figures and claims rest on."""
+    return on_grid(all_negative(table, ensemble))
+
+
+def sound(table: pd.DataFrame) -> pd.DataFrame:
+    """The probabilities that converged to a finite value."""
+    return estimated(table[table["converged"]])
+
+
 def estimated(table: pd.DataFrame, column: str = "ln_p") -> pd.DataFrame:
     """The rows that hold a finite value with a finite error."""
     return table[(table[[column, f"{column}_error"]].abs() < math.inf).all(axis=1)]

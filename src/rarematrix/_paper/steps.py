@@ -9,7 +9,7 @@ import rarematrix
 from rarematrix import _inputs
 from rarematrix._files import write_text
 from rarematrix._inputs import InputError
-from rarematrix._paper import check, fits, schema
+from rarematrix._paper import catalog, check, fits, schema
 
 _Run = TypeVar("_Run")
 
@@ -47,17 +47,20 @@ def _from_runs(options: argparse.Namespace) -> None:
         from rarematrix._paper.figures import canvas
         from rarematrix._paper.figures.diagnostics import diagnostics
 
-        runs = [rarematrix.load(path) for path in options.inputs]
+        results = [rarematrix.load(path) for path in options.inputs]
         with canvas.style():
-            canvas.save(diagnostics(runs, options.series), options.output)
+            canvas.save(diagnostics(results, options.series), options.output)
         return
     from rarematrix._paper import tables
 
     if options.step == "density-table":
         table = tables.densities(_load(options.inputs, rarematrix.Density), options.series)
+    elif options.step == "spectrum-table":
+        table = tables.spectrum(_load(options.inputs, rarematrix.Probability), options.series)
     else:
-        tabulate = tables.probabilities if options.step == "table" else tables.spectrum
-        table = tabulate(_load(options.inputs, rarematrix.Probability), options.series)
+        added = [path for path in options.inputs if path.stem.endswith(catalog.ADDED)]
+        runs = _load([path for path in options.inputs if path not in added], rarematrix.Probability)
+        table = tables.probabilities(runs, options.series, _load(added, rarematrix.Probability))
     schema.write(options.output, table)
 
 
@@ -84,7 +87,7 @@ def _ranges(given: list[list[str]]) -> fits.Ranges:
 def _check(tables: schema.Tables, output: Path) -> int:
     if failures := check.failures(tables):
         output.unlink(missing_ok=True)
-        headline = f"CHECK FAILED: over {check.LIMIT:g} standard errors from the exact value:"
+        headline = f"CHECK FAILED: over {check.LIMIT:g} standard errors from an exact value or growth:"
         print(headline, *failures, sep="\n  ", file=sys.stderr)
         return 1
     write_text(output, check.summary(tables))

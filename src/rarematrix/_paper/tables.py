@@ -3,6 +3,7 @@
 import json
 import math
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -14,9 +15,22 @@ _SPECTRUM_BINS = 16
 """A few eigenvalues of each matrix fall in a bin, which smooths out their rigid spacing."""
 
 
-def probabilities(runs: Sequence[Probability], series: str) -> pd.DataFrame:
-    """One row for each run."""
-    return schema.frame("probabilities", (_point(run, series) for run in runs))
+def probabilities(
+    runs: Sequence[Probability], series: str, added: Sequence[Probability] = ()
+) -> pd.DataFrame:
+    """One row for each run, also for those that growth has ``added``.
+
+    A size without an added run of its own gets a row from the smallest one that passed through it.
+    """
+    rows = [_point(run, series) for run in runs]
+    lacking = {(run.gamma, run.size) for run in runs if run.method not in ("growth", "simple")}
+    for grown in sorted(added, key=lambda run: run.size):
+        for size, ln_p, error in grown.by_size().itertuples(index=False):
+            if size == grown.size or (grown.gamma, size) in lacking:
+                minor = replace(grown, size=int(size), ln_p=ln_p, ln_p_error=error)
+                rows.append(_point(minor, series) | {"grown_to": grown.size})
+                lacking.discard((grown.gamma, size))
+    return schema.frame("probabilities", rows)
 
 
 def densities(runs: Sequence[Density], series: str) -> pd.DataFrame:
@@ -55,7 +69,7 @@ def _is_hermitian(run: Probability) -> bool:
 
 
 def _provenance(run: Probability | Density, series: str) -> dict[str, object]:
-    copied = "ensemble size gamma method converged reason statistic version kernel_build"
+    copied = "ensemble size gamma method converged reason statistic version kernel kernel_build"
     others = {name: value for name, value in run.parameters.items() if name != "gamma"}
     return {name: getattr(run, name) for name in copied.split()} | {
         "series": series,

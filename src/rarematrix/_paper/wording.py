@@ -1,6 +1,26 @@
-"""Numbers as they appear in legends and reports."""
+"""Numbers and methods as they appear in legends and reports."""
 
 import math
+
+import pandas as pd
+
+SIMPLE = "simple sampling"
+
+_METHODS = {
+    "fast": "multicanonical on the {}",
+    "paper": "the paper's appendix",
+    "simple": SIMPLE,
+}
+
+
+def methods(rows: pd.DataFrame) -> str:
+    """What made these rows. Simple sampling is named only where it is alone."""
+    names = {
+        _METHODS.get(method, method).format(kernel.replace("+", " and the "))
+        for merged, kernel in set(zip(rows["method"], rows["kernel"], strict=True))
+        for method in merged.split("+")
+    }
+    return " and ".join(sorted(names - {SIMPLE} or names))
 
 
 def with_error(value: float, error: float) -> str:

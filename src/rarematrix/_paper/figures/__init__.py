@@ -4,14 +4,14 @@ from collections.abc import Callable
 
 from matplotlib.figure import Figure
 
-from rarematrix._paper.figures import beyond, densities, probabilities
+from rarematrix._paper.figures import beyond, densities, large_sizes, probabilities
 from rarematrix._paper.fits import Ranges
 from rarematrix._paper.schema import Tables
 
 
 def numbered(name: str) -> Callable[[Tables, Ranges], Figure]:
     """The function that has the name of a figure."""
-    found = vars(densities) | vars(probabilities) | vars(beyond)
+    found = vars(densities) | vars(probabilities) | vars(beyond) | vars(large_sizes)
     function: Callable[[Tables, Ranges], Figure] = found[name]
     return function
 

@@ -10,7 +10,7 @@ from matplotlib.ticker import MaxNLocator
 
 from rarematrix._paper import fits
 from rarematrix._paper.figures import canvas, marks
-from rarematrix._paper.wording import with_error
+from rarematrix._paper.wording import methods, with_error
 
 
 def whole_ticks(axes: Axes) -> None:
@@ -29,7 +29,7 @@ def draw(
     y_label: str,
     *,
     column: str = "ln_p",
-    name: str = "multicanonical",
+    name: str = "",
     with_fit: bool = True,
 ) -> tuple[Figure, list[Axes], list[str]]:
     """Points and fits, over residuals from the exact values or else from the fits."""
@@ -43,7 +43,7 @@ def draw(
     for fit, look, shift in zip(found, canvas.looks(), shifts, strict=False):
         size, value, error = fit.rows[["size", column, "ln_p_error"]].to_numpy(float).T
         gamma = fit.rows["gamma"].iloc[0]
-        label = name if math.isnan(gamma) else rf"$\gamma = {gamma:g}$"
+        label = (name or methods(fit.rows)) if math.isnan(gamma) else rf"$\gamma = {gamma:g}$"
         if with_fit and fit.regression:
             rate = f"$a$ = {with_error(fit.regression.coefficients[0], fit.regression.errors[0])}"
             sizes = np.linspace(*fit.sizes, 60)

@@ -1,4 +1,4 @@
-"""Two figures that the paper does not have."""
+"""Figures 9 and 10, which the paper does not have."""
 
 import math
 
@@ -11,11 +11,12 @@ from rarematrix._paper import fits, published, selection
 from rarematrix._paper.figures import canvas, marks
 from rarematrix._paper.figures.against_size import whole_ticks
 from rarematrix._paper.schema import Tables
+from rarematrix._paper.wording import methods
 
 
 def fig9_uniform_closed_form(tables: Tables, ranges: fits.Ranges) -> Figure:
     """The uniform ensemble follows its closed form, so no quadratic is its asymptotic law."""
-    table = selection.all_negative(tables.probabilities, "uniform")
+    table = selection.on_papers_grid(tables.probabilities, "uniform")
     figure = Figure(figsize=(7.0, 3.0))
     axes = figure.subplot_mosaic(
         [["main", "rate"], ["residual", "rate"]], height_ratios=[1.5, 1], sharex=True
@@ -27,7 +28,7 @@ def fig9_uniform_closed_form(tables: Tables, ranges: fits.Ranges) -> Figure:
     closed = np.array([exact.uniform_closed_form(each) for each in sizes.tolist()])
     quoted = np.array([published.UNIFORM.ln_p(each) for each in sizes.tolist()])
     look = next(canvas.looks())
-    marks.points(main, table, size, -value / size**2, error / size**2, look, "multicanonical")
+    marks.points(main, table, size, -value / size**2, error / size**2, look, methods(table))
     main.plot(sizes, -closed / sizes**2, color="black", label="closed form")
     main.plot(sizes, -quoted / sizes**2, "--", color="C1", label="paper's fit")
     main.set_ylabel(r"$-\ln P(\lambda_1 < 0)\,/\,N^2$")
@@ -91,6 +92,6 @@ def fig10_negative_spectrum(tables: Tables, ranges: fits.Ranges) -> Figure:
             marks.points(axes, rows, (lower + upper) / 2, density, error, look, label)
             highest = max(highest, (density + error).max())
         axes.set_xlabel(r"$x = \lambda / \sqrt{N}$")
-        canvas.finish(axes, [f"no stored {name} matrices"] * table.empty, "upper left")
+        canvas.finish(axes, [f"no stored {name} matrices"] * table.empty, "upper left", methods(table))
     panels[0].set(ylabel=r"density of eigenvalues, given $\lambda_1 < 0$", ylim=(0, 1.1 * highest))
     return figure

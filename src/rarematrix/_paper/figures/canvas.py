@@ -14,8 +14,8 @@ from matplotlib.lines import Line2D
 
 from rarematrix._files import atomic
 from rarematrix._inputs import InputError
+from rarematrix._paper.wording import SIMPLE
 
-SIMPLE = "simple sampling"
 UNSOUND = "not converged"
 
 Place = Literal["best", "upper left", "lower left", "lower right"]
@@ -76,8 +76,8 @@ def literal(text: str) -> str:
     return text.replace("$", r"\$")
 
 
-def finish(axes: Axes, notes: Iterable[str] = (), place: Place = "best") -> None:
-    """Add the legend, and above the panel whatever a reader must know is missing."""
+def finish(axes: Axes, notes: Iterable[str] = (), place: Place = "best", method: str = "") -> None:
+    """Add the legend, headed by the method, and above the panel whatever is missing."""
     entries = {
         label: handle for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
     }
@@ -86,7 +86,8 @@ def finish(axes: Axes, notes: Iterable[str] = (), place: Place = "best") -> None
         entries, key=lambda label: (isinstance(entries[label], Line2D), label in (SIMPLE, UNSOUND))
     )
     if labels:
-        axes.legend([entries[label] for label in labels], labels, loc=place)
+        handles = [entries[label] for label in labels]
+        axes.legend(handles, labels, loc=place, title=method or None, alignment="left")
     if text := "; ".join(dict.fromkeys(filter(None, notes))):
         lines = textwrap.wrap(text, 70, max_lines=4, placeholder=" ... (see the tables)")
         axes.set_title(literal("\n".join(lines)), loc="left", fontsize=6.5)

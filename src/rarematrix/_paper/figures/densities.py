@@ -13,6 +13,7 @@ from rarematrix._paper import selection
 from rarematrix._paper.figures import canvas, marks
 from rarematrix._paper.fits import Ranges
 from rarematrix._paper.schema import Tables
+from rarematrix._paper.wording import SIMPLE, methods
 
 _LN_10 = math.log(10)
 
@@ -57,7 +58,7 @@ def _goe(tables: Tables, exact_curves: bool) -> Figure:
         density = exact.tracy_widom_density(s)
         curve = s[density > 0], np.log10(density[density > 0])
         axes[0].plot(*curve, "--" if exact_curves else "-", color="black", label="Tracy-Widom")
-    canvas.finish(axes[0], marks.missing(rows, "ln_density"))
+    canvas.finish(axes[0], marks.missing(rows, "ln_density"), method=methods(rows))
     return figure
 
 
@@ -72,7 +73,7 @@ def _unscaled(rows: pd.DataFrame) -> Figure:
         rows = rows.assign(x=np.sqrt(rows["lower"] * rows["upper"]))
         axes[0].set_xscale("log")
     _draw(axes, rows, has_exact)
-    canvas.finish(axes[0], marks.missing(rows, "ln_density"))
+    canvas.finish(axes[0], marks.missing(rows, "ln_density"), method=methods(rows))
     return figure
 
 
@@ -82,7 +83,7 @@ def _draw(axes: list[Axes], table: pd.DataFrame, exact_curves: bool) -> None:
     for rows, look in zip(selection.groups(table, "gamma", "size"), canvas.looks(), strict=False):
         size, gamma = rows.iloc[0][["size", "gamma"]]
         label = f"$N = {size}$" + ("" if math.isnan(gamma) else rf", $\gamma = {gamma:g}$")
-        simple_label = f"{label}, {canvas.SIMPLE}" if len(rows) < len(table) else ""
+        simple_label = f"{label}, {SIMPLE}" if len(rows) < len(table) else ""
         for run in selection.groups(rows, *selection.RUN):
             x, value, error, reference, shift = (
                 run[["x", "ln_density", "ln_density_error", "ln_density_exact", "shift"]]

@@ -1,4 +1,4 @@
-"""How the runs of one series went: histograms, weights and round trips."""
+"""How the runs of one series went: histograms, weights and round trips, or growth's populations."""
 
 from collections.abc import Sequence
 
@@ -20,13 +20,49 @@ Run = Probability | Density
 def diagnostics(runs: Sequence[Run], series: str) -> Figure:
     """Every run's histogram, weights and count of round trips, and the trace of the worst run."""
     runs = sorted(runs, key=lambda run: (run.size, run.gamma or 0, run.method, run.seed))
-    chains = [run for run in runs if run.method != "simple"]
-    figure = Figure(figsize=(7.0, 4.8))
-    (visits, weights), (trace, trips) = figure.subplots(2, 2)
+    grown = [run for run in runs if "growth" in run.method]
+    chains = [run for run in runs if run not in grown and run.method != "simple"]
+    binned = chains or ([] if grown else runs)
+    rows = 2 * bool(binned) + bool(grown)
+    figure = Figure(figsize=(7.0, 2.4 * rows))
+    panels = figure.subplots(rows, 2, squeeze=False)
+    if binned:
+        _histograms(figure, *panels[0], binned)
+        panels[1, 0].set(xlabel="share of the stored trace", ylabel=panels[0, 0].get_xlabel())
+        _round_trips(*panels[1], chains)
+    if grown:
+        _populations(*panels[-1], grown)
+    failed = sum(not run.converged for run in runs)
+    state = f"{failed} of {len(runs)} runs not converged" if failed else "all runs converged"
+    figure.suptitle(canvas.literal(f"{series}: {state}"))
+    return figure
+
+
+def _populations(scatter: Axes, effective: Axes, runs: Sequence[Run]) -> None:
+    """A sound run has populations that agree, none of which hung on a few matrices."""
+    gammas = sorted({run.gamma or 0 for run in runs})
+    colours = {gamma: look[0] for gamma, look in zip(gammas, canvas.looks(), strict=False)}
+    for run in runs:
+        if "population" not in (found := run.diagnostics()):
+            continue
+        found = found.dropna(subset="population")
+        size, colour = np.full(len(found), run.size), colours[run.gamma or 0]
+        label = rf"$\gamma = {run.gamma:g}$" if run.gamma else ""
+        shape, label = ("_", label) if run.converged else ("x", canvas.UNSOUND)
+        scatter.plot(size, found["ln_p"] - found["ln_p"].median(), shape, color=colour)
+        effective.plot(size, found["least_effective"], shape, color=colour, label=label)
+    scatter.set(xlabel="$N$", ylabel=r"growth: a population's $\ln P$ $-$ median")
+    effective.set(xlabel="$N$", ylabel="its least effective number of matrices", ylim=(0, None))
+    whole_ticks(scatter)
+    whole_ticks(effective)
+    canvas.finish(effective, place="lower left")
+
+
+def _histograms(figure: Figure, visits: Axes, weights: Axes, runs: Sequence[Run]) -> None:
     scale = Normalize(runs[0].size - 0.5, runs[-1].size + 0.5)
     colours = ScalarMappable(scale, matplotlib.colormaps["cividis"])
     symbol = f"${marks.symbol(runs[0].statistic)}$"
-    for run in chains or runs:
+    for run in runs:
         look = {"color": colours.cmap(scale(run.size)), "linestyle": "-" if run.converged else ":"}
         for _, bins in run.diagnostics().groupby("replica"):
             # An open bin is drawn at its one edge.
@@ -39,12 +75,6 @@ def diagnostics(runs: Sequence[Run], series: str) -> Figure:
     weights.set(xlabel=symbol, ylabel=r"$\ln w$")
     ticks = MaxNLocator(integer=True, min_n_ticks=1)
     figure.colorbar(colours, ax=weights, label="$N$", ticks=ticks)
-    trace.set(xlabel="share of the stored trace", ylabel=symbol)
-    _round_trips(trace, trips, chains)
-    failed = sum(not run.converged for run in runs)
-    state = f"{failed} of {len(runs)} runs not converged" if failed else "all runs converged"
-    figure.suptitle(canvas.literal(f"{series}: {state}"))
-    return figure
 
 
 def _round_trips(trace: Axes, trips: Axes, chains: Sequence[Run]) -> None:

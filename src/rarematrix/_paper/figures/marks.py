@@ -1,4 +1,4 @@
-"""How estimates are drawn: filled if multicanonical, open if simple, crossed if unconverged."""
+"""How estimates are drawn: open if by simple sampling, crossed if unconverged, and else filled."""
 
 import math
 
@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from rarematrix._paper import selection
 from rarematrix._paper.figures import canvas
+from rarematrix._paper.wording import SIMPLE
 
 
 def points(
@@ -33,7 +34,7 @@ def points(
     simple_colour = colour if simple_label else "0.35"
     kinds = [
         (~simple & converged, marker, size, colour, colour, label),
-        (simple & converged, "o", 5.5, "none", simple_colour, simple_label or canvas.SIMPLE),
+        (simple & converged, "o", 5.5, "none", simple_colour, simple_label or SIMPLE),
         (~converged, "x", 5.0, colour, colour, canvas.UNSOUND),
     ]
     for chosen, shape, width, face, edge, name in kinds:
@@ -72,5 +73,11 @@ def symbol(statistic: str) -> str:
         "spacing": r"\lambda_1 - \lambda_2",
         "ipr": r"\mathrm{IPR}",
         "condition": r"\kappa",
+        "radius": r"\max |\lambda|",
+        "gap": r"\min |\lambda|",
     }
+    end, _, count = statistic.partition(":")
+    if count.isdigit():
+        place = count if end == "largest" else f"N - {int(count) - 1}"
+        return rf"\lambda_{{{place}}}"
     return symbols.get(statistic, "x")

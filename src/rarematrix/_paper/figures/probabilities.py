@@ -11,6 +11,7 @@ from rarematrix._paper.figures import canvas, marks
 from rarematrix._paper.figures.against_size import draw, every_size, whole_ticks
 from rarematrix._paper.regression import Vector
 from rarematrix._paper.schema import Tables
+from rarematrix._paper.wording import methods
 
 _NEGATIVE = r"$\ln P(\lambda_1 < 0)$"
 _CONDITIONAL = r"$\ln P(\lambda_1 < 0 \mid \mathrm{all}\ x_{ii} < 0)$"
@@ -18,7 +19,7 @@ _CONDITIONAL = r"$\ln P(\lambda_1 < 0 \mid \mathrm{all}\ x_{ii} < 0)$"
 
 def fig3_goe_negative(tables: Tables, ranges: fits.Ranges) -> Figure:
     """The GOE, with the exact values and the fit quoted from Dean and Majumdar."""
-    rows = selection.all_negative(tables.probabilities, "goe")
+    rows = selection.on_papers_grid(tables.probabilities, "goe")
     figure, (main, residual), notes = draw(rows, ranges, _NEGATIVE, with_fit=False)
     sizes = every_size(rows)
     values = np.array([exact.goe_ln_p(size) for size in sizes])
@@ -32,7 +33,7 @@ def fig3_goe_negative(tables: Tables, ranges: fits.Ranges) -> Figure:
 
 def fig4_uniform_negative(tables: Tables, ranges: fits.Ranges) -> Figure:
     """The uniform ensemble, with our quadratic fit, the paper's, and the GOE."""
-    rows = selection.all_negative(tables.probabilities, "uniform")
+    rows = selection.on_papers_grid(tables.probabilities, "uniform")
     figure, (main, *_), notes = draw(rows, ranges, _NEGATIVE)
     sizes = every_size(rows)
     main.plot(sizes, [exact.goe_ln_p(size) for size in sizes], color="black", label="GOE, exact")
@@ -46,23 +47,23 @@ def fig4_uniform_negative(tables: Tables, ranges: fits.Ranges) -> Figure:
 
 def fig6_sparse_fixed_negative(tables: Tables, ranges: fits.Ranges) -> Figure:
     """The first sparse ensemble, with linear fits."""
-    rows = selection.all_negative(tables.probabilities, "sparse-fixed")
+    rows = selection.on_papers_grid(tables.probabilities, "sparse-fixed")
     figure, axes, notes = draw(rows, ranges, _NEGATIVE)
-    canvas.finish(axes[0], notes, "lower left")
+    canvas.finish(axes[0], notes, "lower left", methods(rows))
     return figure
 
 
 def fig7_sparse_bernoulli_conditional(tables: Tables, ranges: fits.Ranges) -> Figure:
     """The second sparse ensemble given a negative diagonal, with linear fits."""
-    rows = selection.all_negative(tables.probabilities, "sparse-bernoulli")
+    rows = selection.on_papers_grid(tables.probabilities, "sparse-bernoulli")
     figure, axes, notes = draw(rows, ranges, _CONDITIONAL, column="ln_p_conditional")
-    canvas.finish(axes[0], notes, "lower left")
+    canvas.finish(axes[0], notes, "lower left", methods(rows))
     return figure
 
 
 def fig8_sparse_bernoulli_negative(tables: Tables, ranges: fits.Ranges) -> Figure:
     """The second sparse ensemble, with the paper's fits (gamma / 2N)^N exp(-a N)."""
-    table = selection.all_negative(tables.probabilities, "sparse-bernoulli")
+    table = selection.on_papers_grid(tables.probabilities, "sparse-bernoulli")
     figure, (main, residual) = canvas.panels("$N$", _NEGATIVE, r"$\ln P$ $-$ paper's fit")
     for rows, look in zip(selection.groups(table, "gamma"), canvas.looks(), strict=False):
         rows = rows if (rows["method"] == "simple").all() else rows[rows["method"] != "simple"]
@@ -77,7 +78,7 @@ def fig8_sparse_bernoulli_negative(tables: Tables, ranges: fits.Ranges) -> Figur
             marks.points(residual, rows, size, difference, error, look, label)
         marks.points(main, rows, size, value, error, look, label)
     whole_ticks(main)
-    canvas.finish(main, marks.missing(table, "ln_p"), "lower left")
+    canvas.finish(main, marks.missing(table, "ln_p"), "lower left", methods(table))
     return figure
 
 
@@ -93,7 +94,12 @@ def any_series(tables: Tables, ranges: fits.Ranges) -> Figure:
         label, column = label + ", given a negative diagonal", "ln_p_conditional"
     name = canvas.literal(", ".join(sorted(set(rows["series"]))))
     figure, axes, notes = draw(rows, ranges, label, column=column, name=name)
-    canvas.finish(axes[0], notes)
+    own = selection.on_grid(rows)
+    for each, look in zip(selection.groups(rows, "gamma"), canvas.looks(), strict=False):
+        larger = each[~each["size"].isin(own["size"])]
+        size, value, error = larger[["size", column, "ln_p_error"]].to_numpy(float).T
+        marks.points(axes[0], larger, size, value, error, (look[0], "P"), "growth, not fitted", 4)
+    canvas.finish(axes[0], notes, method=methods(own))
     return figure
 
 

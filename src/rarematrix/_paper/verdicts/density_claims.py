@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -12,6 +13,7 @@ from rarematrix._paper import published, references, selection
 from rarematrix._paper.regression import Vector
 from rarematrix._paper.verdicts import rule
 from rarematrix._paper.verdicts.rule import Claim
+from rarematrix._paper.wording import methods
 
 _NORMAL_ERROR = 0.3
 """Simple sampling with a larger error has under ten hits, and its ln P is far from normal."""
@@ -30,12 +32,12 @@ def claims(table: pd.DataFrame) -> Iterator[Claim]:
             runs = rows[rows["size"] == size]
             is_simple = runs["method"] == "simple"
             run, simple = _deepest(runs[~is_simple]), _deepest(runs[is_simple])
-            yield _reach(figure, name, depth, run)
+            method = methods(run)
+            yield replace(_reach(figure, name, depth, run), method=method)
             if figure != "2":
                 ours, verdict = rule.judge_deviations(_tail_deviations(run, simple))
-                yield Claim(
-                    figure, f"{name}: simple sampling gives the same", "yes", ours, "", verdict
-                )
+                statement = f"{name}: simple sampling gives the same"
+                yield Claim(figure, statement, "yes", ours, method=method, verdict=verdict)
 
 
 def _deepest(rows: pd.DataFrame) -> pd.DataFrame:
@@ -54,7 +56,7 @@ def _reach(figure: str, name: str, depth: float, run: pd.DataFrame) -> Claim:
         verdict = rule.NOT_TESTED
     elif not exact:
         verdict = "agrees"
-    return Claim(figure, statement, f"{depth:g}", ours, exact, verdict)
+    return Claim(figure, statement, f"{depth:g}", ours, exact, verdict=verdict)
 
 
 def _tail_deviations(run: pd.DataFrame, simple: pd.DataFrame) -> list[float]:

@@ -10,11 +10,21 @@ from scipy import special
 from rarematrix._paper import fits, published, references, selection
 from rarematrix._paper.verdicts import rule
 from rarematrix._paper.verdicts.rule import Claim
-from rarematrix._paper.wording import rounded_like, with_error
+from rarematrix._paper.wording import methods, rounded_like, with_error
+
+
+_ENSEMBLES = {"3": "goe", "4": "uniform", "6": "sparse-fixed", "7": "sparse-bernoulli"}
+"""Of each figure."""
 
 
 def claims(table: pd.DataFrame, ranges: fits.Ranges) -> Iterator[Claim]:
     """All of them, in the order of the paper."""
+    table = selection.on_grid(table)
+    made_by = {key: methods(selection.all_negative(table, name)) for key, name in _ENSEMBLES.items()}
+    return (replace(claim, method=made_by[claim.figure[0]]) for claim in _judged(table, ranges))
+
+
+def _judged(table: pd.DataFrame, ranges: fits.Ranges) -> Iterator[Claim]:
     goe, uniform = (selection.all_negative(table, name) for name in ("goe", "uniform"))
     goe_fit, uniform_fit = _widest_fit(goe, ranges), _widest_fit(uniform, ranges)
     claim = Claim("3", "GOE: a = ln(3) / 4", f"{published.GOE_RATE:.6f}")
@@ -49,10 +59,6 @@ def _widest_fit(rows: pd.DataFrame, ranges: fits.Ranges) -> fits.Fit | None:
     return max(fits.fit_all(rows, ranges), key=lambda fit: len(fit.used), default=None)
 
 
-def _sound(rows: pd.DataFrame) -> pd.DataFrame:
-    return selection.estimated(rows[rows["converged"]])
-
-
 def _spans(fit: fits.Fit, law: published.Law) -> bool:
     """Whether a fit can test a law. The uniform coefficients hold for one range only."""
     if law is published.UNIFORM:
@@ -76,7 +82,7 @@ def _coefficient(claim: Claim, fit: fits.Fit | None, name: str, law: published.L
 
 
 def _point(claim: Claim, rows: pd.DataFrame, size: int, rounding: float, unit: float = 1) -> Claim:
-    rows = _sound(rows[rows["size"] == size]).sort_values("ln_p_error")
+    rows = selection.sound(rows[rows["size"] == size]).sort_values("ln_p_error")
     if rows.empty:
         return claim
     value, error, exact = rows[["ln_p", "ln_p_error", "ln_p_exact"]].to_numpy(float)[0] / unit
@@ -122,17 +128,17 @@ def _linear(claim: Claim, fit: fits.Fit | None, law: published.Law) -> Claim:
 
 
 def _simple_sampling(figure: str, name: str, rows: pd.DataFrame) -> Claim:
-    rows = _sound(rows)
+    rows = selection.sound(rows)
     simple = rows["method"] == "simple"
     pairs = rows[~simple].merge(rows[simple], on=["size", "gamma"])
     numbers = pairs[["ln_p_x", "ln_p_error_x", "ln_p_y", "ln_p_error_y"]].to_numpy(float)
     ours, verdict = rule.judge_deviations([references.deviation(*pair) for pair in numbers])
-    return Claim(figure, f"{name}: simple sampling gives the same", "yes", ours, "", verdict)
+    return Claim(figure, f"{name}: simple sampling gives the same", "yes", ours, verdict=verdict)
 
 
 def _unlike_goe(uniform: pd.DataFrame) -> Claim:
     claim = Claim("4", "uniform: ln P differs from the GOE's", "yes")
-    rows = _sound(uniform).sort_values("size")
+    rows = selection.sound(uniform).sort_values("size")
     if rows.empty:
         return claim
     size, value, error, exact = rows[["size", "ln_p", "ln_p_error", "ln_p_exact"]].to_numpy()[-1]

@@ -45,6 +45,7 @@ class Claim:
     published: str
     ours: str = ""
     exact: str = ""
+    method: str = ""
     verdict: str = NOT_TESTED
 
 
