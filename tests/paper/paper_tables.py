@@ -19,6 +19,7 @@ COMMON = {
     "seed": str(2**64 - 1),
     "replicas": 1,
     "version": "0",
+    "kernel": "entries",
     "kernel_build": "baseline",
     "format_version": schema.FORMAT_VERSION,
 }
@@ -39,6 +40,12 @@ def points(ensemble, sizes, *, error=0.05, gamma=NAN, slope=None, seed=0, **chan
             row |= {"ln_p_conditional": value, "ln_p": value + size * math.log(gamma / 2 / size)}
         rows.append(COMMON | row | changes)
     return rows
+
+
+def grown(ensemble, sizes, **settings):
+    """The same, as growth adds them with one run for each size."""
+    rows = points(ensemble, sizes, **{"method": "growth", "seed": 1, **settings})
+    return [{"grown_to": row["size"]} | row for row in rows]
 
 
 def bins(size, edges, *, error=0.1, seed=0, **changes):

@@ -22,6 +22,7 @@ def runs(tmp_path_factory):
     results = {
         "goe": rarematrix.probability("goe", 6, seed=2**64 - 1, matrices=64),
         "simple": rarematrix.probability("goe", 3, method="simple"),
+        "N8-growth": rarematrix.probability("goe", 8, method="growth"),
         "short": rarematrix.probability("goe", 12, max_steps=1000),
         "two-stage": rarematrix.probability("sparse-bernoulli", 6, gamma=2.5),
         "impossible": rarematrix.probability("uniform", 4, below=-5),
@@ -44,6 +45,16 @@ def test_a_row_holds_the_estimate_its_exact_value_and_its_provenance(runs, tmp_p
     assert (row["ln_p"], row["ln_p_error"]) == pytest.approx((run.ln_p, run.ln_p_error))
     assert row["deviation"] == pytest.approx((run.ln_p - exact.goe_ln_p(6)) / run.ln_p_error)
     assert (row["seed"], row["kernel_build"]) == (str(2**64 - 1), run.kernel_build)
+
+
+def test_one_added_run_by_growth_checks_each_smaller_size_of_the_chain(runs, tmp_path):
+    names = ("goe", "simple", "short", "N8-growth")
+    table = tabulated(tmp_path, "table", *(runs[name] for name in names)).probabilities
+    added = table[table["grown_to"] == 8]
+    assert added["size"].tolist() == [6, 8]
+    assert set(added["method"]) == {"growth"}
+    assert added["deviation"].abs().max() < 4
+    assert table["kernel"].tolist() == ["spectrum"] * 2 + ["entries"] * 3
 
 
 def test_the_two_stages_differ_by_the_chance_of_a_negative_diagonal(runs, tmp_path):
@@ -84,7 +95,8 @@ def test_the_spectrum_is_normalised_and_has_the_exact_mean(runs, tmp_path):
 
 
 @pytest.mark.parametrize(
-    "names", [("goe", "simple", "short"), ("impossible",), ("density", "short-density")]
+    "names",
+    [("goe", "simple", "short", "N8-growth"), ("impossible",), ("density", "short-density")],
 )
 def test_diagnostics_are_drawn_whatever_became_of_the_runs(runs, tmp_path, names):
     paths, output = [runs[name] for name in names], tmp_path / "diagnostics.png"

@@ -71,7 +71,10 @@ def test_a_spoilt_table_is_named(tmp_path, capsys, spoil):
 
 
 @pytest.mark.parametrize("kind", schema.COLUMNS)
-def test_a_stored_table_of_format_1_is_read_and_written_back_unchanged(tmp_path, kind):
+def test_a_stored_table_of_format_1_is_read_and_written_back_with_the_later_columns(tmp_path, kind):
     sample = Path(__file__).with_name("samples") / f"{kind}.csv"
     schema.write(tmp_path / "copy.csv", getattr(schema.read([sample]), kind))
-    assert (tmp_path / "copy.csv").read_text() == sample.read_text()
+    old, new = (pd.read_csv(path, dtype=str) for path in (sample, tmp_path / "copy.csv"))
+    assert new[old.columns].equals(old)
+    assert set(new["kernel"]) == {"entries"}
+    assert new.drop(columns=[*old.columns, "kernel"]).isna().all(axis=None)

@@ -87,7 +87,9 @@ def _ranges(given: list[list[str]]) -> fits.Ranges:
 def _check(tables: schema.Tables, output: Path) -> int:
     if failures := check.failures(tables):
         output.unlink(missing_ok=True)
-        headline = f"CHECK FAILED: over {check.LIMIT:g} standard errors from an exact value or growth:"
+        headline = (
+            f"CHECK FAILED: over {check.LIMIT:g} standard errors from an exact value or growth:"
+        )
         print(headline, *failures, sep="\n  ", file=sys.stderr)
         return 1
     write_text(output, check.summary(tables))

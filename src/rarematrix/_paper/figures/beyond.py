@@ -92,6 +92,8 @@ def fig10_negative_spectrum(tables: Tables, ranges: fits.Ranges) -> Figure:
             marks.points(axes, rows, (lower + upper) / 2, density, error, look, label)
             highest = max(highest, (density + error).max())
         axes.set_xlabel(r"$x = \lambda / \sqrt{N}$")
-        canvas.finish(axes, [f"no stored {name} matrices"] * table.empty, "upper left", methods(table))
+        canvas.finish(
+            axes, [f"no stored {name} matrices"] * table.empty, "upper left", methods(table)
+        )
     panels[0].set(ylabel=r"density of eigenvalues, given $\lambda_1 < 0$", ylim=(0, 1.1 * highest))
     return figure

@@ -30,7 +30,11 @@ def fig11_large_sizes(tables: Tables, ranges: fits.Ranges) -> Figure:
         whole_ticks(residual)
         heading = methods(shown).replace(" and ", ",\n")
         canvas.finish(main, marks.missing(shown, "ln_p"), "lower left", heading)
-    labels = r"$\ln P(\lambda_1 < 0)$", r"local slope, $-\Delta \ln P / \Delta N$", "slope $-$ paper's"
+    labels = (
+        r"$\ln P(\lambda_1 < 0)$",
+        r"local slope, $-\Delta \ln P / \Delta N$",
+        "slope $-$ paper's",
+    )
     for axes, label in zip(panels[:, 0], labels, strict=True):
         axes.set_ylabel(label)
     figure.align_ylabels()

@@ -64,5 +64,7 @@ def _rounding(law: published.Law, smaller: int, larger: int) -> float:
 def findings(found: list[Slope]) -> Iterator[str]:
     """One sentence for each verdict that occurs."""
     for verdict, words in _FINDINGS.items():
-        if names := [f"{each.name} ({each.difference})" for each in found if each.verdict == verdict]:
+        if names := [
+            f"{each.name} ({each.difference})" for each in found if each.verdict == verdict
+        ]:
             yield f"The published slope {words} for {'; '.join(names)}."

@@ -20,7 +20,9 @@ _ENSEMBLES = {"3": "goe", "4": "uniform", "6": "sparse-fixed", "7": "sparse-bern
 def claims(table: pd.DataFrame, ranges: fits.Ranges) -> Iterator[Claim]:
     """All of them, in the order of the paper."""
     table = selection.on_grid(table)
-    made_by = {key: methods(selection.all_negative(table, name)) for key, name in _ENSEMBLES.items()}
+    made_by = {
+        key: methods(selection.all_negative(table, name)) for key, name in _ENSEMBLES.items()
+    }
     return (replace(claim, method=made_by[claim.figure[0]]) for claim in _judged(table, ranges))
 
 
