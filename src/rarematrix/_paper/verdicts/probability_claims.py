@@ -12,7 +12,6 @@ from rarematrix._paper.verdicts import rule
 from rarematrix._paper.verdicts.rule import Claim
 from rarematrix._paper.wording import methods, rounded_like, with_error
 
-
 _ENSEMBLES = {"3": "goe", "4": "uniform", "6": "sparse-fixed", "7": "sparse-bernoulli"}
 """Of each figure."""
 
