@@ -13,6 +13,7 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
+from rarematrix import _process
 from rarematrix._inputs import InputError
 from rarematrix._paper.catalog import FIGURES
 
@@ -86,4 +87,4 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    _process.run(main)
