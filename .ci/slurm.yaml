@@ -8,5 +8,6 @@ probabilities:
     sizes: 6
   long:
     ensemble: goe
+    kernel: entries
     sizes: 24
     error: 0.033

@@ -14,10 +14,13 @@ probabilities:
     error: 0.1
     simple_up_to: 5
     simple_error: 0.1
+    growth_sizes: [20]
   sparse-fixed:
     gamma: [3, 4, 5]
     sizes: [10, 14, 18]
     error: 0.15
+    growth_check: false
+    growth_sizes: [30]
   sparse-bernoulli:
     gamma: [3, 4, 5, 6]
     sizes: [6, 10, 14]
@@ -25,6 +28,8 @@ probabilities:
     simple_up_to: 6
     simple_error: 0.1
     fit_range: [6, 14]
+    growth_check: false
+    growth_sizes: [30]
 
 densities:
   goe-density:

@@ -18,10 +18,14 @@ probabilities:
     simple_error: {6: 0.01, 7: 0.05}
     max_steps: 1e13
     replicas: 8
+    growth_sizes: [50, 60]
+    growth_error: 0.02
   sparse-fixed:
     sizes: [10, 16, 22, 28, 34, 40, 50, 60, 80]
     error: {40: 0.01, 80: 0.02}
     replicas: 4
+    growth_sizes: [100, 140, 200]
+    growth_error: {40: 0.01, 100: 0.02, 200: 0.05}
   sparse-bernoulli:
     sizes: [6, 8, 10, 16, 22, 28, 34, 40, 50, 60, 80]
     error: {40: 0.01, 80: 0.02}
@@ -29,6 +33,8 @@ probabilities:
     simple_error: {8: 0.01, 10: 0.05}
     max_steps: 1e13
     replicas: 4
+    growth_sizes: [100, 140, 200]
+    growth_error: {40: 0.01, 100: 0.02, 200: 0.05}
 
 densities:
   goe-density:

@@ -186,7 +186,7 @@ def test_series_that_asks_another_question_leaves_the_papers_figure():
 
 
 def test_requests_grow_with_size_and_with_each_retry():
-    small, large = plan(series("goe: {sizes: [8, 64]}")).runs.values()
+    small, large = plan(series("goe: {sizes: [8, 64], kernel: entries}")).runs.values()
     for request in (cost.minutes, cost.megabytes):
         assert request(small, 1) < request(large, 1) < request(large, 2)
     assert cost.seconds(small) < cost.SMALL < cost.seconds(large)

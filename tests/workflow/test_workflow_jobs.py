@@ -12,7 +12,7 @@ from workflow_project import Project, figures, outputs, runs
 
 import rarematrix
 
-PAPER = {f"fig{number}" for number in range(1, 11)}
+PAPER = {f"fig{number}" for number in range(1, 12)}
 
 
 def test_default_configuration_has_the_grids_of_the_paper(tmp_path):
@@ -28,10 +28,10 @@ def test_default_configuration_has_the_grids_of_the_paper(tmp_path):
     }
 
 
-@pytest.mark.parametrize("name", ["quick", "thorough"])
+@pytest.mark.parametrize("name", ["quick", "fastest", "thorough"])
 def test_other_configurations_draw_every_figure_into_their_own_folders(tmp_path, name):
     planned = Project.create(tmp_path).planned("--configfile", f"config/{name}.yaml")
-    assert figures(planned) == PAPER
+    assert figures(planned) == (PAPER - {"fig11"} if name == "fastest" else PAPER)
     assert all(file.startswith((f"results/{name}/", f"figures/{name}/")) for file in planned)
     assert any("replica" in file for file in planned) == (name == "thorough")
 

@@ -1,4 +1,4 @@
-# Tables to figures. The numbered ones have rules of their own, fig1 to fig10.
+# Tables to figures. The numbered ones have rules of their own, fig1 to fig11.
 
 for figure in grid.shown:
     number = figure.split("_")[0]

@@ -16,3 +16,6 @@ FIGURES = {
 
 ADDED = "-growth"
 """How the file's name ends if a run by growth was added to a series, to check or to extend it."""
+
+ENSEMBLES = ("goe", "uniform", "sparse-fixed", "sparse-bernoulli")
+"""Those of the paper."""

@@ -7,14 +7,20 @@ from typing import Any
 
 from rarematrix import _inputs
 from rarematrix._inputs import InputError
+from rarematrix._problems.ensembles.base import OWN_KEYS
+from rarematrix._workflow import rehearsal, values
 from rarematrix._workflow import series as series_module
-from rarematrix._workflow import values
 from rarematrix._workflow.series import SECTIONS, Series
 
 KEYS = ("results", "figures", "seed", "redo", *SECTIONS)
 
 MAX_RUNS = 10_000
 """Seventy times the paper's grid. Beyond it Snakemake needs minutes just to plan the jobs."""
+
+_QUESTION = ("ensemble", *OWN_KEYS, "statistic", "below", "above")
+_OUTDATED_BY = {"growth_check": _QUESTION, "growth_sizes": (*_QUESTION, "sizes")}
+"""A layer that changes one of these keys does not inherit the first: growth may not serve its
+question, and large sizes would swamp a small grid."""
 
 
 @dataclass(frozen=True)
@@ -69,7 +75,10 @@ def _merge_section(section: str, old: Mapping[str, Any], new: object) -> dict[st
             continue
         entry = values.mapping(f"{section}.{name}", entry, "sizes: [4, 8]")
         _inputs.check_keys(f"{section}.{name}", entry, SECTIONS[section])
-        both = {**merged.get(name, {}), **entry}
+        inherited = merged.get(name, {})
+        changed = {key for key, value in entry.items() if value != inherited.get(key)}
+        dropped = {key: None for key, causes in _OUTDATED_BY.items() if changed & {*causes}}
+        both = {**inherited, **dropped, **entry}
         merged[name] = {key: value for key, value in both.items() if not values.is_null(value)}
         if "symmetric" in (block := merged[name]):
             block["symmetric"] = _inputs.boolean(f"{section}.{name}.symmetric", block["symmetric"])
@@ -89,12 +98,17 @@ def parse(merged: Mapping[str, Any]) -> Config:
     for name in names:
         if names.count(name) > 1:
             raise InputError(f"densities: {name!r} is also a series of probabilities; rename one")
-    count = sum(len(one.sizes) * len(one.gammas) * one.replicas for one in series)
+    count = sum(
+        len(one.sizes + one.growth_sizes) * len(one.gammas) * one.replicas for one in series
+    )
     if count > MAX_RUNS:
         raise InputError(
             f"configuration: sizes, gamma and replicas make {count} runs, and the limit is "
             f"{MAX_RUNS}; shorten them, or split the series over several configurations"
         )
+    for one in series:
+        section = "probabilities" if one.command == "probability" else "densities"
+        rehearsal.check(f"{section}.{one.name}", one)
     return Config(
         results=values.folder("results", merged.get("results", "results")),
         figures=values.folder("figures", merged.get("figures", "figures")),

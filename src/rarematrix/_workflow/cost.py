@@ -3,7 +3,9 @@
 import math
 
 from rarematrix._problems import ensembles, statistics
-from rarematrix._problems.ensembles.base import GENERAL_COST
+from rarematrix._problems.ensembles.base import GENERAL_COST, Cost, Definition
+from rarematrix._problems.functions import loading
+from rarematrix._problems.statistics.base import Statistic
 from rarematrix._workflow.runs import Run
 
 _START_UP = 2.0
@@ -18,29 +20,69 @@ _MARGIN = 4
 _LONGEST = 12 * 60
 """Minutes asked for at most, which most queues allow. A retry goes on from the checkpoint."""
 
+_SPECTRUM = Cost(1.4, 40, 3.7)
+_DENSITY = Cost(400, 128, 3)
+_DENSITY_ON_SPECTRUM = Cost(30, 128, 2)
+"""Both densities are to a depth of 1e-15."""
+_GROWTH = Cost(4, 40, 4.7)
+_SPARSE_GROWTH = Cost(7, 100, 2.7)
+"""At gamma = 4."""
+
+_GROWTH_ERROR = 0.08
+"""Growth's least number of populations gives about this, so a larger error saves nothing."""
+
 
 def seconds(run: Run) -> float:
     """The expected time on one core."""
     precision = (0.1 / run.error) ** 2
+    if run.method == "growth":
+        return _START_UP + max(1, (_GROWTH_ERROR / run.error) ** 2) * _growth_seconds(run)
     if run.method == "simple":
         work = _simple_seconds(run)
     elif run.series.command == "density":
         decades = -math.log10(float(run.question["depth"]))
-        work = 400 * (run.size / 128) ** 3 * (decades / 15) ** 1.2
+        cost = _DENSITY_ON_SPECTRUM if _on_spectrum(run) else _DENSITY
+        work = cost.at(run.size) * (decades / 15) ** 1.2
+    elif _on_spectrum(run):
+        work = _SPECTRUM.at(run.size)
     else:
-        ensemble = ensembles.BUILT_IN.get(run.series.ensemble)
-        extreme = statistics.resolve(run.question["statistic"]).extreme
-        work = (ensemble.cost if ensemble and extreme else GENERAL_COST).at(run.size)
+        ensemble, statistic = _built_in(run)
+        collective = ensemble.cost if ensemble and statistic and statistic.extreme else None
+        work = (collective or GENERAL_COST).at(run.size)
     return _START_UP + precision * work
+
+
+def _built_in(run: Run) -> tuple[Definition | None, Statistic | None]:
+    """The run's ensemble and statistic, or None for one of the user's."""
+    name = run.question["statistic"]
+    statistic = None if loading.names_a_function(name) else statistics.resolve(name)
+    return ensembles.BUILT_IN.get(run.series.ensemble), statistic
+
+
+def _on_spectrum(run: Run) -> bool:
+    """The chain takes the spectrum where the ensemble declares its density, unless told not to."""
+    if run.kernel or run.method != "fast":
+        return run.kernel == "spectrum"
+    ensemble, statistic = _built_in(run)
+    has_gas = ensemble is not None and type(ensemble).gas is not Definition.gas
+    return has_gas and statistic is not None and statistic.of_eigenvalues
+
+
+def _growth_seconds(run: Run) -> float:
+    if run.gamma is None:
+        return _GROWTH.at(run.size)
+    return _SPARSE_GROWTH.at(run.size) * (run.gamma / 4) ** 2
 
 
 def _simple_seconds(run: Run) -> float:
     """Simple sampling needs 100/P matrices for an error of 0.1."""
     if run.series.command == "density":
-        return 400 / float(run.question["depth"]) * 1e-9 * (run.size + 10) ** 3
+        each = 1e-7 * (run.size + 10) ** 1.5 if _on_spectrum(run) else 1e-9 * (run.size + 10) ** 3
+        return 400 / float(run.question["depth"]) * each
     # -ln P is about 0.38 N^2 for a small dense matrix, and gamma N / 3 for a sparse one.
     if run.gamma is None:
-        return 100 * math.exp(min(0.38 * run.size**2, 50)) * 30e-9
+        # Only one in 2^N has a negative diagonal, and the others are skipped.
+        return 100 * math.exp(min(0.38 * run.size**2 - math.log(2) * run.size, 50)) * 100e-9
     return 100 * math.exp(min(run.gamma * run.size / 3, 50)) * 100e-9
 
 
@@ -52,4 +94,5 @@ def minutes(run: Run, attempt: int) -> int:
 def megabytes(run: Run, attempt: int) -> int:
     """The memory to ask for: Snakemake, the sampler, and copies of kept and working matrices."""
     matrices = 4 * (run.series.matrices or 16) + 100
-    return attempt * (500 + math.ceil(matrices * 8 * run.size**2 / 1e6))
+    populations = 300 * (run.method == "growth")
+    return attempt * (500 + populations + math.ceil(matrices * 8 * run.size**2 / 1e6))

@@ -16,12 +16,15 @@ PAPER = {
     "goe-density": ("density", "goe", (1,)),
     "goe-tails": ("density", "goe", (2,)),
     "goe": ("probability", "goe", (3, 10)),
-    "uniform": ("probability", "uniform", (4, 9, 10)),
+    "uniform": ("probability", "uniform", (4, 9, 10, 11)),
     "sparse-fixed-density": ("density", "sparse-fixed", (5,)),
-    "sparse-fixed": ("probability", "sparse-fixed", (6,)),
-    "sparse-bernoulli": ("probability", "sparse-bernoulli", (7, 8)),
+    "sparse-fixed": ("probability", "sparse-fixed", (6, 11)),
+    "sparse-bernoulli": ("probability", "sparse-bernoulli", (7, 8, 11)),
 }
 """The series that the numbered figures show: name -> (command, ensemble, figures)."""
+
+_LARGE_SIZES = 11
+"""The figure that shows a series only if growth extends it."""
 
 
 def _shows_spectra(figure: str) -> bool:
@@ -39,10 +42,11 @@ def numbered_figures(series: Series) -> list[str]:
     if (
         (series.command, series.ensemble) != (command, ensemble)
         or series.question["statistic"] != "largest"
-        or (command == "probability" and series.question.get("below") != 0)
+        or (command == "probability" and not series.asks_all_negative)
     ):
         return []
-    return [name for name in FIGURES if _number(name) in numbers]
+    shown = {*numbers} if series.growth_sizes else {*numbers} - {_LARGE_SIZES}
+    return [name for name in FIGURES if _number(name) in shown]
 
 
 class Grid:
@@ -145,7 +149,8 @@ class Grid:
 
     def figure_ranges(self, figure: str) -> list[str]:
         """The same for a numbered figure."""
-        return [] if _shows_spectra(figure) else self.fit_ranges(self.shown[figure])
+        fitted = not _shows_spectra(figure) and _number(figure) != _LARGE_SIZES
+        return self.fit_ranges(self.shown[figure]) if fitted else []
 
     def must_run(self, name: str) -> bool:
         """Whether ``redo`` names this run, or its receipt shows other settings or another sampler.

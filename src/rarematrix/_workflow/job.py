@@ -8,8 +8,9 @@ import os
 import sys
 from pathlib import Path
 
-from rarematrix import _files
-from rarematrix._workflow import fingerprint, receipts
+from rarematrix import _files, _process
+from rarematrix._inputs import InputError
+from rarematrix._workflow import fingerprint, own_files, receipts
 from rarematrix._workflow.receipts import Job, Receipt
 
 NOT_CONVERGED = 3
@@ -20,6 +21,8 @@ def run(job: Job, output: Path) -> int:
     """Sample, and return the job's exit code."""
     from rarematrix import _cli
 
+    stamps = [each for each in job.arguments if each.startswith(own_files.FLAG)]
+    own_files.check_unchanged(stamps)
     checkpoint = output.parent / "checkpoints" / f"{output.stem}-{job.identity}.npz"
     call, sampler = os.environ.get(receipts.CALL), fingerprint.sampler()
     finished = receipts.read(output)
@@ -33,10 +36,12 @@ def run(job: Job, output: Path) -> int:
         receipts.path_of(output).unlink(missing_ok=True)
     print(f"Going on from {checkpoint}" if checkpoint.exists() else "Starting anew", flush=True)
 
-    command, ensemble, *options = job.arguments
+    command, ensemble, *options = (each for each in job.arguments if each not in stamps)
     if job.laws:
         ensemble = str(checkpoint.with_suffix(".json"))
-        _files.write_text(ensemble, job.laws)
+        laws = json.loads(job.laws)
+        laws |= {key: os.path.abspath(name) for key, name in own_files.matrix_files(laws).items()}
+        _files.write_text(ensemble, json.dumps(laws))
     options += [f"--error={job.error}", f"--checkpoint={checkpoint}", f"--save={output}"]
     if job.max_steps:
         options.append(f"--max-steps={job.max_steps}")
@@ -51,5 +56,13 @@ def run(job: Job, output: Path) -> int:
     return 0
 
 
+def main() -> int | str:
+    """The exit code of the job that the command line names, or why it was not begun."""
+    try:
+        return run(Job(**json.loads(sys.argv[1])), Path(sys.argv[2]))
+    except InputError as error:
+        return f"error: {error}"
+
+
 if __name__ == "__main__":
-    sys.exit(run(Job(**json.loads(sys.argv[1])), Path(sys.argv[2])))
+    _process.run(main)

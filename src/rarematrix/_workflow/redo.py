@@ -18,7 +18,7 @@ class Redo:
 
     def applied(self, series: Series) -> Series:
         """The series with this size in its grid, if it is one of those chosen."""
-        if series.name not in self.names:
+        if not self.added or series.name not in self.names:
             return series
         return replace(series, sizes=tuple(sorted({*series.sizes, self.size})))
 
@@ -40,7 +40,7 @@ def parse(config: Config) -> Redo | None:
     if name:
         name = _inputs.choice("redo", name, [series.name for series in chosen])
         chosen = [series for series in chosen if series.name == name]
-    if having := [series.name for series in chosen if size in series.sizes]:
+    if having := [series.name for series in chosen if size in series.sizes + series.growth_sizes]:
         return Redo(size, tuple(having), added=False)
 
     names, refusal = [], f"no series has N = {size}; name one, as in {chosen[0].name}:{size}"

@@ -5,6 +5,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from rarematrix._paper.catalog import ADDED
 from rarematrix._workflow.series import Series
 
 
@@ -22,13 +23,15 @@ class Run:
     method: str
     replica: int | None
     base_seed: int
+    added: bool = False
+    """Whether it checks or extends the series, by simple sampling or by growth."""
 
     @property
     def point(self) -> str:
         """The name shared by the replicas of one estimate, such as ``sparse-fixed/N30-gamma3``."""
         gamma = "" if self.gamma is None else f"-gamma{repr(self.gamma).removesuffix('.0')}"
-        simple = "-simple" if self.method == "simple" else ""
-        return f"{self.series.name}/N{self.size}{gamma}{simple}"
+        added = "" if not self.added else "-simple" if self.method == "simple" else ADDED
+        return f"{self.series.name}/N{self.size}{gamma}{added}"
 
     @property
     def name(self) -> str:
@@ -38,9 +41,15 @@ class Run:
     @property
     def error(self) -> float:
         """The standard error asked of this run. The mean of R replicas is sqrt(R) times better."""
-        if self.method == "simple":
+        if self.added and self.method == "simple":
             return self.series.simple_errors.at(self.size)
-        return self.series.errors.at(self.size) * math.sqrt(self.series.replicas)
+        errors = self.series.growth_errors if self.added else self.series.errors
+        return errors.at(self.size) * math.sqrt(self.series.replicas)
+
+    @property
+    def kernel(self) -> str | None:
+        """The one that is asked for. Growth has no choice."""
+        return None if self.method == "growth" else self.series.kernel
 
     @property
     def question(self) -> Mapping[str, float | str]:
@@ -48,7 +57,7 @@ class Run:
         options = {**self.series.question, "size": self.size, "method": self.method}
         if self.gamma is not None:
             options["gamma"] = self.gamma
-        if self.method == "simple" and "depth" in options:
+        if self.added and "depth" in options:
             options["depth"] = self.series.simple_depth
         return dict(sorted(options.items()))
 
@@ -65,10 +74,12 @@ class Run:
     def arguments(self) -> list[str]:
         """The arguments of ``rarematrix``, without files and without the length of the run."""
         options = {**self.question, "seed": self.seed}
-        if self.series.matrices and self.method != "simple":
+        if self.series.matrices and not self.added:
             options["matrices"] = self.series.matrices
+        if self.kernel:
+            options["kernel"] = self.kernel
         flags = [f"--{key}={value}" for key, value in options.items()]
-        return [self.series.command, self.series.ensemble, *flags]
+        return [self.series.command, self.series.ensemble, *flags, *self.series.stamps]
 
     def identity(self, sampler: str) -> str:
         """A hash of all that a checkpoint cannot outlive: the settings and the sampler's source."""
@@ -78,10 +89,25 @@ class Run:
 def runs_of(series: Series, seed: int) -> list[Run]:
     """All sampling jobs of a series, by gamma and size."""
     replicas = range(series.replicas) if series.replicas > 1 else [None]
+    grown = _grown_sizes(series)
     runs = []
     for gamma in series.gammas:
         for size in series.sizes:
-            runs += [Run(series, size, gamma, "fast", replica, seed) for replica in replicas]
-            if size <= series.simple_up_to:
-                runs.append(Run(series, size, gamma, "simple", None, seed))
+            runs += [Run(series, size, gamma, series.method, each, seed) for each in replicas]
+            if size <= series.simple_up_to and series.method != "simple":
+                runs.append(Run(series, size, gamma, "simple", None, seed, added=True))
+        for size in grown:
+            runs += [
+                Run(series, size, gamma, "growth", each, seed, added=True) for each in replicas
+            ]
     return runs
+
+
+def _grown_sizes(series: Series) -> list[int]:
+    """Those of the added runs by growth. If the ensemble is nested, one run checks every size."""
+    sizes = set(series.growth_sizes)
+    if series.method == "growth":
+        return sorted(sizes - set(series.sizes))
+    if series.growth_check:
+        sizes.update(series.sizes[-1:] if series.nested else series.sizes)
+    return sorted(sizes)

@@ -4,25 +4,28 @@ import json
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
-from pathlib import Path
 from typing import Any, TypeVar
 
-import rarematrix
 from rarematrix import _inputs
 from rarematrix._inputs import InputError
+from rarematrix._methods import KERNELS, METHODS
 from rarematrix._problems import ensembles, statistics
+from rarematrix._problems.ensembles.base import MATRIX_KEYS, OWN_KEYS
+from rarematrix._problems.functions import loading
 from rarematrix._problems.questions import TAILS
-from rarematrix._workflow import values
+from rarematrix._workflow import own_files, subject, values
 
-_LAWS = ("diagonal", "off_diagonal", "symmetric")
 _SCALARS = tuple(name for name in ensembles.PARAMETERS if name != "gamma")
 """The parameters of ensembles that take one value in a series; gamma takes a list."""
 _SHARED = (
-    *("ensemble", *_LAWS, "gamma", *_SCALARS, "statistic"),
+    *("ensemble", *OWN_KEYS, "gamma", *_SCALARS, "statistic", "method", "kernel"),
     *("sizes", "error", "max_steps", "simple_up_to", "simple_error"),
 )
 SECTIONS = {
-    "probabilities": (*_SHARED, "below", "above", "replicas", "matrices", "fit_range"),
+    "probabilities": (
+        *(*_SHARED, "below", "above", "replicas", "matrices", "fit_range"),
+        *("growth_check", "growth_sizes", "growth_error"),
+    ),
     "densities": (*_SHARED, "depth", "tail", "simple_depth"),
 }
 """The keys that a series may have, in each section of the configuration."""
@@ -39,7 +42,8 @@ class Series:
 
     ``command`` is the subcommand of ``rarematrix`` that samples it, and ``question`` holds the
     options that all its runs share. ``laws`` is an own ensemble's block as JSON, or empty.
-    ``gammas`` is ``(None,)`` for an ensemble without that parameter.
+    ``gammas`` is ``(None,)`` for an ensemble without that parameter. ``stamps`` stand for the
+    user's files, and ``own_size`` is that of a given matrix.
     """
 
     name: str
@@ -57,10 +61,30 @@ class Series:
     replicas: int
     matrices: int | None
     fit_range: tuple[int, int] | None
+    method: str
+    kernel: str | None
+    growth_check: bool
+    growth_sizes: tuple[int, ...]
+    growth_errors: values.Errors
+    stamps: tuple[str, ...]
+    own_size: int | None
+
+    @property
+    def nested(self) -> bool:
+        """Whether a matrix's minors are of the same ensemble, so that growth gives every size."""
+        own = json.loads(self.laws or "{}")
+        return self.gammas == (None,) and all(own.get(key) is None for key in MATRIX_KEYS)
+
+    @property
+    def asks_all_negative(self) -> bool:
+        """Whether its event is that of the paper."""
+        return self.question["statistic"] == "largest" and self.question.get("below") == 0
 
     def check_size(self, size: int) -> None:
         """Refuse a size at which the ensemble does not exist for one of the gammas."""
-        if self.laws:
+        if self.own_size not in (None, size):
+            raise InputError(f"the given matrix has {self.own_size} rows, not {size}")
+        if self.ensemble not in ensembles.BUILT_IN:
             return
         given = {key: self.question.get(key) for key in _SCALARS}
         for gamma in self.gammas:
@@ -74,17 +98,19 @@ def parse(section: str, name: str, entry: Mapping[str, Any]) -> Series:
     def read(key: str, convert: Callable[[str, Any], T], default: T) -> T:
         return convert(f"{where}.{key}", entry[key]) if key in entry else default
 
-    ensemble, laws = _ensemble(where, name, entry)
-    if "sizes" not in entry:
+    matrices = subject.parse(where, name, entry)
+    if "sizes" not in entry and matrices.size is None:
         raise InputError(f"{where}: the key 'sizes' is missing; add one like sizes: [4, 8]")
     errors = read("error", values.errors, values.errors("error", 0.1))
+    question = _question(section, where, entry)
+    functions = filter(loading.names_a_function, [str(question["statistic"])])
     series = Series(
         name=name,
         command="probability" if section == "probabilities" else "density",
-        ensemble=ensemble,
-        laws=laws,
-        question=_question(section, where, entry),
-        sizes=values.sizes(f"{where}.sizes", entry["sizes"]),
+        ensemble=matrices.name,
+        laws=matrices.laws,
+        question=question,
+        sizes=values.sizes(f"{where}.sizes", entry.get("sizes", matrices.size)),
         gammas=read("gamma", values.numbers, ()) or (None,),
         errors=errors,
         max_steps=read("max_steps", partial(_inputs.whole, least=1, most=10**18), None),
@@ -96,42 +122,20 @@ def parse(section: str, name: str, entry: Mapping[str, Any]) -> Series:
         replicas=read("replicas", partial(_inputs.whole, least=1, most=_inputs.MAX_REPLICAS), 1),
         matrices=read("matrices", partial(_inputs.whole, least=1, most=MAX_MATRICES), None),
         fit_range=read("fit_range", values.size_range, None),
+        method=read("method", partial(_inputs.choice, known=METHODS), "fast"),
+        kernel=read("kernel", partial(_inputs.choice, known=KERNELS), None),
+        growth_check=read("growth_check", _inputs.boolean, False),
+        growth_sizes=read("growth_sizes", values.sizes, ()),
+        growth_errors=read("growth_error", values.errors, errors),
+        stamps=tuple(map(own_files.stamp, (*matrices.files, *functions))),
+        own_size=matrices.size,
     )
     try:
-        for size in series.sizes:
+        for size in (*series.sizes, *series.growth_sizes):
             series.check_size(size)
     except InputError as error:
         raise InputError(f"{where}: {error}") from None
     return series
-
-
-def _ensemble(where: str, name: str, entry: Mapping[str, Any]) -> tuple[str, str]:
-    """The ensemble's name, and its laws as JSON if it is an own one."""
-    block = {key: entry[key] for key in _LAWS if key in entry}
-    if block and "ensemble" in entry:
-        raise InputError(
-            f"{where}.ensemble: {entry['ensemble']!r} stands beside {next(iter(block))!r}; "
-            "keep either the name or the laws"
-        )
-    given = str(entry.get("ensemble", name))
-    if Path(given).suffix.lower() in (".yaml", ".yml", ".json"):
-        block = _inputs.read_yaml(given)
-    elif not block:
-        return _inputs.choice(f"{where}.ensemble", given, ensembles.BUILT_IN), ""
-
-    if name in ensembles.BUILT_IN:
-        raise InputError(f"{where}: {name!r} is a built-in ensemble; give yours another name")
-    for key in ("gamma", *_SCALARS):
-        if key in entry:
-            raise InputError(
-                f"{where}.{key}: an own ensemble has no use for {entry[key]!r}; remove it"
-            )
-    block["name"] = name
-    try:
-        rarematrix.Ensemble.from_mapping(block, name)
-    except InputError as error:
-        raise InputError(f"{where}: {error}") from None
-    return name, json.dumps(block, sort_keys=True)
 
 
 def _question(section: str, where: str, entry: Mapping[str, Any]) -> dict[str, float | str]:
@@ -141,9 +145,11 @@ def _question(section: str, where: str, entry: Mapping[str, Any]) -> dict[str, f
         for key in (*_SCALARS, "below", "above")
         if key in entry
     }
-    question["statistic"] = statistics.resolve(
-        entry.get("statistic", "largest"), f"{where}.statistic"
-    ).name
+    statistic = entry.get("statistic", "largest")
+    if loading.names_a_function(statistic):
+        question["statistic"] = own_files.portable_function(statistic, f"{where}.statistic")
+    else:
+        question["statistic"] = statistics.resolve(statistic, f"{where}.statistic").name
     if section == "densities":
         question["depth"] = _inputs.depth(entry.get("depth", 1e-15), f"{where}.depth")
         question["tail"] = _inputs.choice(f"{where}.tail", entry.get("tail", "both"), TAILS)

@@ -6,7 +6,9 @@ from typing import Any
 
 from rarematrix import _yaml
 from rarematrix._inputs import InputError, read_yaml
+from rarematrix._workflow import own_files
 from rarematrix._workflow.layout import TEMPLATE
+from rarematrix._workflow.series import SECTIONS
 
 DEFAULT = Path("config", "config.yaml")
 
@@ -30,7 +32,17 @@ def layers(workflow: Any, root: Path | None) -> list[Mapping[Any, Any]]:
         for key in _yaml.NAMES
         if key in typed and isinstance(settings.config.get(key), int | float)
     }
-    return [*map(read_yaml, files), {**settings.config, **names}]
+    return [*map(read, files), {**settings.config, **names}]
+
+
+def read(file: Path) -> dict[Any, Any]:
+    """One configuration file, with the files that its series name found from its folder."""
+    layer = read_yaml(file)
+    for section in (layer[key] for key in SECTIONS if isinstance(layer.get(key), dict)):
+        for name, entry in section.items():
+            if isinstance(entry, Mapping):
+                section[name] = own_files.beside(entry, Path(file).parent)
+    return layer
 
 
 def _refuse_misread(block: Mapping[Any, Any], files: list[Path]) -> None:

@@ -1,6 +1,7 @@
 """How the runs of one series went: histograms, weights and round trips, or growth's populations."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import matplotlib
 import numpy as np
@@ -27,11 +28,11 @@ def diagnostics(runs: Sequence[Run], series: str) -> Figure:
     figure = Figure(figsize=(7.0, 2.4 * rows))
     panels = figure.subplots(rows, 2, squeeze=False)
     if binned:
-        _histograms(figure, *panels[0], binned)
+        _histograms(figure, panels[0, 0], panels[0, 1], binned)
         panels[1, 0].set(xlabel="share of the stored trace", ylabel=panels[0, 0].get_xlabel())
-        _round_trips(*panels[1], chains)
+        _round_trips(panels[1, 0], panels[1, 1], chains)
     if grown:
-        _populations(*panels[-1], grown)
+        _populations(panels[-1, 0], panels[-1, 1], grown)
     failed = sum(not run.converged for run in runs)
     state = f"{failed} of {len(runs)} runs not converged" if failed else "all runs converged"
     figure.suptitle(canvas.literal(f"{series}: {state}"))
@@ -63,7 +64,8 @@ def _histograms(figure: Figure, visits: Axes, weights: Axes, runs: Sequence[Run]
     colours = ScalarMappable(scale, matplotlib.colormaps["cividis"])
     symbol = f"${marks.symbol(runs[0].statistic)}$"
     for run in runs:
-        look = {"color": colours.cmap(scale(run.size)), "linestyle": "-" if run.converged else ":"}
+        line = "-" if run.converged else ":"
+        look: dict[str, Any] = {"color": colours.cmap(scale(run.size)), "linestyle": line}
         for _, bins in run.diagnostics().groupby("replica"):
             # An open bin is drawn at its one edge.
             bins = bins.replace([-np.inf, np.inf], np.nan)

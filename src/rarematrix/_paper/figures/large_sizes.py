@@ -1,5 +1,7 @@
 """Figure 11: the paper's laws at sizes that it did not reach."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -57,7 +59,7 @@ def _draw(
     if law := published.law(ensemble, gamma):
         sizes = np.linspace(size[0], size[-1], 60)
         quoted = np.array([law.ln_p(each) for each in sizes])
-        style = {"linestyle": "--", "color": "0.35", "linewidth": 0.6}
+        style: dict[str, Any] = {"linestyle": "--", "color": "0.35", "linewidth": 0.6}
         main.plot(sizes, quoted, label="paper's fit", **style)
         slope.plot(sizes, -np.gradient(quoted, sizes, edge_order=2), **style)
         for axes in (main, slope, residual):

@@ -1,0 +1,53 @@
+"""What only the sampler can check of a series: its functions, and that its methods serve it."""
+
+import json
+
+from rarematrix import _methods
+from rarematrix._inputs import InputError
+from rarematrix._paper import catalog
+from rarematrix._problems.ensembles import PARAMETERS
+from rarematrix._problems.questions import Event, Tails
+from rarematrix._workflow.series import Series
+
+
+def check(where: str, series: Series) -> None:
+    """Pose the series' problem at its smallest size, unless that is sure to succeed.
+
+    Posing imports NumPy and runs the user's functions, and the paper's grids need neither.
+    """
+    growth = "growth_check" if series.growth_check else "growth_sizes" * bool(series.growth_sizes)
+    if not series.stamps and series.kernel != "spectrum":
+        if series.method == "fast" and not growth:
+            return
+        if series.ensemble in catalog.ENSEMBLES and series.asks_all_negative:
+            return
+    try:
+        _pose(series, "method", series.method, series.kernel)
+        if growth:
+            _pose(series, growth, "growth", None)
+    except InputError as error:
+        raise InputError(f"{where}: {error}") from None
+
+
+def _pose(series: Series, key: str, name: str, kernel: str | None) -> None:
+    from rarematrix._problems.problem import pose
+
+    method, asked = _methods.method(name), series.question
+    if kernel and kernel not in method.kernels:
+        raise InputError(f"kernel: method {name} does not run on the {kernel}; write kernel: null")
+    question: Event | Tails
+    if series.command == "density":
+        question = Tails.checked(asked["depth"], asked["tail"])
+    else:
+        question = Event.checked(asked.get("below"), asked.get("above"))
+    problem = pose(
+        json.loads(series.laws) if series.laws else series.ensemble,
+        series.sizes[0],
+        {each: asked.get(each) for each in PARAMETERS} | {"gamma": series.gammas[0]},
+        asked["statistic"],
+        question,
+        (kernel,) if kernel else method.kernels,
+    )
+    if refusal := method.refusal(problem):
+        cause = refusal if key == "method" else f"{refusal.rpartition('; ')[0]}; remove this key"
+        raise InputError(f"{key}: {cause}")
