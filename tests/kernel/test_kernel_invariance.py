@@ -154,6 +154,29 @@ def test_mix_keeps_the_target_at_other_sizes(name, size, weighting):
     assert drift(BUILDS[-1], name, size, weighting, usual) < LIMIT
 
 
+@pytest.mark.parametrize("jacobian", [1, 0])
+def test_blend_keeps_the_target_of_a_function_with_coins(jacobian):
+    def function(size, rng):
+        return rng.normal(size=(1, 1)) * (rng.random() < 0.5) + rng.integers(2)
+
+    model = pose(function, 1, {}, "largest", ANY).model
+    assert model.sampler.stepwise.tolist() == [False, True, True]
+
+    # The same map on whole arrays of normals, which is far quicker.
+    def value(z):
+        return z[..., 0, 0] * (z[..., 0, 1] < 0) + (z[..., 0, 2] > 0)
+
+    model = replace(model, sampler=replace(model.sampler, matrix=lambda z: value(z[None])))
+    rng = np.random.default_rng(0)
+    z = rng.normal(size=(12 * STARTS, 1, 3))
+    edges, log_weight, starts = weighted(z, value(z), "uneven", rng)
+    ends = moved(
+        BUILDS[-1], model, edges, log_weight, starts, Moves(blend=4, jacobian=jacobian), 3
+    )[0]
+    found = [np.hstack([z[:, 0], z[:, 0] ** 2, value(z)[:, None]]) for z in (ends, starts)]
+    assert (largest_drift(found[0] - found[1]) < LIMIT) == jacobian
+
+
 @pytest.mark.parametrize("moves", [usual, Moves(leap=12)])
 def test_general_kernel_keeps_the_target(moves):
     assert drift(BUILDS[-1], "ginibre", 3, "uneven", moves, cycles=2) < LIMIT

@@ -62,7 +62,7 @@ def test_sigkill_in_each_phase(tmp_path, line):
         {"ensemble": "goe", "size": 2, "method": "paper", "range": (-3, 5), "bins": 8},
         {"ensemble": "gue", "size": 6, "statistic": "gap", "above": 1},
         {"ensemble": "gue", "size": 5, "kernel": "entries", "error": 0.3},
-        {"ensemble": lambda n, rng: rng.laplace(size=(n, n)), "size": 1, "above": 9, "error": 0.3},
+        {"ensemble": lambda n, rng: rng.normal(size=(n, n)), "size": 1, "above": 1.5, "error": 0.3},
         {"ensemble": {"diagonal": -2, "off_diagonal": [-1, 0, 1]}, "size": 7},
     ],
 )

@@ -51,6 +51,8 @@ cdef class Chain:
         c.degree, c.shift_gain, c.jacobian = model.degree, model.shift_gain, 1
         if model.scale is not None:
             c.mean, c.scale = self.padded_copy(model.mean), self.padded_copy(model.scale)
+        if model.sampler is not None:
+            c.stepwise = self.padded_copy(model.sampler.stepwise[None])
         if model.gas is not None:
             c.gas = Gas(model.gas.beta, model.gas.samples, model.gas.power, model.gas.reach)
         self.tried = np.zeros(COUNTERS, np.int64)

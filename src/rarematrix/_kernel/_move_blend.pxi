@@ -32,6 +32,17 @@ cdef inline double blend_entry(
     return y if metropolis(rng, log_density(law, y) - log_density(law, x)) else x
 
 
+cdef inline double blend_coin(bitgen_t* rng, double z, double keep) noexcept nogil:
+    """A normal that only decides a discrete draw takes a long step now and then.
+
+    Short steps of all would flip as many draws, but the same few each time: those near a boundary.
+    """
+    if uniform(rng) < keep:
+        return z
+    cdef double step = 1 if keep == 0 or pick(rng, 3) else 0.3
+    return sqrt(1 - step * step) * z + step * random_standard_normal(rng)
+
+
 cdef void blend(Walker* c) noexcept nogil:
     cdef int i, j, start = c.bin
     cdef double z = random_standard_normal(c.rng), log_step = c.log_step[start] + STEP_SPREAD * z
@@ -41,7 +52,11 @@ cdef void blend(Walker* c) noexcept nogil:
     for i in range(c.n):
         for j in range(row_length(c, i)):
             if is_free(c, i, j):
-                x = blend_entry(c.rng, law_of(c, i, j), c.matrix[i * c.stride + j], step, keep)
+                x = c.matrix[i * c.stride + j]
+                if c.stepwise != NULL and c.stepwise[j]:
+                    x = blend_coin(c.rng, x, keep)
+                else:
+                    x = blend_entry(c.rng, law_of(c, i, j), x, step, keep)
                 changed |= x != c.matrix[i * c.stride + j]
                 set_entry(c, i, j, x)
     if changed:

@@ -61,6 +61,7 @@ cdef struct Walker:
     double entry_size        # typical, on the diagonal and off it together
     Gas gas
     void* assemble           # for DRAWS, Python that puts the matrix into the solver
+    const double* stepwise   # and 1 for each normal that it follows only in steps; else NULL
     # The statistic: of cA + tI it is c^degree value + shift_gain t, where these are not NaN
     int rank                 # which eigenvalue from the top the row visits follow, or 0
     Solver solver            # for any other statistic

@@ -185,6 +185,8 @@ class Sampler:
     has_atoms: bool
     discrete: bool
     typical_entry: float
+    stepwise: NDArray[np.bool_]
+    """For each normal, whether the matrix follows it only in steps."""
 
 
 @dataclass(frozen=True, eq=False)

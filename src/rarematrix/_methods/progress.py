@@ -20,6 +20,8 @@ LONG_RUN = 600.0
 """Seconds beyond which a run announces itself, even if no progress was asked for."""
 SETTLING = 3.0
 """Seconds for which a forecast must stay that long: the first ones are erratic."""
+UPDATE_EVERY = 0.2
+"""A forecast takes up to a few milliseconds."""
 LOG_EVERY = 60.0
 UNASKED_DELAY = 2.0
 """Seconds before progress that nobody asked for appears, so that short runs stay silent."""
@@ -46,7 +48,7 @@ class Display:
         self.runs, self.settings = runs, settings
         self.started, self.first_steps = time.monotonic(), sum(run.steps for run in runs)
         self.logged, self.long_since, self.warned = -math.inf, math.inf, False
-        self.bar = None
+        self.updated, self.bar = -math.inf, None
         if settings.progress is not False and _is_watched():
             from tqdm import tqdm
 
@@ -67,6 +69,9 @@ class Display:
 
     def update(self) -> None:
         now = time.monotonic()
+        if now - self.updated < UPDATE_EVERY:
+            return
+        self.updated = now
         share, left = self._forecast(now - self.started)
         if self.bar is not None:
             self.bar.set_description_str(self._line(left), refresh=False)

@@ -32,6 +32,7 @@ class OwnFunction(Definition):
             probed.matrix, probed.shape, probed.is_complex, probed.hermitian, probed.has_atoms,
             discrete=probed.has_atoms and bool(np.isin(first, others).all()),
             typical_entry=float(np.median([abs(each).max() for each in others])) or 1.0,
+            stepwise=probed.stepwise,
         )  # fmt: skip
         law = laws.normal(1)
         return Model(

@@ -66,7 +66,7 @@ class Ensemble:
             for key in MATRIX_KEYS
             if _is_path(block.get(key))
         }
-        return cls(**{"name": name, **block, **files})
+        return cls(**{**block, **files, "name": block.get("name") or name})
 
     def __repr__(self) -> str:
         return f"<Ensemble {self.name!r}, {'symmetric' if self.symmetric else 'not symmetric'}>"

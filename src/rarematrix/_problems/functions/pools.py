@@ -6,11 +6,12 @@ alone. A good rule also keeps the chain local: one more draw here should shift n
 
 import sys
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NoReturn
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rarematrix._inputs import InputError
 from rarematrix._problems.functions.tails import Floats
@@ -170,3 +171,15 @@ def lay_out(typical: Sequence[Trace], extreme: Sequence[Trace]) -> Layout:
         stretches[site] = stretch
         start += stretch.slots * stretch.room
     return Layout(stretches, start, start + spare)
+
+
+def sites(trace: Trace, layout: Layout | None) -> Iterator[NDArray[np.bool_]]:
+    """For each site, which normals are its own. Without a layout, any trace tells that."""
+    if layout is None:
+        numbers = {site: k for k, (site, _) in enumerate(trace)}
+        owners = np.repeat([numbers[site] for site, _ in trace], [count for _, count in trace])
+        yield from (owners == number for number in numbers.values())
+        return
+    places = np.arange(layout.count)
+    for each in layout.stretches.values():
+        yield (each.start <= places) & (places < each.start + each.slots * each.room)

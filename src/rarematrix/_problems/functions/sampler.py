@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import NoReturn
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rarematrix._inputs import InputError
 from rarematrix._problems.functions import pools
@@ -81,6 +82,7 @@ class MatrixFunction:
         is_complex: Whether ``matrix`` returns complex128, and not float64.
         hermitian: Whether the matrix equals its conjugate transpose. ``matrix`` makes that exact.
         has_atoms: Whether a discrete law is drawn from, or an entry has values that recur.
+        stepwise: For each normal, whether the matrix follows it only in steps, as it does a coin.
     """
 
     def __init__(self, function: Callable[..., object], size: int) -> None:
@@ -107,6 +109,7 @@ class MatrixFunction:
         self.has_atoms = any(probe.discrete for probe in probes) or _has_ties(matrices)
 
         self._check_continuity()
+        self.stepwise = self._stepwise(probes[0].trace)
         self._witness = np.random.default_rng(0).standard_normal(self.count)
         self._witnessed = self._evaluate(self._witness)
         self._states, self._calls, self._wary_until = self._others.states(), 0, 0
@@ -234,6 +237,18 @@ class MatrixFunction:
             "a generator that it seeds from rng, it seems: the least change of the draws gives "
             "an unrelated matrix"
         )
+
+    def _stepwise(self, trace: pools.Trace) -> NDArray[np.bool_]:
+        """Nudge the normals of each site in turn. This decides only how the chain moves them."""
+        source, found = np.random.default_rng(2), np.zeros(self.count, bool)
+        if not self.has_atoms:
+            return found
+        probes = [(z, self._evaluate(z)) for z in source.standard_normal((3, self.count))]
+        for own in pools.sites(trace, self._layout):
+            nudge = 1e-7 * own * source.standard_normal(self.count)
+            if all(_close(matrix, self._evaluate(z + nudge), 1e-12) for z, matrix in probes):
+                found |= own
+        return found
 
     def _audit(self, normals: Floats, matrix: Matrix) -> None:
         """Catch randomness that the probes did not meet, and state that drifts."""
