@@ -5,8 +5,9 @@ import re
 from pathlib import Path
 
 import matplotlib.pyplot as plt
+import numpy as np
 import pytest
-from comparisons import LIMIT
+from comparisons import LIMIT, assert_agrees, counted
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", ROOT / "config/README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -16,7 +17,7 @@ def estimates(text):
     return [tuple(map(float, pair)) for pair in re.findall(r"(-?[\d.]+) ± ([\d.]+)", text)]
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/api.md", "docs/ecosystem.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/api.md", "docs/recipes.md"])
 def test_examples(page, capsys, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     text, names = (ROOT / page).read_text(encoding="utf-8"), {}
@@ -34,6 +35,20 @@ def test_examples(page, capsys, tmp_path, monkeypatch):
             ):
                 assert abs(a - b) <= LIMIT * math.hypot(a_error, b_error)
     plt.close("all")
+
+
+def test_ecosystem_example_with_few_species(capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    text, names = (ROOT / "docs/ecosystem.md").read_text(encoding="utf-8"), {}
+    assert "= 30, 0.2, 0.15" in text
+    for code in re.findall(r"```python\n(.*?)```", text, re.DOTALL):
+        exec(code.replace("= 30, 0.2, 0.15", "= 6, 0.7, 0.25"), names)
+    plt.close("all")
+    rng = np.random.default_rng(0)
+    webs = [names["food_web"](6, rng) for _ in range(20_000)]
+    assert_agrees(names["result"], *counted(np.linalg.eigvals(webs).real.max(axis=1) > 0))
+    assert len(estimates(capsys.readouterr().out)) == 4
+    assert (tmp_path / "ecosystem.png").exists()
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))

@@ -169,7 +169,8 @@ class Pilot:
             target = -side * problem.cut
             share = np.mean(self.heights < target) if len(self.heights) else 0
             # Stopping a little early avoids a sliver of a bin next to the threshold.
-            if target < self._wall(side) and (share > 0.2 or (edge is not None and edge < target)):
+            reached = edge is not None and np.mean(self.heights < edge) <= share
+            if target < self._wall(side) and (share > 0.2 or reached):
                 edge = target
         if edge is not None:
             beyond = self.heights < edge

@@ -34,8 +34,8 @@ MIN_HITS = 20
 TRACE_VALUES = 1 << 15
 LONGEST_RUN = 1 << 14
 """Cycles between returns to Python, which bounds the unthinned trace."""
-VARIANCE_PER_TRIP = 3.5
-"""About the variance of ln P times the number of round trips. It only serves forecasts."""
+VARIANCE_PER_TRIP = 2.5
+"""The variance of ln P times the number of round trips: from about 1.7 to 4. No error uses it."""
 
 
 def round_trips_needed(error: float) -> float:
