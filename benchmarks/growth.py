@@ -20,6 +20,7 @@ from common import Case, print_table
 
 # isort: split
 import numpy as np
+from scipy.special import ndtr, stdtrit
 
 sys.path.append(str(Path(__file__).parents[1] / "tests" / "growth"))
 import growth_cases as counted
@@ -73,8 +74,8 @@ GRAPHS = (
     *(Graph("cliques", n, p=p) for n, p in ((16, 0.5), (16, 0.55), (12, 0.7), (14, 0.6))),
 )
 HARD = tuple(Graph("cliques", size, p=0.55) for size in (20, 24))
-WRONG = 4.0
-"""Standard errors."""
+WRONG = float(stdtrit(23, ndtr(4)))
+"""As rare as 4 standard errors, for an error that is estimated from 24 populations."""
 
 
 @dataclass(frozen=True)
@@ -92,6 +93,7 @@ class Runs:
 
 
 def repeat(case: Case, seeds: int) -> Runs:
+    case.run(max_steps=1)  # imports
     start = time.process_time()
     results = [case.run(seed=seed, error=ERROR) for seed in range(seeds)]
     seconds = (time.process_time() - start) / seeds
@@ -142,7 +144,7 @@ def main() -> int:
     for part in parser.parse_args().parts or ["speed", *parts]:
         if part == "speed":
             header = ["Case", "Seeds", "Time", "True error", "dsyevr", "Calls", "Target", "Memory"]
-            print_table(header, speed(16, failed))
+            print_table(header, speed(12, failed))
         elif part in parts:
             header = ["Case", "Converged", "Time", "Error", "Scatter / error", "Bias", "Worst"]
             print_table(header, honesty(*parts[part], failed))

@@ -23,10 +23,10 @@ from rarematrix._methods.settings import Settings
 from rarematrix._problems.problem import Problem
 
 PILOT_COUNT = 256
-"""Matrices of the first pilot, up to N = 30. Beyond, a stage is much like the one before."""
+"""Matrices of the pilot for discrete entries, up to N = 30. Smoother weights need half."""
 SCATTER = 0.47
 """Of one population's ln P, as the pilot foresees it."""
-CORRELATION = 1.3
+CORRELATION = 1.1
 """By how much the variance of ln P exceeds the sum over stages, for moves leave some memory."""
 FEWEST_MATRICES = 40
 FEWEST_DISCRETE = 256
@@ -104,7 +104,9 @@ class Growth(Run):
     def _populate(self) -> Population:
         size = self.problem.size
         if self.production is None:
-            count = PILOT_COUNT * min(max(30 / size, 0.3), 1) * SECOND_PILOT**self.retries
+            halved = self.problem.model.off_diagonal.kind != Kind.DISCRETE
+            count = PILOT_COUNT * (0.5 if halved else min(max(30 / size, 0.3), 1))
+            count *= SECOND_PILOT**self.retries
             count, stage = fitting(count, size), self.trial.stage
         else:
             count, stage = self.production.start(), self.production.stages[0]
