@@ -2,10 +2,10 @@
 
 import math
 from dataclasses import dataclass
+from statistics import NormalDist
 from typing import Self
 
 import numpy as np
-from scipy.special import expit, exprel, ndtri
 
 from rarematrix._kernel.model import Floats, Kind, Law
 
@@ -41,7 +41,8 @@ class Table:
         ln_below = np.empty(0)
         if law.kind == Kind.TABLE:
             lower, upper, logs = nodes[0], nodes[-1], law.log_density
-            widths = np.diff(nodes) * exprel(-abs(np.diff(logs)))
+            falls = -abs(np.diff(logs)) - 1e-300
+            widths = np.diff(nodes) * (np.expm1(falls) / falls)
             ln_below = _ln_sums(np.maximum(logs[1:], logs[:-1]) + np.log(widths))
             logs, ln_below = logs - ln_below[-1], ln_below - ln_below[-1]
         elif law.kind == Kind.UNIFORM:
@@ -78,7 +79,13 @@ class Table:
             return np.asarray(np.interp(shares, np.exp(self.ln_below), self.nodes))
         if self.kind == Kind.UNIFORM:
             return self.lower + (self.upper - self.lower) * shares
-        return np.asarray(self.centre + self.scale * ndtri(shares / (1 + (self.upper < math.inf))))
+        inverse = NormalDist(self.centre, self.scale).inv_cdf
+        return np.array([inverse(share / (1 + (self.upper < math.inf))) for share in shares])
+
+
+def _logistic(reach: float, count: int) -> Floats:
+    """Probabilities whose logits are evenly spaced."""
+    return np.asarray(1 / (1 + np.exp(np.linspace(reach, -reach, count))))
 
 
 def _ln_sums(logs: Floats) -> Floats:
@@ -101,7 +108,7 @@ class Mixture:
         if law.kind == Kind.NORMAL and law.upper == math.inf:
             return cls(np.ones(1) * law.centre, np.ones(1) * law.scale**2, np.zeros(1), True)
         for count, reach in FIT_STARTS:
-            mixture, misfit = cls._fitted(law, expit(np.linspace(-reach, reach, count)))
+            mixture, misfit = cls._fitted(law, _logistic(reach, count))
             if misfit < GOOD_FIT:
                 break
         return mixture
@@ -111,7 +118,7 @@ class Mixture:
         """Start from narrow components at these quantiles, and two wide ones for a table's tails.
         Also returns the relative variance of the weights p / mixture.
         """
-        shares = expit(np.linspace(-9, 9, 301))
+        shares = _logistic(9, 301)
         edges = (law.quantiles(shares) - law.centre) / law.scale
         points, masses = (edges[1:, None] + edges[:-1, None]) / 2, np.diff(shares)[:, None]
         own = np.diff(edges)[:, None] ** 2 / 12 + 1e-24

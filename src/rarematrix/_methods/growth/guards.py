@@ -3,7 +3,6 @@
 import math
 
 import numpy as np
-from scipy.special import gammaln, logsumexp, xlogy
 
 from rarematrix._kernel.growth import Grower
 from rarematrix._kernel.growth.model import triangle
@@ -14,7 +13,7 @@ WIDEST_SCATTER = 0.75
 """Of one population's ln P. Beyond it, a few dozen of them understate the variance of P."""
 JUDGED = 16
 """With fewer populations, only grossly uneven weights are held against them."""
-FEWEST_EFFECTIVE = 8
+FEWEST_EFFECTIVE = 5
 """Matrices that must carry the weight at every stage of a typical population."""
 SHORTFALL = 4.0
 """Standard errors by which an estimate may fall short of what it is compared with."""
@@ -88,11 +87,11 @@ class Ordered:
         rooms = grower.ln_room(0, 0, np.maximum(-law.nodes, (size - 1) * law.nodes))
         best = int(np.argmax(triangle(size - 1) * law.log_density + size * rooms))
         value, flipped = law.nodes[best], np.arange(size)
-        mirror = np.exp(law.log_density[law.nodes == -value]).sum() * (value != 0)
+        ln_mirror = law.log_density[(law.nodes == -value) & (value != 0)].max(initial=-1e100)
         across = flipped * (size - flipped)
-        ln_ways = gammaln(size) - gammaln(flipped + 1) - gammaln(size - flipped)
-        ln_chances = xlogy(across, mirror) + (triangle(size - 1) - across) * law.log_density[best]
-        self.ln_p = float(logsumexp(ln_ways + ln_chances) + size * rooms[best])
+        ln_ways = np.array([math.log(math.comb(size - 1, k)) for k in range(size)])
+        ln_chances = across * ln_mirror + (triangle(size - 1) - across) * law.log_density[best]
+        self.ln_p = float(np.logaddexp.reduce(ln_ways + ln_chances) + size * rooms[best])
         self.modulus = abs(value)
         self.off_diagonal = np.flatnonzero(np.not_equal(*np.tril_indices(size)))
 

@@ -9,8 +9,6 @@ from collections.abc import Generator
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
-from scipy.special import expit, logit
-
 from rarematrix._kernel.growth.model import Proposal, Setup, Stage, triangle
 from rarematrix._methods.growth import tuning
 from rarematrix._methods.growth.measures import Measures
@@ -58,6 +56,12 @@ class Trial:
 Trials = Generator[Trial, Measures, tuple[Stage, Measures]]
 
 
+def _shifted(density: float, step: float) -> float:
+    """The density whose odds are e^step times as large. It stays clear of 1."""
+    odds = density / (1 - density) * math.exp(step)
+    return min(odds / (1 + odds), 1 - 1e-12)
+
+
 @dataclass
 class Pilot:
     setup: Setup
@@ -86,14 +90,12 @@ class Pilot:
         then lower their density to the true one in steps of one standard deviation.
         """
         density = self.setup.off_diagonal.density
-        stage, found = yield from self._grow(min(expit(logit(density) + SCOUT_LOGIT), 1 - 1e-16))
+        stage, found = yield from self._grow(_shifted(density, SCOUT_LOGIT))
         stage = tuning.with_moves(stage.continued(stage.end), self.setup, 1)
         while stage.density > density:
             step = 1 / math.sqrt(found.nonzero_variance + 4)
-            lower = max(expit(logit(stage.density) - step), density)
-            stage = tuning.with_density(
-                stage, self.setup, lower if lower < stage.density else density
-            )
+            lower = max(_shifted(stage.density, -step), density)
+            stage = tuning.with_density(stage, self.setup, lower)
             found = yield Trial(stage, resample=True)
             if not found.evenness:
                 raise DiedOut(stage.end)
@@ -152,8 +154,8 @@ class Pilot:
         if self.pairs < 0 or not 0 < stage.density < 1:
             return stage
         step = (stage.due_after - found.nonzero) / (found.nonzero_variance + 0.25)
-        odds = stage.density / (1 - stage.density) * math.exp(min(max(step, -1), 2))
-        return tuning.with_density(stage, self.setup, min(odds / (1 + odds), 1 - 1e-14))
+        density = _shifted(stage.density, min(max(step, -1), 2))
+        return tuning.with_density(stage, self.setup, density)
 
     def _search(self, stage: Stage) -> Trials:
         """Find how to add the next rows. Only the first trial moves the matrices."""

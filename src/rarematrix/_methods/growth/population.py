@@ -5,7 +5,6 @@ from dataclasses import asdict
 from typing import Any, Self
 
 import numpy as np
-from scipy.special import xlog1py, xlogy
 
 from rarematrix._kernel.growth import Grower
 from rarematrix._kernel.growth.model import BLOCK, REPORT, Stage, triangle
@@ -42,7 +41,7 @@ def systematic(shares: Floats, count: int, rng: np.random.Generator) -> Counts:
 
 def ln_chance(nonzero: Floats | int, pairs: int, density: float) -> Floats:
     """Of one pattern with so many nonzero pairs."""
-    return np.asarray(xlogy(nonzero, density) + xlog1py(pairs - nonzero, -density))
+    return np.asarray(nonzero * math.log(density or 1) + (pairs - nonzero) * math.log1p(-density))
 
 
 class Population:

@@ -4,7 +4,6 @@ import math
 from dataclasses import dataclass, field
 
 import numpy as np
-from scipy.special import gammaln
 
 from rarematrix._kernel.growth.model import BLOCK, Setup, Stage, triangle
 from rarematrix._kernel.model import Floats
@@ -128,5 +127,4 @@ def _ln_chance_of_pairs(stage: Stage) -> float:
     if stage.pull_after < math.inf:
         return 0.0
     pairs, places = round(stage.due_after), triangle(stage.end - 1)
-    ways = gammaln(places + 1) - gammaln(pairs + 1) - gammaln(places - pairs + 1)
-    return float(ways + ln_chance(pairs, places, stage.density))
+    return math.log(math.comb(places, pairs)) + float(ln_chance(pairs, places, stage.density))

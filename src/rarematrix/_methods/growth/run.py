@@ -28,7 +28,7 @@ SCATTER = 0.47
 """Of one population's ln P, as the pilot foresees it."""
 CORRELATION = 1.1
 """By how much the variance of ln P exceeds the sum over stages, for moves leave some memory."""
-FEWEST_MATRICES = 40
+FEWEST_MATRICES = 24
 FEWEST_DISCRETE = 256
 """Up to N = 25. Discrete entries can order, and a population must hold the rare ordered ones."""
 FEWEST_POPULATIONS = 24
@@ -51,6 +51,11 @@ class Growth(Run):
         assert problem.cut is not None
         self.grower = Grower(Setup.of(problem.model, problem.cut))
         self.ordered = guards.Ordered(self.grower, problem.model)
+        off_diagonal = problem.model.off_diagonal
+        self.rough = off_diagonal.kind == Kind.DISCRETE or (
+            off_diagonal.has_atom and tuning.can_order(self.grower.setup)
+        )
+        """Whether the entries are discrete, or can order as discrete ones do."""
         self.rng = np.random.Generator(np.random.SFC64(seed))
         self.builds = [BUILD]
         self.redraws = self.moved = self.retries = 0
@@ -104,8 +109,7 @@ class Growth(Run):
     def _populate(self) -> Population:
         size = self.problem.size
         if self.production is None:
-            halved = self.problem.model.off_diagonal.kind != Kind.DISCRETE
-            count = PILOT_COUNT * (0.5 if halved else min(max(30 / size, 0.3), 1))
+            count = PILOT_COUNT * (min(max(30 / size, 0.3), 1) if self.rough else 0.5)
             count *= SECOND_PILOT**self.retries
             count, stage = fitting(count, size), self.trial.stage
         else:
@@ -157,7 +161,7 @@ class Growth(Run):
 
     def _start_production(self) -> None:
         size, fewest = self.problem.size, float(FEWEST_MATRICES)
-        if self.problem.model.off_diagonal.kind == Kind.DISCRETE:
+        if self.rough:
             fewest = max(FEWEST_DISCRETE * min(25 / size, 1) ** 2, fewest)
         count = max(CORRELATION * self.pilot.variance / SCATTER**2, fewest)
         count = max(count, 2.5 * guards.FEWEST_EFFECTIVE * (1 + self.pilot.worst))
