@@ -50,6 +50,17 @@ def limit_cores():
         workflow.register_resource("_cores", granted)
 
 
+def lift_rate_limit():
+    """Drop the default limit of 100 jobs a second, which is never reached. Any other one stays.
+
+    For its sake Snakemake 9.27 starts a timer with each job that never ends, and each tick weighs
+    all waiting jobs anew. That takes a sixth of a core after a hundred jobs.
+    """
+    limit = workflow.scheduling_settings.max_jobs_per_timespan
+    if limit and (limit.max_jobs, limit.timespan) == (100, 1):
+        workflow.scheduling_settings.max_jobs_per_timespan = None
+
+
 def force_if_due(wildcards):
     """Do what --forcerun does, for a run that `redo` names or a stale one that Snakemake may miss.
 
@@ -99,6 +110,7 @@ if workflow.is_main_process:
     # The cores of a workflow that uses this one as a module are that workflow's affair.
     if workflow.modifier.is_main_snakefile():
         limit_cores()
+        lift_rate_limit()
 
 
 wildcard_constraints:

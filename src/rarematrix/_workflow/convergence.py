@@ -6,6 +6,7 @@ Usage: python -m rarematrix._workflow.convergence TABLE.csv...
 import sys
 from pathlib import Path
 
+from rarematrix import _process
 from rarematrix._paper import schema, selection
 
 
@@ -19,7 +20,13 @@ def unconverged(paths: list[Path]) -> list[str]:
     ]
 
 
-if __name__ == "__main__":
+def main() -> int | str:
+    """Zero, or the message to fail with."""
     if lines := unconverged([Path(name) for name in sys.argv[1:]]):
         headline = "CHECK FAILED: these runs did not converge; raise their max_steps or error:"
-        sys.exit("\n  ".join([headline, *lines]))
+        return "\n  ".join([headline, *lines])
+    return 0
+
+
+if __name__ == "__main__":
+    _process.run(main)

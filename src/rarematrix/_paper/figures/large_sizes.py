@@ -20,18 +20,19 @@ def fig11_large_sizes(tables: Tables, ranges: fits.Ranges) -> Figure:
     """ln P and its local slope for each ensemble, against the published fits."""
     figure = Figure(figsize=(7.0, 5.4))
     panels = figure.subplots(3, 3, sharex="col", height_ratios=[1.5, 1, 1])
+    every = [tables.probabilities[:0]]
     for ensemble, (main, slope, residual) in zip(slopes.ENSEMBLES, panels.T, strict=True):
         table = selection.all_negative(tables.probabilities, ensemble)
         curves = [slopes.independent(rows) for rows in selection.groups(table, "gamma")]
         curves = [rows for rows in curves if len(rows)]
-        shown = pd.concat([table[:0], *curves])
+        every += curves
         for index, (rows, look) in enumerate(zip(curves, canvas.looks(), strict=False)):
             _draw(main, slope, residual, rows, look, index - (len(curves) - 1) / 2)
         residual.axhline(0, color="black", linewidth=0.5, zorder=1)
         residual.set_xlabel(f"$N$\n{_NAMES.get(ensemble, ensemble)}")
         whole_ticks(residual)
-        heading = methods(shown).replace(" and ", ",\n")
-        canvas.finish(main, marks.missing(shown, "ln_p"), "lower left", heading)
+        canvas.finish(main, marks.missing(pd.concat([table[:0], *curves]), "ln_p"), "lower left")
+    figure.suptitle(methods(pd.concat(every)), fontsize=8)
     labels = (
         r"$\ln P(\lambda_1 < 0)$",
         r"local slope, $-\Delta \ln P / \Delta N$",
@@ -66,4 +67,4 @@ def _draw(
             axes.axvline(law.sizes[1], color="0.8", linewidth=0.5, zorder=0)
     if found["exact"].notna().any():
         residual.plot(middle, found["exact"] - found["published"], color="black", label="exact")
-        residual.legend(handles=residual.lines[-1:], loc="upper left")
+        residual.legend(handles=residual.lines[-1:], loc="upper center")
