@@ -26,6 +26,7 @@ from rarematrix._workflow.grid import Grid
 # results stale whenever the folder moves.
 os.environ.update(PYTHON=sys.executable)
 
+MAIN = workflow.modifier.is_main_snakefile()
 SCOPE = ".".join(modifier.namespace or "" for modifier in workflow.modifier_stack)
 
 
@@ -34,7 +35,7 @@ def read_config():
     if not workflow.is_main_process and (planned := handover.receive(SCOPE)):
         return planned
     merged = configuration.merge(sources.layers(workflow, ROOT))
-    if workflow.modifier.is_main_snakefile():
+    if MAIN:
         config.clear()
         config.update(merged)
     return configuration.parse(merged)
@@ -56,7 +57,7 @@ def lift_rate_limit():
     For its sake Snakemake 9.27 starts a timer with each job that never ends, and each tick weighs
     all waiting jobs anew. That takes a sixth of a core after a hundred jobs.
     """
-    limit = workflow.scheduling_settings.max_jobs_per_timespan
+    limit = getattr(workflow.scheduling_settings, "max_jobs_per_timespan", None)
     if limit and (limit.max_jobs, limit.timespan) == (100, 1):
         workflow.scheduling_settings.max_jobs_per_timespan = None
 
@@ -65,8 +66,11 @@ def force_if_due(wildcards):
     """Do what --forcerun does, for a run that `redo` names or a stale one that Snakemake may miss.
 
     This poses as an input function, for the graph of jobs does not exist before those are called.
-    Nor do the settings by which, on a node, the rest of a group goes on after one member fails.
+    Nor do the settings by which, on a node, the rest of a group goes on after one member fails,
+    nor those of the scheduler.
     """
+    if MAIN:
+        lift_rate_limit()
     if workflow.remote_exec:
         workflow.execution_settings.keep_going = True
     elif workflow.is_main_process and grid.must_run(wildcards.run):
@@ -108,9 +112,8 @@ if workflow.is_main_process:
     workflow.register_envvars(receipts.CALL, handover.variable(SCOPE))
     slurm.mend_plugin()
     # The cores of a workflow that uses this one as a module are that workflow's affair.
-    if workflow.modifier.is_main_snakefile():
+    if MAIN:
         limit_cores()
-        lift_rate_limit()
 
 
 wildcard_constraints:

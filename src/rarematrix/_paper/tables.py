@@ -2,14 +2,15 @@
 
 import json
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from rarematrix import Density, InputError, Probability
+from rarematrix import Density, Probability
 from rarematrix._paper import references, schema
+from rarematrix._results.result import pooled
 
 _SPECTRUM_BINS = 16
 """A few eigenvalues of each matrix fall in a bin, which smooths out their rigid spacing."""
@@ -102,7 +103,8 @@ def _bins(run: Density, series: str) -> Iterator[dict[str, object]]:
         yield common | {"side": ""}  # So that a run that failed early is still reported.
     for lower, upper, value, error in bins.tolist():
         reference = references.ln_density(run.ensemble, run.statistic, run.size, lower, upper)
-        below, above = _tail(run.ln_p_below, upper), _tail(run.ln_p_above, upper)
+        # Exactly on the edge: the public methods look just beside it, and search the trace.
+        below, above = (pooled(run._estimates, upper, side) for side in (-1, 1))
         side, (ln_tail, ln_tail_error) = ("below", below) if below < above else ("above", above)
         yield common | {
             "lower": lower,
@@ -115,10 +117,3 @@ def _bins(run: Density, series: str) -> Iterator[dict[str, object]]:
             "ln_tail": ln_tail,
             "ln_tail_error": ln_tail_error,
         }
-
-
-def _tail(estimate: Callable[[float], tuple[float, float]], edge: float) -> tuple[float, float]:
-    try:
-        return estimate(edge)
-    except InputError:  # An unconverged run may not have reached this edge.
-        return math.nan, math.nan

@@ -41,7 +41,7 @@ def run(job: Job, output: Path) -> int:
         ensemble = str(checkpoint.with_suffix(".json"))
         laws = json.loads(job.laws)
         laws |= {key: os.path.abspath(name) for key, name in own_files.matrix_files(laws).items()}
-        _files.write_text(ensemble, json.dumps(laws))
+        _files.write_text(ensemble, json.dumps(laws, ensure_ascii=False))
     options += [f"--error={job.error}", f"--checkpoint={checkpoint}", f"--save={output}"]
     if job.max_steps:
         options.append(f"--max-steps={job.max_steps}")

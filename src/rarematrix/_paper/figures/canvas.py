@@ -18,7 +18,7 @@ from rarematrix._paper.wording import SIMPLE
 
 UNSOUND = "not converged"
 
-Place = Literal["best", "upper left", "lower left", "lower right"]
+Place = Literal["best", "upper left", "upper right", "lower left", "lower right"]
 
 _WITHOUT_DATES: dict[str, dict[str, None]] = {
     "pdf": {"CreationDate": None, "Creator": None, "Producer": None},

@@ -56,7 +56,7 @@ def _populations(scatter: Axes, effective: Axes, runs: Sequence[Run]) -> None:
     effective.set(xlabel="$N$", ylabel="its least effective number of matrices", ylim=(0, None))
     whole_ticks(scatter)
     whole_ticks(effective)
-    canvas.finish(effective, place="lower left")
+    canvas.finish(effective, place="upper right")
 
 
 def _histograms(figure: Figure, visits: Axes, weights: Axes, runs: Sequence[Run]) -> None:
