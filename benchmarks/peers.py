@@ -101,7 +101,7 @@ SOLVERS = {
     ],
     "openturns": [
         partial(with_openturns, count=2000, kept=kept, width=width)
-        for kept, width in ((0.1, 1.0), (0.1, 2.0), (0.3, 1.0))
+        for kept, width in ((0.1, 1.0), (0.3, 1.0), (0.3, 0.5))
     ],
 }
 

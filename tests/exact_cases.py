@@ -90,6 +90,12 @@ ON_THE_SPECTRUM = (
     case("goe 10, Spectral count of positive < 0.5", -31.41833, PFAFFIAN,
          "goe", 10, statistic=Spectral(lambda x: np.count_nonzero(x > 0)), below=0.5),
 )
+ON_ROWS = (
+    case("signs 16, largest > 14.9", -72.78045, "2^(N-1) switchings of one matrix",
+         Ensemble(0, [-1, 1]), 16, above=14.9),
+    case("graph 14 at p = 0.1, largest > 12.95", -209.53524, "the complete graph alone",
+         Ensemble(0, {"choice": [0, 1], "weights": [0.9, 0.1]}), 14, above=12.95),
+)
 GENERAL = (
     case("goe 3, a hidden route > 10", -21.35750, "the normal tail at 6.1",
          "goe", 3, statistic=hidden_route, above=10),

@@ -5,6 +5,7 @@ import math
 import numpy as np
 import pytest
 from comparisons import LIMIT, assert_agrees, counted, symmetric
+from exact_cases import ON_ROWS
 from scipy import stats
 
 from rarematrix import Ensemble, InputError, exact, probability
@@ -73,6 +74,11 @@ def test_deep_tail_of_a_diagonal_matrix(law, event):
     [(side, x)] = event.items()
     expected = 3 * law.logcdf(x) if side == "below" else math.log(3 * law.sf(x))
     assert_agrees(probability(Ensemble(law, 0), 3, **event), expected)
+
+
+def test_pilot_comes_back_to_its_wall_across_hundreds_of_bins():
+    complete_graph = ON_ROWS[1]
+    assert_agrees(complete_graph.run(error=0.3), complete_graph.ln_p)
 
 
 def test_heavy_tail_that_takes_over_far_out():

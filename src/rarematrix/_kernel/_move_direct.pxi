@@ -61,9 +61,12 @@ cdef inline bint draws_below(Walker* c, double s) noexcept nogil:
     cdef int i, j, k, stride = c.stride
     cdef double* factor = c.spare
     cdef double x, pivot
+    # As in the two-stage method, no diagonal entry fails by itself, or next to none.
+    cdef bint sure = c.diagonal_chance == 1 and c.scale == NULL and (
+        c.diagonal.upper < s + 1e-9 * c.diagonal.scale)
     if c.pairs >= 0:
         draw_matrix(c)
-    for i in range(c.n):
+    for i in range(0 if sure else c.n):
         x = draw(&c.diagonal, c.rng)
         while matrix_entry(c, i, i, x) >= s:
             if c.diagonal_chance == 1:
@@ -71,6 +74,8 @@ cdef inline bint draws_below(Walker* c, double s) noexcept nogil:
             x = draw(&c.diagonal, c.rng)
         c.matrix[i * stride + i] = x
     for i in range(c.n):
+        if sure:
+            c.matrix[i * stride + i] = draw(&c.diagonal, c.rng)
         pivot = s - matrix_entry(c, i, i, c.matrix[i * stride + i])
         for j in range(i):
             if c.pairs < 0:

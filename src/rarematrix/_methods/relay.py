@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from rarematrix._methods import method
+from rarematrix._methods import method, second_opinion
 from rarematrix._methods.base import Outcome, Progress, Run
 from rarematrix._methods.settings import Settings
 from rarematrix._problems.problem import Problem
@@ -68,4 +68,7 @@ class Relay(Run):
 
     def outcome(self) -> Outcome:
         found = self.current.outcome()
+        if not self.went_over:
+            reason = found.reason or second_opinion.objection(self.current, found, self.seed)
+            found = replace(found, reason=reason)
         return replace(found, steps=self.steps, went_over=self.went_over.get("method", ""))

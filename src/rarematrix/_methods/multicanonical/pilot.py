@@ -90,6 +90,8 @@ class Pilot:
         if doublings > 2:
             # The region under a wall may fall into pieces: let the walker leave and come back.
             log_weight = -self.ln_p
+            if doublings % 2 == 0:  # Among hundreds of bins it would never find its own way.
+                log_weight += side * np.arange(len(log_weight))
             log_weight[0 if side < 0 else -1] += math.log(len(log_weight))
             if self.lure:
                 edge = (

@@ -16,6 +16,8 @@ from rarematrix._methods.settings import Settings
 from rarematrix._problems.problem import Problem
 from rarematrix._problems.questions import Tails
 
+NEARLY_SURE = 0.9
+"""With this chance of a diagonal, skipping those that fail saves less than it costs."""
 LARGEST_SCREEN = 100_000
 """Matrices in one cycle at most, so that a budget is not overshot by far."""
 
@@ -65,6 +67,8 @@ def _moves(problem: Problem) -> Moves:
     if problem.cut is None or problem.sides[0] > 0 or model.statistic or model.rank > 1:
         return mix.INDEPENDENT
     chance = 1.0 if model.scale is not None else model.diagonal.below(problem.cut) ** model.rows
+    if chance > NEARLY_SURE:
+        chance = 1.0
     tested = max(1, 4096 // model.rows**2)
     return Moves(
         screen=round(tested / max(chance, tested / LARGEST_SCREEN)), diagonal_chance=chance
