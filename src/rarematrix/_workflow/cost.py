@@ -22,10 +22,10 @@ _LONGEST = 12 * 60
 
 _SPECTRUM = Cost(1.4, 40, 3.7)
 _DENSITY = Cost(400, 128, 3)
-_DENSITY_ON_SPECTRUM = Cost(30, 128, 2)
+_DENSITY_ON_SPECTRUM = Cost(5, 128, 2)
 """Both densities are to a depth of 1e-15."""
 _GROWTH = Cost(4, 40, 4.7)
-_SPARSE_GROWTH = Cost(7, 100, 2.7)
+_SPARSE_GROWTH = Cost(10, 100, 2.7)
 """At gamma = 4."""
 
 _GROWTH_ERROR = 0.08
