@@ -129,5 +129,5 @@ def test_chain_on_discrete_entries_is_checked_by_growth(monkeypatch):
         self.problem = problem
 
     monkeypatch.setattr(Fast, "__init__", without_zeros)
-    result = rarematrix.probability(Ensemble(0, [-1, 0, 1]), 6, below=1.5, error=0.3)
+    result = rarematrix.probability(Ensemble(0, [-1, 0, 0, 0, 1]), 6, below=1.5, error=0.3)
     assert "method growth finds ln P" in result.reason
