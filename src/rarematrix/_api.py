@@ -9,7 +9,7 @@ import numpy as np
 
 from rarematrix._cores import one_blas_thread
 from rarematrix._inputs import suggestion
-from rarematrix._kernel.model import Matrix
+from rarematrix._kernel.arrays import Matrix
 from rarematrix._methods.settings import Settings
 from rarematrix._problems.ensembles import PARAMETERS
 from rarematrix._problems.ensembles.own import Ensemble

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from rarematrix._kernel.model import Kind
+from rarematrix._kernel.law import Kind
 from rarematrix._problems.laws import parse
 from rarematrix._problems.laws.summary import ln_above
 

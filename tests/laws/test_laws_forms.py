@@ -11,7 +11,7 @@ from comparisons import assert_agrees
 from scipy import special, stats
 
 from rarematrix import Ensemble, InputError, probability
-from rarematrix._kernel.model import Kind
+from rarematrix._kernel.law import Kind
 from rarematrix._problems.laws import distributions, parse, stable, summary
 
 new_style = pytest.mark.skipif(not hasattr(stats, "Binomial"), reason="needs SciPy 1.16")

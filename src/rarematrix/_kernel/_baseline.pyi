@@ -1,6 +1,7 @@
 import numpy as np
 
-from rarematrix._kernel.model import Counts, Floats, Model
+from rarematrix._kernel.arrays import Counts, Floats
+from rarematrix._kernel.model import Model
 from rarematrix._kernel.moves import Moves
 
 class Chain:

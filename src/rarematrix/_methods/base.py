@@ -8,7 +8,7 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 
-from rarematrix._kernel.model import Counts, Floats
+from rarematrix._kernel.arrays import Counts, Floats
 from rarematrix._methods.settings import Settings
 from rarematrix._problems.problem import Problem
 

@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from rarematrix._kernel.model import Kind
+from rarematrix._kernel.law import Kind
 from rarematrix._methods import method
 from rarematrix._methods.base import Outcome, Run
 

@@ -2,7 +2,9 @@
 
 import numpy as np
 
-from rarematrix._kernel.model import Floats, Kind, Model
+from rarematrix._kernel.arrays import Floats
+from rarematrix._kernel.law import Kind
+from rarematrix._kernel.model import Model
 
 
 def eigenvalue_bounds(model: Model, rank: int) -> tuple[float, float]:

@@ -9,7 +9,8 @@ import numpy as np
 
 from rarematrix import _inputs
 from rarematrix._inputs import MAX_DEPTH, InputError
-from rarematrix._kernel.model import Floats, Matrix, Model
+from rarematrix._kernel.arrays import Floats, Matrix
+from rarematrix._kernel.model import Model
 from rarematrix._problems import ensembles, statistics
 from rarematrix._problems.ensembles.base import Definition
 from rarematrix._problems.questions import Event, Tails, strict_cut

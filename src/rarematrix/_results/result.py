@@ -12,7 +12,7 @@ import numpy as np
 
 from rarematrix import _methods, _storage
 from rarematrix._inputs import InputError, number
-from rarematrix._kernel.model import Counts, Floats, Matrix
+from rarematrix._kernel.arrays import Counts, Floats, Matrix
 from rarematrix._methods.base import Estimate, average
 from rarematrix._methods.multicanonical.histogram import Histogram
 from rarematrix._problems.questions import Event, strict_cut

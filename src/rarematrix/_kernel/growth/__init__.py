@@ -3,9 +3,9 @@
 import numpy as np
 
 from rarematrix._kernel import BUILD
+from rarematrix._kernel.arrays import Floats
 from rarematrix._kernel.growth._growth import Kernel
 from rarematrix._kernel.growth.model import BLOCK, REPORT, Reports, Setup, Stage, triangle
-from rarematrix._kernel.model import Floats
 
 
 class Grower:

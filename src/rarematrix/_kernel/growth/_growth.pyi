@@ -2,8 +2,8 @@ from typing import Any
 
 from numpy.typing import NDArray
 
+from rarematrix._kernel.arrays import Floats
 from rarematrix._kernel.growth.model import Setup
-from rarematrix._kernel.model import Floats
 
 class Kernel:
     def __init__(self, setup: Setup, build: str) -> None: ...

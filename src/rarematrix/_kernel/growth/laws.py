@@ -7,7 +7,8 @@ from typing import Self
 
 import numpy as np
 
-from rarematrix._kernel.model import Floats, Kind, Law
+from rarematrix._kernel.arrays import Floats
+from rarematrix._kernel.law import Kind, Law
 
 FIT_ROUNDS = 60
 """Of expectation maximization. A misfit costs variance only, for the weights correct it."""

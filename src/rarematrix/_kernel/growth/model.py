@@ -7,8 +7,9 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
+from rarematrix._kernel.arrays import Counts, Floats
 from rarematrix._kernel.growth.laws import Mixture, Table
-from rarematrix._kernel.model import Counts, Floats, Model
+from rarematrix._kernel.model import Model
 
 BLOCK = 8
 """Matrices that share a stream of random numbers, and so are worked on together."""

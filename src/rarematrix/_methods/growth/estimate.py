@@ -7,7 +7,7 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 
-from rarematrix._kernel.model import Counts, Floats
+from rarematrix._kernel.arrays import Counts, Floats
 from rarematrix._methods.base import Estimate
 from rarematrix._methods.growth.population import ln_mean
 

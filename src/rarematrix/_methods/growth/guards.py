@@ -4,9 +4,11 @@ import math
 
 import numpy as np
 
+from rarematrix._kernel.arrays import Floats
 from rarematrix._kernel.growth import Grower
 from rarematrix._kernel.growth.model import triangle
-from rarematrix._kernel.model import Floats, Kind, Model
+from rarematrix._kernel.law import Kind
+from rarematrix._kernel.model import Model
 from rarematrix._methods.growth.estimate import Populations
 
 WIDEST_SCATTER = 0.75

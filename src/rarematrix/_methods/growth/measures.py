@@ -5,7 +5,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from rarematrix._kernel.model import Floats
+from rarematrix._kernel.arrays import Floats
 from rarematrix._methods.growth.population import Population, effective_count, ln_mean, normalized
 
 BRIDGE_EVENNESS = 0.4

@@ -6,9 +6,9 @@ from typing import Any, Self
 
 import numpy as np
 
+from rarematrix._kernel.arrays import Counts, Floats
 from rarematrix._kernel.growth import Grower
 from rarematrix._kernel.growth.model import BLOCK, REPORT, Stage, triangle
-from rarematrix._kernel.model import Counts, Floats
 
 COPIED_AT_ONCE = 2**19
 """Numbers in a temporary copy: 4 MB."""

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from rarematrix._kernel.arrays import Floats
 from rarematrix._kernel.growth.model import BLOCK, Setup, Stage, triangle
-from rarematrix._kernel.model import Floats
 from rarematrix._methods.growth.guards import NEAR_WALL, Ordered
 from rarematrix._methods.growth.population import (
     Population,

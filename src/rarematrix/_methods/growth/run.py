@@ -9,9 +9,10 @@ import numpy as np
 
 from rarematrix._inputs import MAX_DEPTH
 from rarematrix._kernel import BUILD, build_to_resume
+from rarematrix._kernel.arrays import Floats
 from rarematrix._kernel.growth import Grower
 from rarematrix._kernel.growth.model import BLOCK, Setup, Stage, triangle
-from rarematrix._kernel.model import Floats, Kind
+from rarematrix._kernel.law import Kind
 from rarematrix._methods.base import Outcome, Progress, Run
 from rarematrix._methods.growth import guards, tuning
 from rarematrix._methods.growth.estimate import Populations

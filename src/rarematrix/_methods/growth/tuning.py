@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from rarematrix._kernel.growth.model import Proposal, Setup, Stage
-from rarematrix._kernel.model import Kind
+from rarematrix._kernel.law import Kind
 from rarematrix._methods.growth.measures import Measures
 
 MOST_TRIES = 256

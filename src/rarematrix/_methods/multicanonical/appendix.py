@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from rarematrix._kernel.model import Counts, Floats
+from rarematrix._kernel.arrays import Counts, Floats
 from rarematrix._kernel.moves import Moves
 from rarematrix._methods.base import Progress
 from rarematrix._methods.multicanonical.mix import PAPER_CYCLE, paper_moves

@@ -11,7 +11,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from rarematrix._kernel.model import Counts, Floats
+from rarematrix._kernel.arrays import Counts, Floats
 from rarematrix._methods.base import Estimate, average
 
 WINDOW_TRIPS = 3

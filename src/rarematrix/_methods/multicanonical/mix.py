@@ -6,14 +6,15 @@ The counts decide only the speed. Each kind of move gets about the time of one r
 import math
 from dataclasses import replace
 
-from rarematrix._kernel.model import Kind, Model
+from rarematrix._kernel.law import Kind
+from rarematrix._kernel.model import Model
 from rarematrix._kernel.moves import Moves
 
 PAPER_CYCLE = 100
 """Steps of the paper's method between two values of the trace."""
 
 RIDGE_TRIES = 12
-"""Enough to forget where on the ridge the walker was."""
+"""Enough for a cycle on the spectrum. One on the entries costs more, and so gets more."""
 
 INDEPENDENT = Moves(redraw=1)
 """A new matrix in each cycle."""
@@ -36,7 +37,7 @@ def fast_moves(model: Model, lower: bool, upper: bool) -> Moves:
     if dense and diagonal.kind == off.kind == Kind.NORMAL and math.isinf(diagonal.upper):
         moves = replace(moves, spike=8 * upper)
         if congruent:
-            return replace(moves, congruence=(size + 1) // 2, affine=0, ridge=RIDGE_TRIES)
+            return replace(moves, congruence=(size + 1) // 2, affine=0, ridge=RIDGE_TRIES + size)
     can_warp = diagonal.kind != Kind.DISCRETE or off.kind != Kind.DISCRETE
     # Next to a constant diagonal, a warp of normal entries is just a dearer affine move.
     can_warp &= not (diagonal.kind == Kind.DISCRETE and off.kind == Kind.NORMAL and moves.affine)

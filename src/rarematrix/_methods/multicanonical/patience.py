@@ -4,7 +4,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from rarematrix._kernel.model import Counts, Model
+from rarematrix._kernel.arrays import Counts
+from rarematrix._kernel.model import Model
 from rarematrix._kernel.moves import Moves
 
 PATIENCE = 70.0

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any, ClassVar, Protocol
 
-from rarematrix._kernel.model import Floats
+from rarematrix._kernel.arrays import Floats
 from rarematrix._kernel.moves import Moves
 from rarematrix._methods.base import Progress
 

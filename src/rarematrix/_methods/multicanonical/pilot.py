@@ -16,7 +16,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from rarematrix._kernel.model import Floats
+from rarematrix._kernel.arrays import Floats
 from rarematrix._kernel.moves import FINEST_WALK, Moves
 from rarematrix._methods.base import Progress
 from rarematrix._methods.multicanonical import reach, scout

@@ -6,7 +6,9 @@ import math
 from typing import TYPE_CHECKING
 
 from rarematrix._inputs import MAX_DEPTH, InputError
-from rarematrix._kernel.model import Floats, Kind, Model, Reading
+from rarematrix._kernel.arrays import Floats
+from rarematrix._kernel.law import Kind
+from rarematrix._kernel.model import Model, Reading
 from rarematrix._methods.multicanonical.phase import GaveUp
 from rarematrix._problems.problem import Problem
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from rarematrix._inputs import InputError
-from rarematrix._kernel.model import Floats
+from rarematrix._kernel.arrays import Floats
 from rarematrix._kernel.moves import Moves
 from rarematrix._methods.multicanonical import mix, validity
 from rarematrix._methods.multicanonical.histogram import Histogram

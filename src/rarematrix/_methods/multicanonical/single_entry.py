@@ -8,7 +8,9 @@ import math
 
 import numpy as np
 
-from rarematrix._kernel.model import Floats, Kind, Law, Model, ln_segment_masses
+from rarematrix._kernel.arrays import Floats
+from rarematrix._kernel.law import Kind, Law, ln_segment_masses
+from rarematrix._kernel.model import Model
 
 
 def ln_lower_bound(model: Model, x: float) -> float:

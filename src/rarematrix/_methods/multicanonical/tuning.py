@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from rarematrix._kernel.model import Floats
+from rarematrix._kernel.arrays import Floats
 from rarematrix._kernel.moves import Moves
 from rarematrix._methods.base import Progress
 from rarematrix._methods.multicanonical.phase import GaveUp

@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from rarematrix._kernel import BUILD, Chain, build_to_resume, chain_of
-from rarematrix._kernel.model import Floats
+from rarematrix._kernel.arrays import Floats
 from rarematrix._kernel.moves import FINEST_WALK, Moves
 from rarematrix._methods.base import Outcome, Progress, Run
 from rarematrix._methods.checkpoint import ForeignState

@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from rarematrix._kernel import Chain
-from rarematrix._kernel.model import Floats, Model
+from rarematrix._kernel.arrays import Floats
+from rarematrix._kernel.model import Model
 from rarematrix._problems.functions.recognition import TOLERANCE
 
 MOST = 32

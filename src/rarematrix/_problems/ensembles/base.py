@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING, Any
 from rarematrix._inputs import InputError, positive
 
 if TYPE_CHECKING:
-    from rarematrix._kernel.model import Gas, Law, Model
+    from rarematrix._kernel.law import Law
+    from rarematrix._kernel.model import Gas, Model
 
 Values = Mapping[str, float]
 """The checked parameters of an ensemble, by name."""

@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from rarematrix._kernel.model import Floats, Form, Model, Sampler
+from rarematrix._kernel.arrays import Floats
+from rarematrix._kernel.model import Form, Model, Sampler
 from rarematrix._problems import laws
 from rarematrix._problems.ensembles.base import Definition, Values
 from rarematrix._problems.functions.recognition import fingerprint

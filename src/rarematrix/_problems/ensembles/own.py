@@ -12,7 +12,9 @@ from typing import Any
 import numpy as np
 
 from rarematrix._inputs import MAX_SIZE, InputError, boolean, check_keys, number
-from rarematrix._kernel.model import Floats, Form, Law, Model
+from rarematrix._kernel.arrays import Floats
+from rarematrix._kernel.law import Law
+from rarematrix._kernel.model import Form, Model
 from rarematrix._problems import laws
 from rarematrix._problems.ensembles.base import MATRIX_KEYS, OWN_KEYS, Definition, Values
 

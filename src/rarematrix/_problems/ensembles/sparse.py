@@ -10,7 +10,8 @@ from rarematrix._inputs import InputError
 from rarematrix._problems.ensembles.base import Cost, Definition, Parameter, Values, is_whole
 
 if TYPE_CHECKING:
-    from rarematrix._kernel.model import Law, Model
+    from rarematrix._kernel.law import Law
+    from rarematrix._kernel.model import Model
 
 
 class Sparse(Definition):

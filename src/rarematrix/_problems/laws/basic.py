@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rarematrix._kernel.model import Kind, Law
+from rarematrix._kernel.law import Kind, Law
 
 
 def normal(scale: float, centre: float = 0.0) -> Law:

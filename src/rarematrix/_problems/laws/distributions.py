@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from rarematrix._inputs import InputError
-from rarematrix._kernel.model import Floats
+from rarematrix._kernel.arrays import Floats
 
 MAX_SECONDS = 120.0
 """CPU time for all evaluations of one density, after which the law is refused."""

@@ -10,7 +10,7 @@ import numpy as np
 from scipy import stats
 
 from rarematrix._inputs import InputError, check_keys, number, suggestion
-from rarematrix._kernel.model import Law
+from rarematrix._kernel.law import Law
 from rarematrix._problems.laws import basic, stable
 from rarematrix._problems.laws.distributions import Density, Distribution
 from rarematrix._problems.laws.enumeration import enumerate_values

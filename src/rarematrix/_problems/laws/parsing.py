@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 
 from rarematrix._inputs import InputError, check_keys, number, positive
-from rarematrix._kernel.model import Floats, Law
+from rarematrix._kernel.arrays import Floats
+from rarematrix._kernel.law import Law
 from rarematrix._problems.laws.basic import diluted, discrete
 
 FORMS = ("constant", "choice", "scipy")

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from rarematrix._inputs import MAX_DEPTH, InputError
-from rarematrix._kernel.model import Floats, ln_segment_masses
+from rarematrix._kernel.arrays import Floats
+from rarematrix._kernel.law import ln_segment_masses
 from rarematrix._problems.laws.distributions import Distribution
 
 TOLERANCE = 1e-6

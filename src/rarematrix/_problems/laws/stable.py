@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import gamma
 
 from rarematrix._inputs import InputError
-from rarematrix._kernel.model import Floats
+from rarematrix._kernel.arrays import Floats
 
 TERMS = np.arange(1, 13)
 SMALL = 0.01

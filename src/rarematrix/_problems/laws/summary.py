@@ -9,7 +9,8 @@ import math
 import numpy as np
 
 from rarematrix._inputs import MAX_DEPTH
-from rarematrix._kernel.model import Floats, Kind, Law, ln_segment_masses
+from rarematrix._kernel.arrays import Floats
+from rarematrix._kernel.law import Kind, Law, ln_segment_masses
 from rarematrix._problems.laws.refinement import TOLERANCE, allowed_error
 
 DIGITS = 2e-8

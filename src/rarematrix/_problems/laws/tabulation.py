@@ -5,7 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from rarematrix._kernel.model import Floats, Kind, Law
+from rarematrix._kernel.arrays import Floats
+from rarematrix._kernel.law import Kind, Law
 from rarematrix._problems.laws.distributions import Distribution
 from rarematrix._problems.laws.refinement import (
     ABRUPT,

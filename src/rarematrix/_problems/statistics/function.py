@@ -10,7 +10,8 @@ import numpy as np
 
 from rarematrix._inputs import InputError
 from rarematrix._kernel import Chain
-from rarematrix._kernel.model import HUGE, Matrix, Measure, Model, Reading
+from rarematrix._kernel.arrays import Matrix
+from rarematrix._kernel.model import HUGE, Measure, Model, Reading
 from rarematrix._problems.functions.recognition import fingerprint
 from rarematrix._problems.statistics.base import Statistic
 
