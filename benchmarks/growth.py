@@ -20,7 +20,6 @@ from common import Case, print_table
 
 # isort: split
 import numpy as np
-from scipy.special import ndtr, stdtrit
 
 sys.path.append(str(Path(__file__).parents[1] / "tests" / "growth"))
 import growth_cases as counted
@@ -74,8 +73,8 @@ GRAPHS = (
     *(Graph("cliques", n, p=p) for n, p in ((16, 0.5), (16, 0.55), (12, 0.7), (14, 0.6))),
 )
 HARD = tuple(Graph("cliques", size, p=0.55) for size in (20, 24))
-WRONG = float(stdtrit(23, ndtr(4)))
-"""As rare as 4 standard errors, for an error that is estimated from 24 populations."""
+WRONG = 4.0
+"""Standard errors."""
 
 
 @dataclass(frozen=True)

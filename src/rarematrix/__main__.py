@@ -1,5 +1,4 @@
-import sys
-
+from rarematrix import _process
 from rarematrix._cli import main
 
-sys.exit(main())
+_process.run(main)
