@@ -112,7 +112,7 @@ GENERAL = (
     case("signs 8, modulus of det > 4000", -22.03785, "Hadamard matrices, OEIS A206711",
          Ensemble([-1, 1], [-1, 1], symmetric=False), 8, statistic=determinant, above=4000),
 )
-FUNCTION = case("a function: complex Ginibre 4, radius > 4.5",
-                math.log1p(-stats.gamma([1, 2, 3, 4]).cdf(4.5**2).prod()), KOSTLAN,
-                complex_ginibre, 4, statistic="radius", above=4.5)
+FUNCTION = case("a function: complex Ginibre 3, radius > 3.8",
+                math.log1p(-stats.gamma([1, 2, 3]).cdf(3.8**2).prod()), KOSTLAN,
+                complex_ginibre, 3, statistic="radius", above=3.8)
 # fmt: on
