@@ -16,7 +16,7 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
-COMPILED = {".pyx", ".pxi", ".pxd", ".h"}
+COMPILED = {".pyx", ".pxi", ".pxd", ".c", ".h"}
 SOURCE = COMPILED | {".py", ".mplstyle"}
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 PACKAGE = Path(__file__).parent.parent
 
-_SUFFIXES = {".py", ".pyx", ".pxi", ".pxd", ".h", ".mplstyle"}
+_SUFFIXES = {".py", ".pyx", ".pxi", ".pxd", ".c", ".h", ".mplstyle"}
 _DOWNSTREAM = {"exact", "_paper", "_workflow"}
 
 
