@@ -17,7 +17,9 @@ def estimates(text):
     return [tuple(map(float, pair)) for pair in re.findall(r"(-?[\d.]+) ± ([\d.]+)", text)]
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/api.md", "docs/growth.md", "docs/laws.md", "docs/recipes.md"])
+@pytest.mark.parametrize(
+    "page", ["README.md", "docs/api.md", "docs/growth.md", "docs/laws.md", "docs/recipes.md"]
+)
 def test_examples(page, capsys, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     text, names = (ROOT / page).read_text(encoding="utf-8"), {}

@@ -11,7 +11,7 @@ from rarematrix._methods.multicanonical.histogram import Histogram
 from rarematrix._methods.multicanonical.patience import cycle_seconds
 from rarematrix._methods.multicanonical.phase import Phase
 from rarematrix._methods.multicanonical.pilot import Pilot
-from rarematrix._methods.multicanonical.production import Production, round_trips_needed
+from rarematrix._methods.multicanonical.production import WARY_LOOKS, Production, round_trips_needed
 from rarematrix._methods.multicanonical.tuning import Tuning
 from rarematrix._methods.multicanonical.walk import Walk
 
@@ -38,7 +38,9 @@ class Fast(Walk):
             edges, ln_p, share = self._trim(phase.edges, phase.ln_p, phase.share)
             production = Production.start(self, phase.moves, edges, np.log(share) - ln_p)
             first = int(np.searchsorted(phase.edges, edges[0]))
-            return replace(production, log_step=phase.log_step[first : first + len(share)])
+            log_step = phase.log_step[first : first + len(share)]
+            wary = self.problem.model.statistic and self.problem.cut is not None
+            return replace(production, log_step=log_step, looks=WARY_LOOKS if wary else 1)
         assert isinstance(phase, Pilot)
         if phase.ln_p[-(self.problem.sides[0] > 0)] > -COMMON:
             return self.unweighted(phase.edges, mix.INDEPENDENT)

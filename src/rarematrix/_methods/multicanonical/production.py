@@ -2,7 +2,7 @@
 
 The estimate is looked at after numbers of cycles that do not depend on the requested error, so
 a run that is extended passes through the same states as one that asked for more at the start.
-It stops when the error is small enough and the previous look had predicted that: stopping at
+It stops when the error is small enough and earlier looks had predicted that: stopping at
 the first small error estimate would favour error bars that are small by chance.
 """
 
@@ -27,6 +27,9 @@ if TYPE_CHECKING:
 BATCHES = 64
 """From this many to twice as many are held; then neighbours merge, so memory stays bounded."""
 LOOK_EVERY = 8
+WARY_LOOKS = 5
+"""Looks that must all have predicted the error: those of the last third of the run. Off the
+Householder kernel a run ends after fewer round trips, and one look leaves errors a tenth small."""
 MIN_ROUND_TRIPS = 64
 """With fewer, the error estimate is itself off by more than about an eighth."""
 MIN_HITS = 20
@@ -58,9 +61,12 @@ class Production:
     trace_every: int = 1
     error: float = math.inf
     predicted_error: float = math.inf
-    """The error that the look before the last expected at the last."""
+    """The largest error that the earlier looks expected at the last."""
     looked_at: int = 0
     matrices: int = 0
+    looks: int = 1
+    earlier: list[float] = field(default_factory=list)
+    """The variance times the cycles, at that many looks before the last."""
     log_step: Floats = field(default_factory=lambda: np.empty(0))
 
     @classmethod
@@ -100,7 +106,8 @@ class Production:
         complete = len(self.batches) - 1
         if complete >= BATCHES and complete % LOOK_EVERY == 0:
             if self.looked_at:
-                self.predicted_error = self.error * math.sqrt(self.looked_at / self.cycles)
+                self.earlier = [*self.earlier, self.error**2 * self.looked_at][-self.looks :]
+                self.predicted_error = math.sqrt(max(self.earlier) / self.cycles)
             self.error, self.looked_at = self._largest_error(walk.problem), self.cycles
         return self.finished(walk.settings)
 
