@@ -55,7 +55,7 @@ class Display:
             self.bar = tqdm(
                 total=1, leave=False, dynamic_ncols=True, miniters=0,
                 delay=0 if settings.progress else UNASKED_DELAY,
-                bar_format="{percentage:3.0f}%|{bar:6}| {desc}",
+                bar_format="{percentage:3.0f}%|{bar:4}| {desc}",
             )  # fmt: skip
 
     def __enter__(self) -> Self:
@@ -105,7 +105,8 @@ class Display:
     def _line(self, left: float) -> str:
         found = [run.progress() for run in self.runs]
         busy = next((k for k, run in enumerate(self.runs) if not run.over), 0)
-        parts = [found[busy].phase]
+        # A narrow terminal cuts off the end.
+        parts = ["time left unknown" if math.isnan(left) else f"{duration(left)} left"]
         condition = self.runs[0].problem.ln_condition or 0
         if estimates := [(each.ln_p, each.error) for each in found if math.isfinite(each.ln_p)]:
             ln_p, error = average(estimates)
@@ -119,8 +120,7 @@ class Display:
             parts.append(f"depth {found[busy].depth - condition:.0f}")
         if trips := [each.round_trips for each in found if each.round_trips is not None]:
             parts.append(f"{sum(trips)} round trips")
-        parts.append("time left unknown" if math.isnan(left) else f"{duration(left)} left")
-        return ", ".join(parts)
+        return ", ".join([*parts, found[busy].phase])
 
 
 def quicker(problem: Problem, settings: Settings) -> list[str]:

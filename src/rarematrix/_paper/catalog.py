@@ -14,6 +14,17 @@ FIGURES = {
     "fig11_large_sizes": "the tables of sparse-fixed, sparse-bernoulli and uniform",
 }
 
+PAPER = {
+    "goe-density": ("density", "goe", (1,)),
+    "goe-tails": ("density", "goe", (2,)),
+    "goe": ("probability", "goe", (3, 10)),
+    "uniform": ("probability", "uniform", (4, 9, 10, 11)),
+    "sparse-fixed-density": ("density", "sparse-fixed", (5,)),
+    "sparse-fixed": ("probability", "sparse-fixed", (6, 11)),
+    "sparse-bernoulli": ("probability", "sparse-bernoulli", (7, 8, 11)),
+}
+"""The series that the numbered figures show: name -> (command, ensemble, figures)."""
+
 ADDED = "-growth"
 """How the file's name ends if a run by growth was added to a series, to check or to extend it."""
 

@@ -97,7 +97,7 @@ class Result:
 
     def _ln_p_beyond(self, threshold: float, side: int) -> tuple[float, float]:
         if self._ln_condition is not None:
-            own_side = -1 if self.statistic == "largest" else 1
+            own_side = 1 if self._settings["below"] is None else -1
             if side != own_side or side * threshold < 0:
                 raise InputError(
                     "threshold: a two-stage run holds only events within the one that it was "

@@ -5,23 +5,12 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-from rarematrix._paper.catalog import FIGURES
+from rarematrix._paper.catalog import FIGURES, PAPER
 from rarematrix._workflow import fingerprint, receipts, redo
 from rarematrix._workflow.config import Config
 from rarematrix._workflow.receipts import Job
 from rarematrix._workflow.runs import Run, runs_of
 from rarematrix._workflow.series import Series
-
-PAPER = {
-    "goe-density": ("density", "goe", (1,)),
-    "goe-tails": ("density", "goe", (2,)),
-    "goe": ("probability", "goe", (3, 10)),
-    "uniform": ("probability", "uniform", (4, 9, 10, 11)),
-    "sparse-fixed-density": ("density", "sparse-fixed", (5,)),
-    "sparse-fixed": ("probability", "sparse-fixed", (6, 11)),
-    "sparse-bernoulli": ("probability", "sparse-bernoulli", (7, 8, 11)),
-}
-"""The series that the numbered figures show: name -> (command, ensemble, figures)."""
 
 _LARGE_SIZES = 11
 """The figure that shows a series only if growth extends it."""
