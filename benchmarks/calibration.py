@@ -22,7 +22,13 @@ from rarematrix._cores import granted
 
 THIRD = {"statistic": "largest:3", "kernel": "entries"}
 CASES = {
-    "spectrum": (Case("goe", 20), ON_THE_SPECTRUM[1], ON_THE_SPECTRUM[7], ON_THE_SPECTRUM[8]),
+    "spectrum": (
+        Case("goe", 20),
+        Case("goe", 40),
+        ON_THE_SPECTRUM[1],
+        ON_THE_SPECTRUM[7],
+        ON_THE_SPECTRUM[8],
+    ),
     "entries": (
         on_entries(10),
         on_entries(16),

@@ -24,7 +24,7 @@ def rows(failed: list[Exact]) -> Iterator[list[str]]:
         found = (
             f"{result.ln_p:.2f} ± {result.ln_p_error:.2f}" if result.converged else result.reason
         )
-        yield [str(case), found, f"{case.ln_p:.2f}", case.source, f"{seconds:.2g} s"]
+        yield [str(case), found, f"{case.ln_p:.2f}", case.source, f"{seconds:.1f} s"]
 
 
 if __name__ == "__main__":

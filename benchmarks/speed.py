@@ -1,7 +1,6 @@
 """How long does a standard error of 0.1 in ln P take on one core? Run on an idle machine."""
 
 import argparse
-import os
 import subprocess
 import sys
 import tempfile
@@ -21,6 +20,13 @@ from rarematrix._kernel import BUILD
 from rarematrix._methods.multicanonical import mix
 
 Rows = Iterator[list[object]]
+
+PEAK = """
+import resource, subprocess, sys
+subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL)
+print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+"""
+"""A small process in between, for on Linux a child's peak starts from its parent's size."""
 
 
 def _against_targets(
@@ -163,15 +169,11 @@ def memory() -> Rows:
     ):
         with tempfile.TemporaryDirectory() as folder:
             words = [sys.executable, "-m", "rarematrix", *command.split(), "--checkpoint=state.npz"]
-            child = subprocess.Popen(words, cwd=folder, stdout=subprocess.DEVNULL)
-            _, status, usage = os.wait4(child.pid, 0)
-        if status:
-            raise RuntimeError(f"rarematrix {command} failed")
-        megabytes = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+            peak = subprocess.check_output([sys.executable, "-c", PEAK, *words], cwd=folder)
+        megabytes = int(peak) / (2**20 if sys.platform == "darwin" else 2**10)
         yield [f"`{command.removesuffix(' --output table.csv')}`", f"{megabytes:.0f} MB"]
 
 
-# Memory is first: on Linux a child's peak starts from its parent's.
 PARTS = {
     part.__name__: part
     for part in (memory, spectrum, entries, general, steps, methods, flatwalk, sizes, moves)
