@@ -12,7 +12,7 @@ import numpy as np
 
 from rarematrix import _cores
 from rarematrix._methods import method
-from rarematrix._methods.base import Run, average
+from rarematrix._methods.base import Progress, Run, average
 from rarematrix._methods.settings import Settings
 from rarematrix._problems.problem import Problem
 
@@ -72,13 +72,14 @@ class Display:
         if now - self.updated < UPDATE_EVERY:
             return
         self.updated = now
-        share, left = self._forecast(now - self.started)
+        found = [run.progress() for run in self.runs]
+        share, left = self._forecast(found, now - self.started)
         if self.bar is not None:
-            self.bar.set_description_str(self._line(left), refresh=False)
+            self.bar.set_description_str(self._line(found, left), refresh=False)
             self.bar.update(share - self.bar.n)
         elif self.settings.progress and now - self.logged >= LOG_EVERY:
             self.logged = now
-            line = f"after {duration(now - self.started)}: {self._line(left)}"
+            line = f"after {duration(now - self.started)}: {self._line(found, left)}"
             print(line, file=sys.stderr, flush=True)
         self.long_since = min(self.long_since, now) if left > LONG_RUN else math.inf
         if not self.warned and now - self.long_since >= SETTLING:
@@ -90,10 +91,10 @@ class Display:
                 duration(left), "; ".join(quicker(self.runs[0].problem, self.settings)),
             )  # fmt: skip
 
-    def _forecast(self, elapsed: float) -> tuple[float, float]:
+    def _forecast(self, found: Sequence[Progress], elapsed: float) -> tuple[float, float]:
         """The share of all steps that is done, and the seconds left; NaN while that is unknown."""
         steps = np.array([run.steps for run in self.runs], float)
-        shares = np.array([1.0 if run.over else run.progress().share for run in self.runs])
+        shares = np.where([run.over for run in self.runs], 1.0, [each.share for each in found])
         known = (shares > 0) & (steps > 0)
         if not known.any() or steps.sum() == self.first_steps:
             return 0.0, math.nan
@@ -102,8 +103,7 @@ class Display:
         rate = (steps.sum() - self.first_steps) / elapsed
         return min(steps.sum() / total, 1.0), max(total - steps.sum(), 0.0) / rate
 
-    def _line(self, left: float) -> str:
-        found = [run.progress() for run in self.runs]
+    def _line(self, found: Sequence[Progress], left: float) -> str:
         busy = next((k for k, run in enumerate(self.runs) if not run.over), 0)
         # A narrow terminal cuts off the end.
         parts = ["time left unknown" if math.isnan(left) else f"{duration(left)} left"]

@@ -26,8 +26,10 @@ def objection(run: Run, found: Outcome, seed: np.random.SeedSequence) -> str:
     problem, off = run.problem, run.problem.model.off_diagonal
     if found.reason or not found.estimate or problem.cut is None:
         return ""
+    if off.kind != Kind.DISCRETE or len(off.nodes) == 1:
+        return ""
     ln_p, error = found.estimate.pooled([found.estimate], problem.cut, problem.sides[0])
-    if off.kind != Kind.DISCRETE or len(off.nodes) == 1 or ln_p > -SHALLOW:
+    if ln_p > -SHALLOW:
         return ""
     kind = method(run.successor)
     if kind.refusal(problem):

@@ -9,7 +9,9 @@ from rarematrix._kernel.growth import Grower
 from rarematrix._kernel.growth.model import triangle
 from rarematrix._kernel.law import Kind
 from rarematrix._kernel.model import Model
+from rarematrix._methods import omitted
 from rarematrix._methods.growth.estimate import Populations
+from rarematrix._methods.omitted import NEGLIGIBLE
 
 WIDEST_SCATTER = 0.75
 """Of one population's ln P. Beyond it, a few dozen of them understate the variance of P."""
@@ -19,8 +21,6 @@ FEWEST_EFFECTIVE = 5
 """Matrices that must carry the weight at every stage of a typical population."""
 SHORTFALL = 4.0
 """Standard errors by which an estimate may fall short of what it is compared with."""
-NEGLIGIBLE = 1 / 3
-"""A bias of this many standard errors adds 5% to the total error."""
 NEAR_WALL = 3e-8
 """A pivot below this share of its diagonal entry leaves an inverse with too few digits."""
 OFTEN_NEAR_WALL = 1e-3
@@ -58,10 +58,7 @@ def depends_on_count(found: Populations) -> str:
 
 def cut_off_law(model: Model, found: Populations) -> str:
     ln_p, error = found.answer
-    omitted = max(model.diagonal.ln_omitted, model.off_diagonal.ln_omitted)
-    if omitted + math.log(model.entries) > ln_p + math.log(NEGLIGIBLE * error):
-        return f"the law of the entries is known only down to ln P = {omitted:.0f}"
-    return ""
+    return omitted.cut_off_law(model, ln_p + math.log(NEGLIGIBLE * error))
 
 
 def near_wall(share: float) -> str:

@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
+from rarematrix._methods import omitted
 from rarematrix._methods.multicanonical import single_entry
 from rarematrix._methods.multicanonical.histogram import Histogram
+from rarematrix._methods.omitted import NEGLIGIBLE
 from rarematrix._problems.problem import Problem
 
-NEGLIGIBLE = 1 / 3
-"""A bias of this many standard errors adds 5% to the total error."""
 IMPOSSIBLY_LOW = 5.0
 """Standard errors by which an estimate may lie below a proven lower bound."""
 
@@ -43,11 +43,7 @@ def cut_off_range(problem: Problem, histogram: Histogram) -> str:
 
 
 def cut_off_law(problem: Problem, histogram: Histogram) -> str:
-    model, ln_allowed = problem.model, sum(_rarest(problem, histogram))
-    omitted = max(model.diagonal.ln_omitted, model.off_diagonal.ln_omitted)
-    if omitted + math.log(model.entries) > ln_allowed:
-        return f"the law of the entries is known only down to ln P = {omitted:.0f}"
-    return ""
+    return omitted.cut_off_law(problem.model, sum(_rarest(problem, histogram)))
 
 
 def shallow(problem: Problem, histogram: Histogram) -> str:

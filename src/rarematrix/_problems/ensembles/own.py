@@ -17,9 +17,7 @@ from rarematrix._kernel.law import Law
 from rarematrix._kernel.model import Form, Model
 from rarematrix._problems import laws
 from rarematrix._problems.ensembles.base import MATRIX_KEYS, OWN_KEYS, Definition, Values
-
-LARGEST_ENTRY = 1e30
-"""Beyond this, or below its inverse, products of entries leave the range of a float."""
+from rarematrix._problems.laws.parsing import LARGEST_SCALE
 
 
 class Ensemble:
@@ -104,10 +102,10 @@ def _mean_and_scale(mean: object, scale: object, symmetric: bool) -> tuple[Float
         raise InputError(f"scale: it has {len(width)} rows, but the mean has {len(centre)}")
     if not width.any():
         raise InputError("scale: every entry is zero, so the matrix is not random")
-    for key, matrix, least in (("mean", centre, 0), ("scale", width, 1 / LARGEST_ENTRY)):
+    for key, matrix, least in (("mean", centre, 0), ("scale", width, 1 / LARGEST_SCALE)):
         if matrix.ndim and len(matrix) > MAX_SIZE:
             raise InputError(f"{key}: it has {len(matrix)} rows, and the limit is {MAX_SIZE}")
-        if not least <= (size := abs(matrix).max()) < LARGEST_ENTRY:
+        if not least <= (size := abs(matrix).max()) < LARGEST_SCALE:
             raise InputError(f"{key}: entries of size {size:g} cannot be handled; rescale them")
     return centre, width
 
