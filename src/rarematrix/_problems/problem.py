@@ -15,6 +15,7 @@ from rarematrix._problems import ensembles, statistics
 from rarematrix._problems.ensembles.base import Definition
 from rarematrix._problems.questions import Event, Tails, strict_cut
 from rarematrix._problems.statistics.base import Statistic
+from rarematrix._tail import Tail
 
 
 @dataclass(frozen=True)
@@ -43,9 +44,9 @@ class Problem:
         return "spectrum" if self.model.gas else "entries"
 
     @property
-    def sides(self) -> tuple[int, ...]:
-        """The tails to enter: -1 for the lower, +1 for the upper."""
-        return tuple(sorted(self.sign * side for side in self.question.sides))
+    def sides(self) -> tuple[Tail, ...]:
+        """The tails to enter."""
+        return tuple(sorted(Tail(self.sign * side) for side in self.question.sides))
 
     @property
     def cut(self) -> float | None:
@@ -79,7 +80,7 @@ class Problem:
         if isinstance(self.question, Tails) or self.cut is None:
             return None
         [side], threshold = self.sides, self.sign * self.question.threshold
-        near, far = self.bounds[::-side]
+        near, far = self.bounds[side.inward]
         if side * (self.cut - near) >= 0:
             return -math.inf
         if side * ((self.cut if self.has_ties else threshold) - far) <= 0:

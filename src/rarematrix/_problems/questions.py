@@ -5,20 +5,21 @@ from typing import Any
 
 from rarematrix import _inputs
 from rarematrix._inputs import InputError
+from rarematrix._tail import Tail
 
-TAILS = {"both": (-1, 1), "lower": (-1,), "upper": (1,)}
+TAILS = {"both": tuple(Tail), "lower": (Tail.LOWER,), "upper": (Tail.UPPER,)}
 
 
-def strict_cut(threshold: float, side: int, tie: float) -> float:
+def strict_cut(threshold: float, side: Tail, tie: float) -> float:
     """An edge just beyond the threshold, so that values on the threshold are not in the event."""
     return threshold + side * max(tie, 1e-14 * abs(threshold), 1e-300)
 
 
 @dataclass(frozen=True)
 class Event:
-    """The statistic lies strictly below the threshold (side -1), or above it (side 1)."""
+    """The statistic lies strictly beyond the threshold, in this tail."""
 
-    side: int
+    side: Tail
     threshold: float
 
     @classmethod
@@ -26,15 +27,15 @@ class Event:
         if below is not None and above is not None:
             raise InputError("give either below or above, not both")
         if above is not None:
-            return cls(1, _inputs.number("above", above) + 0.0)
-        return cls(-1, _inputs.number("below", 0 if below is None else below) + 0.0)
+            return cls(Tail.UPPER, _inputs.number("above", above) + 0.0)
+        return cls(Tail.LOWER, _inputs.number("below", 0 if below is None else below) + 0.0)
 
     @property
     def key(self) -> str:
-        return "below" if self.side < 0 else "above"
+        return "below" if self.side is Tail.LOWER else "above"
 
     @property
-    def sides(self) -> tuple[int, ...]:
+    def sides(self) -> tuple[Tail, ...]:
         return (self.side,)
 
     def as_given(self) -> dict[str, Any]:
@@ -53,7 +54,7 @@ class Tails:
         return cls(_inputs.depth(depth), _inputs.choice("tail", tail, TAILS))
 
     @property
-    def sides(self) -> tuple[int, ...]:
+    def sides(self) -> tuple[Tail, ...]:
         return TAILS[self.tail]
 
     def as_given(self) -> dict[str, Any]:

@@ -17,13 +17,14 @@ from rarematrix._methods.base import Estimate, average
 from rarematrix._methods.multicanonical.histogram import Histogram
 from rarematrix._problems.questions import Event, strict_cut
 from rarematrix._results import text
+from rarematrix._tail import Tail
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.axes import Axes
 
 
-def pooled(estimates: Sequence[Estimate], cut: float, side: int) -> tuple[float, float]:
+def pooled(estimates: Sequence[Estimate], cut: float, side: Tail) -> tuple[float, float]:
     """ln P beyond the cut and its error, from replicas of any kinds."""
     if len({type(each) for each in estimates}) == 1:
         return estimates[0].pooled(estimates, cut, side)
@@ -89,15 +90,15 @@ class Result:
 
     def ln_p_below(self, threshold: float) -> tuple[float, float]:
         """ln P(statistic < threshold) and its standard error, within the sampled range."""
-        return self._ln_p_beyond(number("threshold", threshold), -1)
+        return self._ln_p_beyond(number("threshold", threshold), Tail.LOWER)
 
     def ln_p_above(self, threshold: float) -> tuple[float, float]:
         """ln P(statistic > threshold) and its standard error, within the sampled range."""
-        return self._ln_p_beyond(number("threshold", threshold), 1)
+        return self._ln_p_beyond(number("threshold", threshold), Tail.UPPER)
 
-    def _ln_p_beyond(self, threshold: float, side: int) -> tuple[float, float]:
+    def _ln_p_beyond(self, threshold: float, side: Tail) -> tuple[float, float]:
         if self._ln_condition is not None:
-            own_side = 1 if self._settings["below"] is None else -1
+            own_side = Tail.UPPER if self._settings["below"] is None else Tail.LOWER
             if side != own_side or side * threshold < 0:
                 raise InputError(
                     "threshold: a two-stage run holds only events within the one that it was "
@@ -208,7 +209,7 @@ class Probability(Result):
 
         side, own = self._event.side, self._event.threshold
         rows = [(own, self.ln_p, self.ln_p_error)]
-        for edge in self._histograms[0].edges[::-side] if self._histograms else ():
+        for edge in self._histograms[0].edges[side.inward] if self._histograms else ():
             if side * (edge - own) < 0 and (self._ln_condition is None or side * edge >= 0):
                 found = pooled(self._estimates, edge, side)
                 rows.append((edge, found[0] + (self._ln_condition or 0), found[1]))
