@@ -185,6 +185,26 @@ cdef class Chain:
         self.c.value = evaluate(&self.c) if value is None else value
         self.raise_failure()
 
+    def values(self, entries):
+        """The statistic of each array of entries in a stack. The chain stays where it is."""
+        cdef Walker* c = &self.c
+        stack, found = np.ascontiguousarray(entries, float), np.empty(len(entries))
+        if stack.shape[1:] != self.matrix.shape:
+            raise ValueError(f"each array of entries must have the shape {self.matrix.shape}")
+        cdef const double* given = address(stack)
+        cdef double* values = address(found)
+        cdef Py_ssize_t i, k, count = len(stack)
+        here = self.matrix.copy()
+        with nogil:
+            for k in range(count):
+                for i in range(c.n):
+                    memcpy(c.matrix + i * c.stride, given + (k * c.n + i) * c.columns,
+                           c.columns * sizeof(double))
+                values[k] = evaluate(c)
+        self.matrix[...] = here
+        self.raise_failure()
+        return found
+
     def set_bins(self, edges, log_weight, log_factor=None, int closed=0):
         """New bins, with no visits. If `closed`, round trips turn one bin short of each end."""
         cdef Walker* c = &self.c
