@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from rarematrix._catalog import PARAMETERS
 from rarematrix._cores import one_blas_thread
 from rarematrix._inputs import suggestion
 from rarematrix._kernel.arrays import Matrix
 from rarematrix._methods.settings import Settings
-from rarematrix._problems.ensembles import PARAMETERS
 from rarematrix._problems.ensembles.own import Ensemble
 from rarematrix._problems.problem import pose
 from rarematrix._problems.questions import Event, Tails

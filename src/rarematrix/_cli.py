@@ -12,10 +12,10 @@ from typing import Any, NoReturn
 
 import rarematrix
 from rarematrix import _files
+from rarematrix._catalog import ENSEMBLES, KERNELS, METHODS, PARAMETERS, PROPOSALS, STATISTICS
 from rarematrix._inputs import InputError, suggestion
-from rarematrix._methods import KERNELS, METHODS, PROPOSALS
-from rarematrix._problems import ensembles, statistics
 from rarematrix._problems.questions import TAILS
+from rarematrix._workflow.layout import lay_out
 
 CANNOT_WRITE, BAD_INPUT, NOT_CONVERGED, INTERRUPTED = 1, 2, 3, 130
 
@@ -40,14 +40,14 @@ class _Parser(argparse.ArgumentParser):
 
 def _add_sampling(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("ensemble", help=f"{', '.join(ensembles.BUILT_IN)}, a YAML file, or model.py:function")
+    add("ensemble", help=f"{', '.join(ENSEMBLES)}, a YAML file, or model.py:function")
     add("--size", metavar="N", help="number of rows; a given matrix has its own")
-    for name, parameter in ensembles.PARAMETERS.items():
-        takers = [key for key, each in ensembles.BUILT_IN.items() if parameter in each.parameters]
+    for name, parameter in PARAMETERS.items():
+        takers = [key for key, each in ENSEMBLES.items() if name in each.parameters]
         default = "" if parameter.default is None else f" (default {parameter.default:g})"
         meaning = f"{', '.join(takers)}: {parameter.meaning}{default}"
         add(f"--{name}", metavar=name[0].upper(), help=meaning)
-    named = ", ".join(statistics.BUILT_IN)
+    named = ", ".join(STATISTICS)
     add(
         "--statistic", help=f"{named}, largest:K, smallest:K or model.py:function (default largest)"
     )
@@ -107,8 +107,6 @@ def _check_destinations(paths: dict[str, str]) -> None:
 
 def _run(command: str, options: dict[str, Any]) -> int:
     if command == "init":
-        from rarematrix._workflow.layout import lay_out
-
         lay_out(options["folder"])
         return 0
     _check_destinations({k: options[k] for k in ("save", "output", "checkpoint") if k in options})

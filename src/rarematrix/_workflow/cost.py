@@ -1,12 +1,23 @@
 """Rough costs of a run. They order jobs and size requests to a cluster, and change no result."""
 
 import math
+from dataclasses import dataclass
 
-from rarematrix._problems import ensembles, statistics
-from rarematrix._problems.ensembles.base import GENERAL_COST, Cost, Definition
-from rarematrix._problems.functions import loading
-from rarematrix._problems.statistics.base import Statistic
+from rarematrix._catalog import ENSEMBLES, STATISTICS
 from rarematrix._workflow.runs import Run
+
+
+@dataclass(frozen=True)
+class Cost:
+    """Seconds on one core to an error of 0.1 at one size, and the power of N by which they grow."""
+
+    seconds: float
+    size: int
+    power: float
+
+    def at(self, size: int) -> float:
+        return float(self.seconds * (size / self.size) ** self.power)
+
 
 _START_UP = 2.0
 """Seconds for the imports and the pilot of even the smallest run."""
@@ -20,6 +31,14 @@ _MARGIN = 4
 _LONGEST = 12 * 60
 """Minutes asked for at most, which most queues allow. A retry goes on from the checkpoint."""
 
+_GENERAL = Cost(60, 15, 5)
+_COLLECTIVE = {
+    "goe": Cost(30, 40, 5),
+    "uniform": Cost(60, 30, 5),
+    "sparse-fixed": Cost(6, 30, 4),
+    "sparse-bernoulli": Cost(6, 30, 4),
+}
+"""For an extreme eigenvalue of the ensembles that have the collective moves."""
 _SPECTRUM = Cost(1.4, 40, 3.7)
 _DENSITY = Cost(400, 128, 3)
 _DENSITY_ON_SPECTRUM = Cost(5, 128, 2)
@@ -45,27 +64,19 @@ def seconds(run: Run) -> float:
         work = cost.at(run.size) * (decades / 15) ** 1.2
     elif _on_spectrum(run):
         work = _SPECTRUM.at(run.size)
+    elif run.question["statistic"] in ("largest", "smallest"):
+        work = _COLLECTIVE.get(run.series.ensemble, _GENERAL).at(run.size)
     else:
-        ensemble, statistic = _built_in(run)
-        collective = ensemble.cost if ensemble and statistic and statistic.extreme else None
-        work = (collective or GENERAL_COST).at(run.size)
+        work = _GENERAL.at(run.size)
     return _START_UP + precision * work
-
-
-def _built_in(run: Run) -> tuple[Definition | None, Statistic | None]:
-    """The run's ensemble and statistic, or None for one of the user's."""
-    name = run.question["statistic"]
-    statistic = None if loading.names_a_function(name) else statistics.resolve(name)
-    return ensembles.BUILT_IN.get(run.series.ensemble), statistic
 
 
 def _on_spectrum(run: Run) -> bool:
     """The chain takes the spectrum where the ensemble declares its density, unless told not to."""
     if run.kernel or run.method != "fast":
         return run.kernel == "spectrum"
-    ensemble, statistic = _built_in(run)
-    has_gas = ensemble is not None and type(ensemble).gas is not Definition.gas
-    return has_gas and statistic is not None and statistic.of_eigenvalues
+    family, name = ENSEMBLES.get(run.series.ensemble), str(run.question["statistic"])
+    return bool(family and family.on_spectrum and STATISTICS.get(name.partition(":")[0]))
 
 
 def _growth_seconds(run: Run) -> float:

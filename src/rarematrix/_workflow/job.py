@@ -8,7 +8,7 @@ import os
 import sys
 from pathlib import Path
 
-from rarematrix import _files, _process
+from rarematrix import _cli, _files, _process
 from rarematrix._inputs import InputError
 from rarematrix._workflow import fingerprint, own_files, receipts
 from rarematrix._workflow.receipts import Job, Receipt
@@ -19,8 +19,6 @@ NOT_CONVERGED = 3
 
 def run(job: Job, output: Path) -> int:
     """Sample, and return the job's exit code."""
-    from rarematrix import _cli
-
     stamps = [each for each in job.arguments if each.startswith(own_files.FLAG)]
     own_files.check_unchanged(stamps)
     checkpoint = output.parent / "checkpoints" / f"{output.stem}-{job.identity}.npz"

@@ -11,8 +11,8 @@ from pathlib import Path
 from typing import Any
 
 from rarematrix import _inputs
+from rarematrix._catalog import MATRIX_KEYS
 from rarematrix._inputs import InputError
-from rarematrix._problems.ensembles.base import MATRIX_KEYS
 from rarematrix._problems.functions import loading
 from rarematrix._workflow.values import is_null
 

@@ -3,9 +3,9 @@
 import json
 
 from rarematrix import _methods
+from rarematrix._catalog import PARAMETERS
 from rarematrix._inputs import InputError
 from rarematrix._paper import catalog
-from rarematrix._problems.ensembles import PARAMETERS
 from rarematrix._problems.questions import Event, Tails
 from rarematrix._workflow.series import Series
 

@@ -6,16 +6,14 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any, TypeVar
 
-from rarematrix import _inputs
+from rarematrix import _catalog, _inputs
+from rarematrix._catalog import KERNELS, MATRIX_KEYS, METHODS, OWN_KEYS, PARAMETERS
 from rarematrix._inputs import InputError
-from rarematrix._methods import KERNELS, METHODS
-from rarematrix._problems import ensembles, statistics
-from rarematrix._problems.ensembles.base import MATRIX_KEYS, OWN_KEYS
 from rarematrix._problems.functions import loading
 from rarematrix._problems.questions import TAILS
 from rarematrix._workflow import own_files, subject, values
 
-_SCALARS = tuple(name for name in ensembles.PARAMETERS if name != "gamma")
+_SCALARS = tuple(name for name in PARAMETERS if name != "gamma")
 """The parameters of ensembles that take one value in a series; gamma takes a list."""
 _SHARED = (
     *("ensemble", *OWN_KEYS, "gamma", *_SCALARS, "statistic", "method", "kernel"),
@@ -84,11 +82,9 @@ class Series:
         """Refuse a size at which the ensemble does not exist for one of the gammas."""
         if self.own_size not in (None, size):
             raise InputError(f"the given matrix has {self.own_size} rows, not {size}")
-        if self.ensemble not in ensembles.BUILT_IN:
-            return
         given = {key: self.question.get(key) for key in _SCALARS}
         for gamma in self.gammas:
-            ensembles.BUILT_IN[self.ensemble].values(size, given | {"gamma": gamma})
+            _catalog.values(self.ensemble, size, given | {"gamma": gamma})
 
 
 def parse(section: str, name: str, entry: Mapping[str, Any]) -> Series:
@@ -149,7 +145,7 @@ def _question(section: str, where: str, entry: Mapping[str, Any]) -> dict[str, f
     if loading.names_a_function(statistic):
         question["statistic"] = own_files.portable_function(statistic, f"{where}.statistic")
     else:
-        question["statistic"] = statistics.resolve(statistic, f"{where}.statistic").name
+        question["statistic"] = _catalog.statistic(statistic, f"{where}.statistic")
     if section == "densities":
         question["depth"] = _inputs.depth(entry.get("depth", 1e-15), f"{where}.depth")
         question["tail"] = _inputs.choice(f"{where}.tail", entry.get("tail", "both"), TAILS)

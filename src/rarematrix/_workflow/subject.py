@@ -8,9 +8,8 @@ from typing import Any
 
 import rarematrix
 from rarematrix import _inputs
+from rarematrix._catalog import ENSEMBLES, MATRIX_KEYS, OWN_KEYS, PARAMETERS
 from rarematrix._inputs import InputError
-from rarematrix._problems import ensembles
-from rarematrix._problems.ensembles.base import MATRIX_KEYS, OWN_KEYS
 from rarematrix._problems.functions import loading
 from rarematrix._workflow import own_files
 
@@ -41,11 +40,11 @@ def parse(where: str, name: str, entry: Mapping[str, Any]) -> Subject:
     if own_files.is_ensemble_file(given):
         block, folder = _inputs.read_yaml(given), Path(given).parent
     elif not (block or is_function):
-        return Subject(_inputs.choice(f"{where}.ensemble", given, ensembles.BUILT_IN))
+        return Subject(_inputs.choice(f"{where}.ensemble", given, ENSEMBLES))
 
-    if name in ensembles.BUILT_IN:
+    if name in ENSEMBLES:
         raise InputError(f"{where}: {name!r} is a built-in ensemble; give yours another name")
-    for key in ensembles.PARAMETERS:
+    for key in PARAMETERS:
         if key in entry:
             raise InputError(
                 f"{where}.{key}: an own ensemble has no use for {entry[key]!r}; remove it"
@@ -63,7 +62,7 @@ def _of_laws(name: str, block: Mapping[str, Any], folder: Path) -> Subject:
     named = own_files.matrix_files(block)
     files = {key: own_files.portable(file, folder) for key, file in named.items()}
     block = {**block, **files, "name": name}
-    size = ensembles.resolve(rarematrix.Ensemble.from_mapping(block, name)).own_size()
+    size = rarematrix.Ensemble.from_mapping(block, name)._definition().own_size()
     if len(json.dumps([block.get(key) for key in MATRIX_KEYS])) > MAX_TEXT:
         raise InputError("mean and scale are too long to write out; name a file, as mean: web.csv")
     return Subject(name, json.dumps(block, sort_keys=True), tuple(files.values()), size)

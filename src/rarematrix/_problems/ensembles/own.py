@@ -11,12 +11,13 @@ from typing import Any
 
 import numpy as np
 
+from rarematrix._catalog import MATRIX_KEYS, OWN_KEYS, Values
 from rarematrix._inputs import MAX_SIZE, InputError, boolean, check_keys, number
 from rarematrix._kernel.arrays import Floats
 from rarematrix._kernel.law import Law
 from rarematrix._kernel.model import Form, Model
-from rarematrix._problems import laws
-from rarematrix._problems.ensembles.base import MATRIX_KEYS, OWN_KEYS, Definition, Values
+from rarematrix._problems import laws, matrix_files
+from rarematrix._problems.ensembles.base import Definition
 from rarematrix._problems.laws.parsing import LARGEST_SCALE
 
 
@@ -86,8 +87,6 @@ def _is_path(given: object) -> bool:
 
 
 def _number_or_matrix(key: str, given: Any, symmetric: bool) -> Floats:
-    from rarematrix._problems import matrix_files
-
     if _is_path(given):
         return matrix_files.read_matrix(key, given, symmetric)
     if isinstance(given, str | numbers.Real):

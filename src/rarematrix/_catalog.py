@@ -1,0 +1,142 @@
+"""What can be asked for by name: ensembles with their parameters, statistics and methods.
+
+These are plain tables. The command line and the Snakefile check names and limits against them
+without starting NumPy.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+from rarematrix._inputs import MAX_SIZE, InputError, choice, positive, whole
+
+Values = Mapping[str, float]
+"""The checked parameters of an ensemble, by name."""
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """A positive number that an ensemble takes: a keyword, a flag and a key of a series."""
+
+    meaning: str
+    default: float | None = None
+
+
+PARAMETERS = {
+    "gamma": Parameter("mean number of nonzero entries in a row"),
+    "aspect": Parameter("ratio M / N of columns to rows", 1.0),
+    "sigma": Parameter("standard deviation of an interaction", 1.0),
+    "connectance": Parameter("share of nonzero interactions", 1.0),
+}
+
+MATRIX_KEYS = ("mean", "scale")
+OWN_KEYS = ("diagonal", "off_diagonal", "symmetric", *MATRIX_KEYS)
+"""The keys that describe an own ensemble, in a file or in a series."""
+
+
+def _is_whole(count: float) -> bool:
+    return abs(count - round(count)) < 1e-9
+
+
+def _fits_in_a_row(size: int, values: Values) -> None:
+    if values["gamma"] > size:
+        raise InputError(
+            f"gamma: {values['gamma']:g} nonzero entries do not fit in a row of {size}; "
+            "lower gamma or raise the size"
+        )
+
+
+def _whole_pairs(size: int, values: Values) -> None:
+    count = (values["gamma"] - 1) * size / 2
+    if count < 0 or not _is_whole(count):
+        raise InputError(
+            f"gamma: {values['gamma']:g} at size {size} gives (gamma - 1) N / 2 = {count:g} pairs; "
+            "choose a gamma of at least 1 and a size that make this a whole number"
+        )
+
+
+def _whole_columns(size: int, values: Values) -> None:
+    count = values["aspect"] * size
+    if not size <= count <= 4 * MAX_SIZE or not _is_whole(count):
+        raise InputError(
+            f"aspect: {values['aspect']:g} at size {size} gives M = {count:g} columns; "
+            f"choose it so that M is a whole number from N to {4 * MAX_SIZE}"
+        )
+
+
+def _is_a_share(size: int, values: Values) -> None:
+    if values["connectance"] > 1:
+        raise InputError(f"connectance: {values['connectance']:g} is a share; give at most 1")
+
+
+@dataclass(frozen=True)
+class Family:
+    """What is known of an ensemble before any matrix is made."""
+
+    parameters: tuple[str, ...] = ()
+    limits: tuple[Callable[[int, Values], None], ...] = ()
+    """Each refuses the values for which the ensemble does not exist at a size."""
+    on_spectrum: bool = False
+    """Whether the joint density of its eigenvalues is known."""
+
+
+ENSEMBLES = {
+    "goe": Family(on_spectrum=True),
+    "uniform": Family(),
+    "sparse-fixed": Family(("gamma",), (_fits_in_a_row, _whole_pairs)),
+    "sparse-bernoulli": Family(("gamma",), (_fits_in_a_row,)),
+    "gue": Family(on_spectrum=True),
+    "wishart": Family(("aspect",), (_whole_columns,), on_spectrum=True),
+    "wishart-complex": Family(("aspect",), (_whole_columns,), on_spectrum=True),
+    "ginibre": Family(),
+    "may": Family(("sigma", "connectance"), (_is_a_share,)),
+}
+
+STATISTICS = {
+    "largest": True,
+    "smallest": True,
+    "radius": True,
+    "gap": True,
+    "spacing": True,
+    "ipr": False,
+    "condition": True,
+}
+"""Each with whether it depends on the eigenvalues of a Hermitian matrix alone."""
+
+METHODS = ("fast", "paper", "simple", "growth")
+
+KERNELS = ("spectrum", "entries")
+"""What a chain can walk on."""
+
+PROPOSALS = ("independent", "random-walk")
+"""The paper's two ways of proposing an entry."""
+
+
+def values(ensemble: str, size: int, given: Mapping[str, object]) -> dict[str, float]:
+    """The checked parameters at one size. None stands for one that was not given.
+
+    An ensemble that is not in the table takes none.
+    """
+    family = ENSEMBLES.get(ensemble, Family())
+    for key, value in given.items():
+        if value is not None and key not in family.parameters:
+            raise InputError(f"{key}: {value!r} does not apply to {ensemble}; leave it out")
+    found = {}
+    for key in family.parameters:
+        value = PARAMETERS[key].default if given.get(key) is None else given[key]
+        if value is None:
+            raise InputError(f"{ensemble} needs {key}, the {PARAMETERS[key].meaning}")
+        found[key] = positive(key, value)
+    for limit in family.limits:
+        limit(size, found)
+    return found
+
+
+def statistic(text: object, key: str = "statistic") -> str:
+    """The one spelling of a name such as ``Gap``, ``largest:3`` or ``largest:1``."""
+    if not isinstance(text, str) or ":" not in text:
+        return choice(key, text, STATISTICS)
+    given, _, count = text.partition(":")
+    if (name := choice(key, given, STATISTICS)) not in ("largest", "smallest"):
+        raise InputError(f"{key}: {text!r} has a number, which only largest and smallest take")
+    rank = whole(f"{key} (the K of {given.strip()}:K)", count, 1, MAX_SIZE)
+    return name if rank == 1 else f"{name}:{rank}"

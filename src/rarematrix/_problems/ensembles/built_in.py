@@ -1,0 +1,126 @@
+"""The ensembles that have a name. Their parameters and limits stand in `_catalog`."""
+
+import math
+from dataclasses import replace
+
+from rarematrix._catalog import Values
+from rarematrix._kernel.law import Law
+from rarematrix._kernel.model import Form, Gas, Model
+from rarematrix._problems.ensembles.base import Definition
+from rarematrix._problems.laws import diluted, discrete, normal, uniform
+
+
+class Wigner(Definition):
+    """Dense Hermitian matrices with independent entries."""
+
+    def definite_depth(self, size: int) -> float:
+        return size**2 / 4
+
+
+class Goe(Wigner):
+    """Symmetric and normal, with variance 1 on the diagonal and 1/2 off it."""
+
+    name = "goe"
+
+    def model(self, size: int, values: Values) -> Model:
+        return Model(size, size, normal(1), normal(math.sqrt(0.5)))
+
+    def gas(self, size: int, values: Values) -> Gas:
+        return Gas(size, beta=1)
+
+
+class Uniform(Wigner):
+    """Symmetric and uniform, with the variances of the GOE."""
+
+    name = "uniform"
+
+    def model(self, size: int, values: Values) -> Model:
+        on, off = math.sqrt(3), math.sqrt(1.5)
+        return Model(size, size, uniform(-on, on), uniform(-off, off))
+
+
+class SparseFixed(Definition):
+    """Diagonal -1, and standard normal pairs that bring the nonzero entries to gamma N."""
+
+    name = "sparse-fixed"
+
+    def model(self, size: int, values: Values) -> Model:
+        off, pairs = replace(normal(1), has_atom=True), round((values["gamma"] - 1) * size / 2)
+        return Model(size, size, discrete([-1]), off, pairs=pairs)
+
+
+class SparseBernoulli(Definition):
+    """Each entry is standard normal with probability gamma / N, and otherwise zero."""
+
+    name = "sparse-bernoulli"
+
+    def model(self, size: int, values: Values) -> Model:
+        law = diluted(normal(1), values["gamma"] / size)
+        return Model(size, size, law, law)
+
+    def negative_diagonal(self, size: int, values: Values) -> tuple[Law, float]:
+        return replace(normal(1), upper=0.0), size * math.log(values["gamma"] / (2 * size))
+
+
+class Gue(Definition):
+    """Hermitian, with a density proportional to exp(-tr H^2)."""
+
+    name = "gue"
+
+    def model(self, size: int, values: Values) -> Model:
+        return Model(size, size, normal(math.sqrt(0.5)), normal(0.5), Form.HERMITIAN)
+
+    def gas(self, size: int, values: Values) -> Gas:
+        return Gas(size, beta=2)
+
+    def definite_depth(self, size: int) -> float:
+        return size**2 / 2
+
+
+class Wishart(Definition):
+    """G G*, with G normal and N x M, and E|g|^2 = 1."""
+
+    name = "wishart"
+    parts = 1
+    """Real numbers in an entry of G."""
+
+    def model(self, size: int, values: Values) -> Model:
+        law, columns = normal(math.sqrt(1 / self.parts)), round(values["aspect"] * size)
+        form = Form.FACTOR if self.parts == 1 else Form.COMPLEX_FACTOR
+        return Model(size, self.parts * columns, law, law, form, degree=2)
+
+    def gas(self, size: int, values: Values) -> Gas:
+        return Gas(size, beta=self.parts, samples=round(values["aspect"] * size))
+
+
+class WishartComplex(Wishart):
+    name = "wishart-complex"
+    parts = 2
+
+
+class Ginibre(Definition):
+    """Real, with N^2 independent standard normal entries."""
+
+    name = "ginibre"
+
+    def model(self, size: int, values: Values) -> Model:
+        return Model(size, size, normal(1), normal(1), Form.GENERAL)
+
+
+class May(Definition):
+    """May's random ecosystem: diagonal -1, and normal interactions between some species."""
+
+    name = "may"
+
+    def model(self, size: int, values: Values) -> Model:
+        law = diluted(normal(values["sigma"]), values["connectance"])
+        return Model(size, size, discrete([-1]), law, Form.GENERAL)
+
+
+BUILT_IN: dict[str, Definition] = {
+    each.name: each
+    for each in (
+        Goe(), Uniform(), SparseFixed(), SparseBernoulli(), Gue(), Wishart(), WishartComplex(),
+        Ginibre(), May(),
+    )
+}  # fmt: skip
