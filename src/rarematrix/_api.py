@@ -11,6 +11,7 @@ from rarematrix._catalog import PARAMETERS
 from rarematrix._cores import one_blas_thread
 from rarematrix._inputs import suggestion
 from rarematrix._kernel.arrays import Matrix
+from rarematrix._methods.registry import fitted
 from rarematrix._methods.settings import Settings
 from rarematrix._problems.ensembles.own import Ensemble
 from rarematrix._problems.problem import pose
@@ -88,7 +89,7 @@ def probability(
     ).checked()  # fmt: skip
     with one_blas_thread():
         problem = pose(ensemble, size, parameters, statistic, event, settings.kernels)
-        return building.probability(problem, settings.fitted(problem))
+        return building.probability(problem, fitted(settings, problem))
 
 
 def density(
@@ -129,7 +130,7 @@ def density(
     ).checked()  # fmt: skip
     with one_blas_thread():
         problem = pose(ensemble, size, parameters, statistic, tails, settings.kernels)
-        return building.density(problem, settings.fitted(problem))
+        return building.density(problem, fitted(settings, problem))
 
 
 def _check_keywords(function: Callable[..., object], given: Mapping[str, object]) -> None:

@@ -102,14 +102,6 @@ STATISTICS = {
 }
 """Each with whether it depends on the eigenvalues of a Hermitian matrix alone."""
 
-METHODS = ("fast", "paper", "simple", "growth")
-
-KERNELS = ("spectrum", "entries")
-"""What a chain can walk on."""
-
-PROPOSALS = ("independent", "random-walk")
-"""The paper's two ways of proposing an entry."""
-
 
 def values(ensemble: str, size: int, given: Mapping[str, object]) -> dict[str, float]:
     """The checked parameters at one size. None stands for one that was not given.

@@ -12,8 +12,9 @@ from typing import Any, NoReturn
 
 import rarematrix
 from rarematrix import _files
-from rarematrix._catalog import ENSEMBLES, KERNELS, METHODS, PARAMETERS, PROPOSALS, STATISTICS
+from rarematrix._catalog import ENSEMBLES, PARAMETERS, STATISTICS
 from rarematrix._inputs import InputError, suggestion
+from rarematrix._methods import KERNELS, METHODS, PROPOSALS
 from rarematrix._problems.questions import TAILS
 from rarematrix._workflow.layout import lay_out
 

@@ -18,6 +18,6 @@ class Tail(IntEnum):
         return 0 if self is Tail.LOWER else -1
 
     @property
-    def inward(self) -> slice:
+    def inward(self) -> "slice[None, None, int]":
         """Orders an ascending sequence from this tail's end to the other, and back."""
         return slice(None, None, -self.value)

@@ -9,8 +9,9 @@ from growth_cases import graph, grow, ln_cliques
 from scipy import stats
 
 from rarematrix import Ensemble
+from rarematrix._methods.checks import weights
 from rarematrix._methods.growth import guards, run
-from rarematrix._methods.growth.estimate import Populations
+from rarematrix._methods.populations import Populations
 
 COUNTS = np.tile([100] * 7 + [400], 3)
 
@@ -23,17 +24,17 @@ def populations(scatter=0.4, effective=30.0, lift=0.0):
 
 def test_healthy_populations_pass():
     found = populations()
-    assert not guards.uneven(found) and not guards.depends_on_count(found)
+    assert not weights.uneven(found) and not weights.depends_on_count(found)
     assert not guards.missed(found, "cliques", -51, [math.exp(-1)] * 24)
 
 
 def test_sick_populations_do_not():
-    assert "scatters" in guards.uneven(populations(scatter=1.2))
-    assert "carry them" in guards.uneven(populations(effective=4))
+    assert "scatters" in weights.uneven(populations(scatter=1.2))
+    assert "carry them" in weights.uneven(populations(effective=4))
     dead = populations()
     dead.ln_p[0] = -np.inf
-    assert "died out" in guards.uneven(dead)
-    assert "depends on the population" in guards.depends_on_count(populations(lift=0.8))
+    assert "died out" in weights.uneven(dead)
+    assert "depends on the population" in weights.depends_on_count(populations(lift=0.8))
     assert "cliques were missed" in guards.missed(populations(), "cliques", -51, [0] * 24)
 
 
@@ -55,7 +56,7 @@ def test_populations_that_lose_the_complete_graph_are_found_out(monkeypatch, law
         return absorb(self, population, *rest)
 
     monkeypatch.setattr(run.Production, "absorb", losing)
-    monkeypatch.setattr(guards, "uneven", lambda found: "")
+    monkeypatch.setattr(weights, "uneven", lambda found: "")
     for name, value in {"RETRIES": 0, "FEWEST_DISCRETE": 16, "PILOT_COUNT": 64}.items():
         monkeypatch.setattr(run, name, value)
     result = grow(Ensemble(0, law), 22, statistic="smallest", above=-1.2)

@@ -10,7 +10,8 @@ from scipy import stats
 
 from rarematrix import Ensemble, InputError, exact, probability
 from rarematrix._kernel.moves import Moves
-from rarematrix._methods.multicanonical import mix, single_entry
+from rarematrix._methods.checks import single_entry
+from rarematrix._methods.multicanonical import mix
 from rarematrix._problems.ensembles import resolve
 
 

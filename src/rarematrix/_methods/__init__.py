@@ -1,42 +1,29 @@
 """The methods, each a `Run` behind one interface, and the driver that serves any of them.
 
-This file imports no NumPy.
+This file is their plain table, and imports nothing that a Snakefile cannot afford.
 """
 
-from __future__ import annotations
+from typing import NamedTuple
 
-from pkgutil import resolve_name
-from typing import TYPE_CHECKING
 
-if TYPE_CHECKING:
-    from rarematrix._methods.base import Estimate, Run
+class Method(NamedTuple):
+    kernels: tuple[str, ...] = ("entries",)
+    """Those that it runs on, in order of preference."""
+    options: tuple[str, ...] = ()
+    """The settings that only this method takes."""
+    quicker: tuple[str, ...] = ()
+    """The methods that a long run on the entries suggests, where they serve."""
+
 
 METHODS = {
-    "fast": "multicanonical.fast:Fast",
-    "paper": "multicanonical.paper:Paper",
-    "simple": "multicanonical.simple:Simple",
-    "growth": "growth.run:Growth",
+    "fast": Method(("spectrum", "entries"), quicker=("growth",)),
+    "paper": Method(options=("range", "bins", "proposal"), quicker=("growth", "fast")),
+    "simple": Method(("entries", "spectrum"), quicker=("growth", "fast")),
+    "growth": Method(),
 }
-"""The class of each method."""
-
-ESTIMATES = {
-    "histograms": "multicanonical.histogram:Histogram",
-    "populations": "growth.estimate:Populations",
-}
-"""The class of each kind of estimate, by the key under which a saved result holds them."""
 
 KERNELS = ("spectrum", "entries")
 """What a chain can walk on."""
 
 PROPOSALS = ("independent", "random-walk")
 """The paper's two ways of proposing an entry."""
-
-
-def method(name: str) -> type[Run]:
-    found: type[Run] = resolve_name(f"{__name__}.{METHODS[name]}")
-    return found
-
-
-def estimate(key: str) -> type[Estimate]:
-    found: type[Estimate] = resolve_name(f"{__name__}.{ESTIMATES[key]}")
-    return found

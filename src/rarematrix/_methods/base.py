@@ -11,6 +11,7 @@ import numpy as np
 from rarematrix._kernel.arrays import Counts, Floats
 from rarematrix._methods.settings import Settings
 from rarematrix._problems.problem import Problem
+from rarematrix._tail import Tail
 
 DEFAULT_STEPS = 10**12
 """The budget of one replica: several hours on the Householder kernel."""
@@ -30,12 +31,16 @@ class Estimate(ABC):
     """
 
     stored_as: ClassVar[str]
-    """Its key in `ESTIMATES`."""
+    """The key under which a saved result holds it."""
 
     @classmethod
     @abstractmethod
     def pooled(cls, replicas: Sequence[Self], cut: float, side: int) -> tuple[float, float]:
         """ln P(statistic is beyond the cut) and its error, or NaNs outside what was sampled."""
+
+    def furthest(self, side: Tail) -> float:
+        """The last threshold in this tail for which it knows ln P."""
+        raise NotImplementedError
 
     @classmethod
     def by_size(cls, replicas: Sequence[Self]) -> tuple[Counts, Floats, Floats] | None:
@@ -73,6 +78,24 @@ class Progress:
 
 
 @dataclass(frozen=True)
+class Opinion:
+    """A second method's ln P beside the run's own. The field names are stored."""
+
+    method: str
+    ln_p: float
+    error: float
+    own_ln_p: float
+    own_error: float
+    reason: str
+    """Why the second method did not converge, or an empty string."""
+
+    @property
+    def excess(self) -> float:
+        """Standard errors by which it lies above the run's own value, or NaN."""
+        return (self.ln_p - self.own_ln_p) / math.hypot(self.error, self.own_error)
+
+
+@dataclass(frozen=True)
 class Outcome:
     """The end of a run, as the kernel sees it. An empty reason means that it converged."""
 
@@ -83,8 +106,22 @@ class Outcome:
     entries: Floats
     """Matrices from the event, as `Problem.matrix` takes them."""
     builds: tuple[str, ...]
-    went_over: str = ""
-    """The method that finished it, if that is not the one that began it."""
+    method: str = ""
+    """The one that finished it."""
+    note: str = ""
+    opinions: tuple[Opinion, ...] = ()
+    """What a second method found, in each tail where it was asked."""
+
+    def beyond(self, cut: float, side: Tail) -> tuple[float, float]:
+        """ln P(statistic is beyond the cut) and its error, or NaNs."""
+        if self.estimate is None:
+            return math.nan, math.nan
+        return self.estimate.pooled([self.estimate], cut, side)
+
+    def furthest(self, problem: Problem, side: Tail) -> float:
+        """The event's threshold, or the last one in this tail for which a density has ln P."""
+        assert self.estimate
+        return self.estimate.furthest(side) if problem.cut is None else problem.cut
 
 
 class Run(ABC):
@@ -93,15 +130,6 @@ class Run(ABC):
     Work can be cut into calls of `advance` anywhere without changing a bit, so time decides only
     when Python gets a turn, never the result.
     """
-
-    options: ClassVar[tuple[str, ...]] = ()
-    """The settings that only this method takes."""
-    kernels: ClassVar[tuple[str, ...]] = ("entries",)
-    """Those that it runs on, in order of preference."""
-    quicker: ClassVar[tuple[str, ...]] = ()
-    """The methods that a long run on the entries suggests, where they serve."""
-    successor: ClassVar[str] = ""
-    """The method that takes over, where it serves, if this one gets stuck."""
 
     def __init__(self, problem: Problem, settings: Settings, seed: np.random.SeedSequence) -> None:
         """``settings`` are those of one replica."""

@@ -1,25 +1,26 @@
 """The whole state of a run's replicas, saved and restored bit for bit."""
 
-from __future__ import annotations
-
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 from rarematrix import _files, _storage
 from rarematrix._inputs import InputError
 from rarematrix._problems.identity import differences, in_words
-
-if TYPE_CHECKING:
-    from rarematrix._methods.base import Run
 
 
 class ForeignState(Exception):
     """A run has found that a state is not of its own problem. The message says why."""
 
 
-def _read(path: str | os.PathLike[str]) -> dict[str, Any] | None:
+class Resumable(Protocol):
+    def state(self) -> dict[str, Any]: ...
+
+    def restore(self, state: dict[str, Any]) -> None: ...
+
+
+def read(path: str | os.PathLike[str]) -> dict[str, Any] | None:
     if _files.is_stream(path):
         raise InputError(f"checkpoint: nothing can be read back from {path}; name a plain file")
     if not os.path.exists(path):
@@ -27,12 +28,6 @@ def _read(path: str | os.PathLike[str]) -> dict[str, Any] | None:
     content = _storage.read(path, "checkpoint")
     content["settings"].setdefault("kernel", "entries")  # Release 0.1.0 had no other.
     return content
-
-
-def stored_identity(path: str | os.PathLike[str]) -> dict[str, Any]:
-    """That of the runs in a file, or nothing if there is no file yet."""
-    content = _read(path)
-    return dict(content["settings"]) if content else {}
 
 
 @dataclass(frozen=True)
@@ -43,14 +38,12 @@ class Checkpoint:
     identity: dict[str, Any]
     """Everything that decides the runs: all settings but the error and the budget."""
 
-    def save(self, runs: Sequence[Run]) -> None:
+    def save(self, runs: Sequence[Resumable]) -> None:
         content = {"settings": self.identity, "runs": [run.state() for run in runs]}
         _storage.write(self.path, "checkpoint", content)
 
-    def resume(self, runs: Sequence[Run]) -> None:
-        """Put the runs where the file left them, if there is a file."""
-        if (content := _read(self.path)) is None:
-            return
+    def resume(self, runs: Sequence[Resumable], content: dict[str, Any]) -> None:
+        """Put the runs where the file with this content left them."""
         stored = content["settings"]
         if other := [
             f"{key} {stored.get(key)!r}, not {self.identity.get(key)!r}"

@@ -12,10 +12,10 @@ from typing import Any
 import numpy as np
 
 from rarematrix import _cores
-from rarematrix._methods import relay
 from rarematrix._methods.base import Outcome, Run
 from rarematrix._methods.checkpoint import Checkpoint
 from rarematrix._methods.progress import Display
+from rarematrix._methods.replica import Replica
 from rarematrix._methods.settings import Settings
 from rarematrix._problems.problem import Problem
 
@@ -27,7 +27,7 @@ def sample(problem: Problem, settings: Settings, identity: dict[str, Any]) -> li
     """Run each replica of the method that the settings name."""
     each = settings.of_one_replica()
     runs = [
-        relay.start(problem, each, np.random.SeedSequence(settings.seed, spawn_key=[replica]))
+        Replica(problem, each, np.random.SeedSequence(settings.seed, spawn_key=[replica]))
         for replica in range(settings.replicas)
     ]
     checkpoint = None
@@ -35,7 +35,8 @@ def sample(problem: Problem, settings: Settings, identity: dict[str, Any]) -> li
         chains = {"seed": settings.seed, "replicas": settings.replicas, "matrices": each.matrices}
         chains["kernel"] = problem.kernel
         checkpoint = Checkpoint(settings.checkpoint, settings.checkpoint_every, identity | chains)
-        checkpoint.resume(runs)
+        if settings.stored:
+            checkpoint.resume(runs, settings.stored)
     # Again, for starting the runs may have loaded another BLAS.
     with _cores.one_blas_thread(), Display(runs, settings) as display:
         _complete(runs, checkpoint, display)

@@ -11,8 +11,9 @@ from typing import Self
 import numpy as np
 
 from rarematrix import _cores
-from rarematrix._methods import method
+from rarematrix._methods import METHODS
 from rarematrix._methods.base import Progress, Run, average
+from rarematrix._methods.registry import RUNS
 from rarematrix._methods.settings import Settings
 from rarematrix._problems.problem import Problem
 
@@ -125,8 +126,8 @@ class Display:
 
 def quicker(problem: Problem, settings: Settings) -> list[str]:
     """Ways to get the answer sooner, the most telling first."""
-    others = method(settings.method).quicker
-    ways = [f"method={name}" for name in others if not method(name).refusal(problem)]
+    others = METHODS[settings.method].quicker
+    ways = [f"method={name}" for name in others if not RUNS[name].refusal(problem)]
     model = problem.model
     if not model.gas and problem.ensemble.gas(problem.size, problem.parameters):
         if problem.statistic.of_eigenvalues:

@@ -10,8 +10,8 @@ from dataclasses import replace
 import numpy as np
 
 from rarematrix._kernel.law import Kind
-from rarematrix._methods import method
 from rarematrix._methods.base import Outcome, Run
+from rarematrix._methods.registry import RUNS
 
 SHALLOW = 15.0
 """Above ln P = -15 the walker still meets, now and then, any kind of matrix that matters."""
@@ -31,11 +31,11 @@ def objection(run: Run, found: Outcome, seed: np.random.SeedSequence) -> str:
     ln_p, error = found.estimate.pooled([found.estimate], problem.cut, problem.sides[0])
     if ln_p > -SHALLOW:
         return ""
-    kind = method(run.successor)
+    kind = RUNS["growth"]
     if kind.refusal(problem):
         return ""
     budget = max(found.steps, LEAST_STEPS)
-    settings = replace(run.settings, method=run.successor, error=0.2, max_steps=budget, matrices=0)
+    settings = replace(run.settings, method="growth", error=0.2, max_steps=budget, matrices=0)
     other = kind(problem, kind.settled(problem, settings), seed)
     while not other.over:
         other.advance(16)
@@ -46,6 +46,6 @@ def objection(run: Run, found: Outcome, seed: np.random.SeedSequence) -> str:
     if abs(value - ln_p) <= DISAGREEMENT * math.hypot(error, spread):
         return ""
     return (
-        f"method {run.successor} finds ln P = {value:.2f} +- {spread:.2f}: one of the two has "
+        f"method growth finds ln P = {value:.2f} +- {spread:.2f}: one of the two has "
         "missed a kind of matrix, most likely the one with the lower value"
     )

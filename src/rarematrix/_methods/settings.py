@@ -10,11 +10,8 @@ import numpy as np
 
 from rarematrix import _inputs
 from rarematrix._inputs import InputError
-from rarematrix._methods import KERNELS, METHODS, checkpoint, method
+from rarematrix._methods import KERNELS, METHODS, checkpoint
 from rarematrix._problems.problem import Problem
-
-MAX_KEPT_ENTRIES = 4_000_000
-"""Numbers in the matrices of one result: 32 MB, and twice that while sampling."""
 
 SEED_BITS = 48
 """A spreadsheet, or a column of floats, keeps such a seed exactly."""
@@ -38,6 +35,8 @@ class Settings:
     checkpoint: str | os.PathLike[str] | None
     checkpoint_every: float
     progress: bool | None
+    stored: dict[str, Any] | None = None
+    """Once checked, what the checkpoint holds, if it exists."""
 
     def checked(self) -> "Settings":
         """The same with every value converted, for they may have come as text.
@@ -45,21 +44,26 @@ class Settings:
         A kernel or a seed that was left open is that of the checkpoint, if there is one.
         """
         name = _inputs.choice("method", self.method, METHODS)
-        self._refuse_foreign_options(name)
+        for other, each in METHODS.items():
+            if other != name and any(getattr(self, key) is not None for key in each.options):
+                listed = f"{', '.join(each.options[:-1])} and {each.options[-1]}"
+                raise InputError(f"{listed} belong to method {other}, not {name}")
         kernel, seed, steps = self.kernel, self.seed, self.max_steps
         if kernel is not None:
             kernel = _inputs.choice("kernel", kernel, KERNELS)
-            if kernel not in method(name).kernels:
+            if kernel not in METHODS[name].kernels:
                 raise InputError(f"kernel: method {name} cannot use the {kernel}; leave it out")
-        if self.checkpoint is not None and (stored := checkpoint.stored_identity(self.checkpoint)):
-            seed = stored.get("seed") if seed is None else seed
+        if stored := None if self.checkpoint is None else checkpoint.read(self.checkpoint):
+            earlier = stored["settings"]
+            seed = earlier.get("seed") if seed is None else seed
             # If the checkpoint is of another problem, that is what the message should say.
-            resumed = stored["kernel"] == "entries" and stored.get("method") == name
+            resumed = earlier["kernel"] == "entries" and earlier.get("method") == name
             kernel = kernel or ("entries" if resumed else None)
         return replace(
             self,
             method=name,
             kernel=kernel,
+            stored=stored,
             error=_inputs.standard_error(self.error),
             seed=_whole_seed(seed),
             max_steps=None if steps is None else _inputs.whole("max_steps", steps, 1, 10**18),
@@ -71,26 +75,7 @@ class Settings:
     @property
     def kernels(self) -> tuple[str, ...]:
         """Those that may be used, in order of preference."""
-        return (self.kernel,) if self.kernel else method(self.method).kernels
-
-    def fitted(self, problem: Problem) -> "Settings":
-        """Checked settings, further checked against the problem and completed for it."""
-        if refusal := method(self.method).refusal(problem):
-            raise InputError(f"method: {refusal}")
-        model = problem.model
-        entries = max(model.rows * model.columns, math.prod(model.shape))
-        most = max(min(MAX_KEPT_ENTRIES // entries, 100_000), 16)
-        matrices = _inputs.whole("matrices", self.matrices, 0, most)
-        return method(self.method).settled(problem, replace(self, matrices=matrices))
-
-    def _refuse_foreign_options(self, name: str) -> None:
-        if self.range is None and self.bins is None and self.proposal is None:
-            return
-        for other in METHODS:
-            options = method(other).options
-            if other != name and any(getattr(self, key) is not None for key in options):
-                listed = f"{', '.join(options[:-1])} and {options[-1]}"
-                raise InputError(f"{listed} belong to method {other}, not {name}")
+        return (self.kernel,) if self.kernel else METHODS[self.method].kernels
 
     def of_one_replica(self) -> "Settings":
         """R replicas with sqrt(R) times the error give the error that was asked for."""

@@ -11,6 +11,7 @@ import pandas as pd
 from rarematrix import Density, Probability
 from rarematrix._paper import references, schema
 from rarematrix._results.result import pooled
+from rarematrix._tail import Tail
 
 _SPECTRUM_BINS = 16
 """A few eigenvalues of each matrix fall in a bin, which smooths out their rigid spacing."""
@@ -104,7 +105,7 @@ def _bins(run: Density, series: str) -> Iterator[dict[str, object]]:
     for lower, upper, value, error in bins.tolist():
         reference = references.ln_density(run.ensemble, run.statistic, run.size, lower, upper)
         # Exactly on the edge: the public methods look just beside it, and search the trace.
-        below, above = (pooled(run._estimates, upper, side) for side in (-1, 1))
+        below, above = (pooled(run._estimates, upper, side) for side in Tail)
         side, (ln_tail, ln_tail_error) = ("below", below) if below < above else ("above", above)
         yield common | {
             "lower": lower,

@@ -77,10 +77,9 @@ def _sampled_fields(
 ) -> dict[str, Any]:
     """Those that sampling replaces."""
     estimates = [outcome.estimate] if outcome.estimate else []
-    note = f"method {settings.method} got stuck, and the run went over to {outcome.went_over}"
     return {
-        "method": outcome.went_over or settings.method,
-        "note": note if outcome.went_over else "",
+        "method": outcome.method,
+        "note": outcome.note,
         "error": settings.of_one_replica().error,
         "reason": outcome.reason,
         "steps": outcome.steps,

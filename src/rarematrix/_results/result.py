@@ -10,11 +10,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from rarematrix import _methods, _storage
+from rarematrix import _storage
 from rarematrix._inputs import InputError, number
 from rarematrix._kernel.arrays import Counts, Floats, Matrix
 from rarematrix._methods.base import Estimate, average
 from rarematrix._methods.multicanonical.histogram import Histogram
+from rarematrix._methods.registry import ESTIMATES
 from rarematrix._problems.questions import Event, strict_cut
 from rarematrix._results import text
 from rarematrix._tail import Tail
@@ -300,9 +301,7 @@ def load(path: str | os.PathLike[str]) -> Probability | Density:
     content = _storage.read(path, "result")
     kind = Probability if content.pop("type") == "probability" else Density
     content["estimates"] = tuple(
-        _methods.estimate(key)(**each)
-        for key in _methods.ESTIMATES
-        for each in content.get(key, ())
+        form(**each) for form in ESTIMATES for each in content.get(form.stored_as, ())
     )
     stored = [each.name for each in fields(kind) if each.name.lstrip("_") in content]
     return kind(**{name: content[name.lstrip("_")] for name in stored})

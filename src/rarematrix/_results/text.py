@@ -5,7 +5,7 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from rarematrix._problems.ensembles import PARAMETERS
+from rarematrix._catalog import PARAMETERS
 
 
 def scientific(ln_p: float, digits: int = 1) -> str:

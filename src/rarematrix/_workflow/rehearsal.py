@@ -2,9 +2,9 @@
 
 import json
 
-from rarematrix import _methods
 from rarematrix._catalog import PARAMETERS
 from rarematrix._inputs import InputError
+from rarematrix._methods import METHODS
 from rarematrix._paper import catalog
 from rarematrix._problems.questions import Event, Tails
 from rarematrix._workflow.series import Series
@@ -30,9 +30,10 @@ def check(where: str, series: Series) -> None:
 
 
 def _pose(series: Series, key: str, name: str, kernel: str | None) -> None:
+    from rarematrix._methods.registry import RUNS
     from rarematrix._problems.problem import pose
 
-    method, asked = _methods.method(name), series.question
+    method, asked = METHODS[name], series.question
     if kernel and kernel not in method.kernels:
         raise InputError(f"kernel: method {name} does not run on the {kernel}; write kernel: null")
     question: Event | Tails
@@ -48,6 +49,6 @@ def _pose(series: Series, key: str, name: str, kernel: str | None) -> None:
         question,
         (kernel,) if kernel else method.kernels,
     )
-    if refusal := method.refusal(problem):
+    if refusal := RUNS[name].refusal(problem):
         cause = refusal if key == "method" else f"{refusal.rpartition('; ')[0]}; remove this key"
         raise InputError(f"{key}: {cause}")

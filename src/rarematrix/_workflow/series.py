@@ -7,8 +7,9 @@ from functools import partial
 from typing import Any, TypeVar
 
 from rarematrix import _catalog, _inputs
-from rarematrix._catalog import KERNELS, MATRIX_KEYS, METHODS, OWN_KEYS, PARAMETERS
+from rarematrix._catalog import MATRIX_KEYS, OWN_KEYS, PARAMETERS
 from rarematrix._inputs import InputError
+from rarematrix._methods import KERNELS, METHODS
 from rarematrix._problems.functions import loading
 from rarematrix._problems.questions import TAILS
 from rarematrix._workflow import own_files, subject, values

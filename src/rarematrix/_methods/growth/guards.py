@@ -9,56 +9,14 @@ from rarematrix._kernel.growth import Grower
 from rarematrix._kernel.growth.model import triangle
 from rarematrix._kernel.law import Kind
 from rarematrix._kernel.model import Model
-from rarematrix._methods import omitted
-from rarematrix._methods.growth.estimate import Populations
-from rarematrix._methods.omitted import NEGLIGIBLE
+from rarematrix._methods.checks.omissions import NEGLIGIBLE
+from rarematrix._methods.checks.weights import SHORTFALL
+from rarematrix._methods.populations import Populations
 
-WIDEST_SCATTER = 0.75
-"""Of one population's ln P. Beyond it, a few dozen of them understate the variance of P."""
-JUDGED = 16
-"""With fewer populations, only grossly uneven weights are held against them."""
-FEWEST_EFFECTIVE = 5
-"""Matrices that must carry the weight at every stage of a typical population."""
-SHORTFALL = 4.0
-"""Standard errors by which an estimate may fall short of what it is compared with."""
 NEAR_WALL = 3e-8
 """A pivot below this share of its diagonal entry leaves an inverse with too few digits."""
 OFTEN_NEAR_WALL = 1e-3
 """Share of such rows. Continuous laws stay a hundred times below it."""
-
-
-def uneven(found: Populations) -> str:
-    ln_p = found.ln_p[:, -1] - found.ln_mean[-1]
-    # A population that carries much of the estimate counts for that much.
-    shares = found.counts * np.exp(ln_p)
-    effective = shares.sum() / (shares / np.maximum(found.effective, 1)).sum()
-    if effective < FEWEST_EFFECTIVE:
-        return f"the weights are too uneven: at one size, {effective:.0f} matrices carry them"
-    if ln_p.min() == -np.inf:
-        return "the weights are too uneven: a population died out"
-    scatter = math.sqrt(np.mean(ln_p**2 * found.counts) / found.counts.min())
-    if scatter > WIDEST_SCATTER * math.sqrt(max(JUDGED / len(ln_p), 1)):
-        return f"the weights are too uneven: ln P scatters by {scatter:.1f} between populations"
-    return ""
-
-
-def depends_on_count(found: Populations) -> str:
-    """Small populations seldom meet what is rare at middle sizes, and so tend to fall short."""
-    large = found.counts > np.median(found.counts)
-    if not large.any():
-        return ""
-    p, counts = np.exp(found.ln_p[:, -1] - found.ln_mean[-1]), found.counts
-    means = [np.average(p[part], weights=counts[part]) for part in (~large, large)]
-    variance = counts @ (p - np.where(large, means[1], means[0])) ** 2 / (len(p) - 2)
-    error = math.sqrt(variance * (1 / counts[large].sum() + 1 / counts[~large].sum()))
-    if means[1] - means[0] > SHORTFALL * error + 2 / counts.sum():
-        return f"P depends on the population: large ones give {means[1] / means[0]:.3g} times more"
-    return ""
-
-
-def cut_off_law(model: Model, found: Populations) -> str:
-    ln_p, error = found.answer
-    return omitted.cut_off_law(model, ln_p + math.log(NEGLIGIBLE * error))
 
 
 def near_wall(share: float) -> str:

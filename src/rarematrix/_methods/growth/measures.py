@@ -6,7 +6,8 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from rarematrix._kernel.arrays import Floats
-from rarematrix._methods.growth.population import Population, effective_count, ln_mean, normalized
+from rarematrix._methods.growth.population import Population
+from rarematrix._methods.populations import effective_count, ln_mean, normalized
 
 BRIDGE_EVENNESS = 0.4
 """Each step of a bridge lowers the last row's wall until the weights are this even."""

@@ -6,37 +6,13 @@ from typing import Any, Self
 
 import numpy as np
 
-from rarematrix._kernel.arrays import Counts, Floats
+from rarematrix._kernel.arrays import Floats
 from rarematrix._kernel.growth import Grower
 from rarematrix._kernel.growth.model import BLOCK, REPORT, Stage, triangle
+from rarematrix._methods.populations import ln_mean, normalized, systematic
 
 COPIED_AT_ONCE = 2**19
 """Numbers in a temporary copy: 4 MB."""
-
-
-def ln_mean(ln_values: Floats) -> Floats:
-    """ln of the mean of each column. SciPy's logsumexp costs as much as a small stage."""
-    peak = np.maximum(ln_values.max(axis=0), -1e300)
-    with np.errstate(divide="ignore"):
-        return np.asarray(peak + np.log(np.exp(ln_values - peak).sum(axis=0) / len(ln_values)))
-
-
-def normalized(ln_weights: Floats) -> Floats:
-    """Shares of the total weight, or zeros if there is none."""
-    weights = np.exp(ln_weights - max(ln_weights.max(), -1e300))
-    return np.asarray(weights / max(weights.sum(), 1))
-
-
-def effective_count(shares: Floats) -> float:
-    """How many equal weights would be as good as these."""
-    return float(1 / (shares @ shares)) if shares.any() else 0.0
-
-
-def systematic(shares: Floats, count: int, rng: np.random.Generator) -> Counts:
-    """Indices in ascending order, each as often as its share says, rounded up or down."""
-    sums = shares.cumsum()
-    levels = (np.arange(count) + 1 - rng.random()) / count * sums[-1]
-    return np.asarray(sums.searchsorted(levels))
 
 
 def ln_chance(nonzero: Floats | int, pairs: int, density: float) -> Floats:

@@ -8,15 +8,9 @@ import numpy as np
 from rarematrix._kernel.arrays import Floats
 from rarematrix._kernel.growth.model import BLOCK, Setup, Stage, triangle
 from rarematrix._methods.growth.guards import NEAR_WALL, Ordered
-from rarematrix._methods.growth.population import (
-    Population,
-    effective_count,
-    ln_chance,
-    ln_mean,
-    normalized,
-    systematic,
-)
+from rarematrix._methods.growth.population import Population, ln_chance
 from rarematrix._methods.growth.tuning import with_moves
+from rarematrix._methods.populations import effective_count, ln_mean, normalized, systematic
 
 ENLARGEMENT = 4
 """Of the work of a production that starts again. It halves the scatter at least."""

@@ -14,12 +14,13 @@ from rarematrix._kernel.growth import Grower
 from rarematrix._kernel.growth.model import BLOCK, Setup, Stage, triangle
 from rarematrix._kernel.law import Kind
 from rarematrix._methods.base import Outcome, Progress, Run
+from rarematrix._methods.checks import weights
 from rarematrix._methods.growth import guards, tuning
-from rarematrix._methods.growth.estimate import Populations
 from rarematrix._methods.growth.measures import Measures
 from rarematrix._methods.growth.pilot import DiedOut, Pilot
 from rarematrix._methods.growth.population import Population
 from rarematrix._methods.growth.production import Production, fitting
+from rarematrix._methods.populations import Populations
 from rarematrix._methods.settings import Settings
 from rarematrix._problems.problem import Problem
 
@@ -165,7 +166,7 @@ class Growth(Run):
         if self.rough:
             fewest = max(FEWEST_DISCRETE * min(25 / size, 1) ** 2, fewest)
         count = max(CORRELATION * self.pilot.variance / SCATTER**2, fewest)
-        count = max(count, 2.5 * guards.FEWEST_EFFECTIVE * (1 + self.pilot.worst))
+        count = max(count, 2.5 * weights.FEWEST_EFFECTIVE * (1 + self.pilot.worst))
         kept = np.zeros((self.settings.matrices, triangle(size)))
         self.production = Production(
             self.pilot.stages, fitting(count, size), kept, *self.pilot.dense
@@ -204,11 +205,11 @@ class Growth(Run):
     def _doubt(self, production: Production, found: Populations | None) -> str:
         if found is None:
             return "every population died out"
-        if len(found.counts) < guards.JUDGED:
-            return guards.uneven(found)
+        if len(found.counts) < weights.JUDGED:
+            return weights.uneven(found)
         return (
-            guards.uneven(found)
-            or guards.depends_on_count(found)
+            weights.uneven(found)
+            or weights.depends_on_count(found)
             or guards.missed(found, "ordered matrices", self.ordered.ln_p, production.ordered)
             or guards.missed(found, "dense matrices", production.dense_ln_p, production.dense)
         )
@@ -263,8 +264,6 @@ class Growth(Run):
         found, reason = self._estimate(), self.failure
         if not reason and not self.finished:
             reason = f"the budget of {self.max_steps:.3g} steps ran out {self._shortfall()}"
-        if found and not reason:
-            reason = guards.cut_off_law(self.problem.model, found)
         acceptance = self.moved / self.redraws if self.redraws else 1.0
         entries = self._matrices() if found else np.empty((0, self.problem.size, self.problem.size))
         return Outcome(found, reason, self.steps, acceptance, entries, tuple(set(self.builds)))

@@ -6,8 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from rarematrix._kernel.arrays import Floats
-from rarematrix._methods.multicanonical import mix, validity
-from rarematrix._methods.multicanonical.histogram import Histogram
+from rarematrix._methods.multicanonical import mix
 from rarematrix._methods.multicanonical.patience import cycle_seconds
 from rarematrix._methods.multicanonical.phase import Phase
 from rarematrix._methods.multicanonical.pilot import Pilot
@@ -25,9 +24,6 @@ TRIM_MARGIN = 2.0
 
 class Fast(Walk):
     phases = (Pilot, Tuning, Production)
-    kernels = ("spectrum", "entries")
-    quicker = ("growth",)
-    successor = "growth"
 
     def following(self, phase: Phase) -> Phase:
         if isinstance(phase, Tuning):
@@ -88,10 +84,3 @@ class Fast(Walk):
                     break
                 edges, ln_p, share = fewer, merged, share[order][1:][order]
         return edges, ln_p, share
-
-    def objection(self, histogram: Histogram) -> str:
-        return (
-            super().objection(histogram)
-            or validity.shallow(self.problem, histogram)
-            or validity.missed_large_entry(self.problem, histogram)
-        )

@@ -13,6 +13,7 @@ import numpy as np
 
 from rarematrix._kernel.arrays import Counts, Floats
 from rarematrix._methods.base import Estimate, average
+from rarematrix._tail import Tail
 
 WINDOW_TRIPS = 3
 """Round trips in a window of batches. Correlations last about a tenth of one."""
@@ -65,6 +66,9 @@ class Histogram(Estimate):
     def described(cls, replicas: Sequence[Self]) -> str:
         trips = sum(each.round_trips for each in replicas)
         return f"{trips} round trips, flatness {min(each.flatness for each in replicas):.2f}"
+
+    def furthest(self, side: Tail) -> float:
+        return float(self.edges[1:-1][side.end] if self.closed else self.edges[side.end])
 
     def diagnostics(self) -> dict[str, Any]:
         return {

@@ -9,9 +9,7 @@ import numpy as np
 from rarematrix import _inputs
 from rarematrix._inputs import InputError
 from rarematrix._methods import PROPOSALS
-from rarematrix._methods.multicanonical import validity
 from rarematrix._methods.multicanonical.appendix import Appendix
-from rarematrix._methods.multicanonical.histogram import Histogram
 from rarematrix._methods.multicanonical.phase import Phase
 from rarematrix._methods.multicanonical.pilot import Pilot
 from rarematrix._methods.multicanonical.production import Production
@@ -24,7 +22,6 @@ from rarematrix._problems.questions import Event
 class Paper(Walk):
     """Unless the range is given, a pilot ends it well beyond the threshold and in the far tail."""
 
-    options = ("range", "bins", "proposal")
     phases = (Pilot, Appendix, Production)
     margin = 10.0
 
@@ -58,9 +55,6 @@ class Paper(Walk):
             edges = np.insert(edges, place, cut)
             log_weight = np.insert(log_weight, place, log_weight[place])
         return Production.start(self, phase.moves, edges, log_weight, closed=True)
-
-    def objection(self, histogram: Histogram) -> str:
-        return validity.cut_off_range(self.problem, histogram) or super().objection(histogram)
 
 
 def _checked_range(problem: Problem, given: Any) -> list[float]:

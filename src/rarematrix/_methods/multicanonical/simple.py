@@ -7,8 +7,7 @@ import numpy as np
 from rarematrix._inputs import InputError
 from rarematrix._kernel.arrays import Floats
 from rarematrix._kernel.moves import Moves
-from rarematrix._methods.multicanonical import mix, validity
-from rarematrix._methods.multicanonical.histogram import Histogram
+from rarematrix._methods.multicanonical import mix
 from rarematrix._methods.multicanonical.phase import Phase
 from rarematrix._methods.multicanonical.pilot import Pilot
 from rarematrix._methods.multicanonical.walk import Walk
@@ -25,7 +24,6 @@ LARGEST_SCREEN = 100_000
 class Simple(Walk):
     """A density takes its bins from a pilot. An event needs only its own edge."""
 
-    kernels = ("entries", "spectrum")
     patient = True
 
     @classmethod
@@ -56,9 +54,6 @@ class Simple(Walk):
 
     def deep_enough(self, edges: Floats, ln_p: Floats, side: int) -> bool:
         return len(edges) > 1 and bool(ln_p[0 if side < 0 else -1] <= -self.problem.depth)
-
-    def objection(self, histogram: Histogram) -> str:
-        return super().objection(histogram) or validity.missed_large_entry(self.problem, histogram)
 
 
 def _moves(problem: Problem) -> Moves:

@@ -12,8 +12,7 @@ from rarematrix._kernel.arrays import Floats
 from rarematrix._kernel.moves import FINEST_WALK, Moves
 from rarematrix._methods.base import Outcome, Progress, Run
 from rarematrix._methods.checkpoint import ForeignState
-from rarematrix._methods.multicanonical import mix, validity
-from rarematrix._methods.multicanonical.histogram import Histogram
+from rarematrix._methods.multicanonical import mix
 from rarematrix._methods.multicanonical.patience import Patience, cycle_seconds
 from rarematrix._methods.multicanonical.phase import GaveUp, Phase
 from rarematrix._methods.multicanonical.pilot import Pilot
@@ -31,7 +30,6 @@ class Walk(Run):
     """A unit of work is one cycle of moves."""
 
     phases: ClassVar[tuple[type[Phase], ...]] = (Pilot, Production)
-    quicker: ClassVar[tuple[str, ...]] = ("growth", "fast")
     margin = 0.0
     """How far, in ln P, the pilot goes beyond the threshold."""
     patient = False
@@ -80,10 +78,6 @@ class Walk(Run):
             edges, ln_p = -edges[::-1], ln_p[::-1]
         ln_density = ln_p[1] - math.log(edges[1] - edges[0])
         return bool(max(ln_p[0], min(ln_density, ln_p[0] + 12)) <= -self.problem.depth)
-
-    def objection(self, histogram: Histogram) -> str:
-        """Why a run that reached its error is still not to be trusted, or an empty string."""
-        return validity.cut_off_law(self.problem, histogram)
 
     def is_outrun(self, tuning: Tuning) -> bool:
         """Whether independent matrices would be quicker than the chain that is being tuned."""
@@ -217,8 +211,6 @@ class Walk(Run):
                 reason += f"with {phase.shortfall(self.settings)}"
             else:
                 reason += f"in the {'pilot' if isinstance(phase, Pilot) else 'tuning'} phase"
-        if not reason and histogram:
-            reason = self.objection(histogram)
         count = min(kept, self.settings.matrices)
         entries = chain.kept[[math.floor(k * kept / count) for k in range(count)]]
         tried, accepted = (int(a[:FINEST_WALK].sum()) for a in (chain.tried, chain.accepted))

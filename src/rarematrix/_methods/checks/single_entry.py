@@ -1,7 +1,6 @@
 """A lower bound on the upper tail of lambda_1, from matrices with one large entry.
 
 With heavy tails these can outweigh all others, and yet lie far from the way that a chain takes.
-The bound only checks a finished run.
 """
 
 import math
@@ -11,6 +10,27 @@ import numpy as np
 from rarematrix._kernel.arrays import Floats
 from rarematrix._kernel.law import Kind, Law, ln_segment_masses
 from rarematrix._kernel.model import Model
+from rarematrix._methods.base import Outcome
+from rarematrix._problems.problem import Problem
+from rarematrix._tail import Tail
+
+IMPOSSIBLY_LOW = 5.0
+"""Standard errors by which an estimate may lie below a proven lower bound."""
+
+
+def missed_large_entry(problem: Problem, found: Outcome) -> str:
+    model = problem.model
+    if Tail.UPPER not in problem.sides or model.statistic or model.rank > 1 or model.pairs >= 0:
+        return ""
+    edge = found.furthest(problem, Tail.UPPER)
+    ln_p, error = found.beyond(edge, Tail.UPPER)
+    bound = ln_lower_bound(model, edge + problem.resolution)
+    if ln_p + IMPOSSIBLY_LOW * error < bound:
+        return (
+            f"matrices with one large entry were missed: they alone give ln P > {bound:.1f} "
+            f"at the end of the range, where the run found {ln_p:.1f}"
+        )
+    return ""
 
 
 def ln_lower_bound(model: Model, x: float) -> float:

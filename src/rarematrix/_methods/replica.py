@@ -5,23 +5,19 @@ from typing import Any
 
 import numpy as np
 
-from rarematrix._methods import method, second_opinion
+from rarematrix._methods import second_opinion
 from rarematrix._methods.base import Outcome, Progress, Run
+from rarematrix._methods.checks.all import objection
+from rarematrix._methods.registry import RUNS
 from rarematrix._methods.settings import Settings
 from rarematrix._problems.problem import Problem
 
 
-def start(problem: Problem, settings: Settings, seed: np.random.SeedSequence) -> Run:
-    """One replica of the method that the settings name."""
-    kind = method(settings.method)
-    return (Relay if kind.successor else kind)(problem, settings, seed)
-
-
-class Relay(Run):
+class Replica(Run):
     def __init__(self, problem: Problem, settings: Settings, seed: np.random.SeedSequence) -> None:
         super().__init__(problem, settings, seed)
         self.seed = seed
-        self.current = method(settings.method)(problem, settings, seed)
+        self.current = RUNS[settings.method](problem, settings, seed)
         self.went_over: dict[str, Any] = {}
         """To which method, and after how many steps."""
 
@@ -31,21 +27,26 @@ class Relay(Run):
 
     @property
     def _is_due(self) -> bool:
-        if not self.current.stuck or self.went_over or self.steps >= self.max_steps:
+        if (
+            self.settings.method != "fast"
+            or not self.current.stuck
+            or self.went_over
+            or self.steps >= self.max_steps
+        ):
             return False
-        return not method(self.current.successor).refusal(self.problem)
+        return not RUNS["growth"].refusal(self.problem)
 
     def _go_over(self, name: str, steps: int) -> None:
         self.went_over = {"method": name, "steps": steps}
         settings = replace(self.settings, method=name)
         if settings.max_steps:
             settings = replace(settings, max_steps=max(settings.max_steps - steps, 1))
-        kind = method(name)
+        kind = RUNS[name]
         self.current = kind(self.problem, kind.settled(self.problem, settings), self.seed)
 
     def advance(self, units: int) -> int:
         if self._is_due:
-            self._go_over(self.current.successor, self.steps)
+            self._go_over("growth", self.steps)
         made = 0 if self.current.over else self.current.advance(units)
         self.steps = self.went_over.get("steps", 0) + self.current.steps
         return made
@@ -67,8 +68,10 @@ class Relay(Run):
         self.steps = self.went_over.get("steps", 0) + self.current.steps
 
     def outcome(self) -> Outcome:
-        found = self.current.outcome()
-        if not self.went_over:
-            reason = found.reason or second_opinion.objection(self.current, found, self.seed)
-            found = replace(found, reason=reason)
-        return replace(found, steps=self.steps, went_over=self.went_over.get("method", ""))
+        found = replace(self.current.outcome(), method=self.current.settings.method)
+        reason, note = found.reason or objection(self.problem, found), ""
+        if self.went_over:
+            note = f"method fast got stuck, and the run went over to {found.method}"
+        elif not reason and found.method == "fast":
+            reason = second_opinion.objection(self.current, found, self.seed)
+        return replace(found, reason=reason, steps=self.steps, note=note)

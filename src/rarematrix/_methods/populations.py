@@ -1,4 +1,4 @@
-"""The mean of P over independent populations, and its error from their scatter."""
+"""Sequential Monte Carlo: resampling, and the mean of P over independent populations."""
 
 import math
 from collections.abc import Sequence
@@ -9,7 +9,31 @@ import numpy as np
 
 from rarematrix._kernel.arrays import Counts, Floats
 from rarematrix._methods.base import Estimate
-from rarematrix._methods.growth.population import ln_mean
+
+
+def ln_mean(ln_values: Floats) -> Floats:
+    """ln of the mean of each column. SciPy's logsumexp costs as much as a small stage."""
+    peak = np.maximum(ln_values.max(axis=0), -1e300)
+    with np.errstate(divide="ignore"):
+        return np.asarray(peak + np.log(np.exp(ln_values - peak).sum(axis=0) / len(ln_values)))
+
+
+def normalized(ln_weights: Floats) -> Floats:
+    """Shares of the total weight, or zeros if there is none."""
+    weights = np.exp(ln_weights - max(ln_weights.max(), -1e300))
+    return np.asarray(weights / max(weights.sum(), 1))
+
+
+def effective_count(shares: Floats) -> float:
+    """How many equal weights would be as good as these."""
+    return float(1 / (shares @ shares)) if shares.any() else 0.0
+
+
+def systematic(shares: Floats, count: int, rng: np.random.Generator) -> Counts:
+    """Indices in ascending order, each as often as its share says, rounded up or down."""
+    sums = shares.cumsum()
+    levels = (np.arange(count) + 1 - rng.random()) / count * sums[-1]
+    return np.asarray(sums.searchsorted(levels))
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,0 +1,33 @@
+"""The class behind each method's name, and behind each kind of stored estimate."""
+
+import math
+from dataclasses import replace
+
+from rarematrix._inputs import InputError, whole
+from rarematrix._methods.base import Estimate, Run
+from rarematrix._methods.growth.run import Growth
+from rarematrix._methods.multicanonical.fast import Fast
+from rarematrix._methods.multicanonical.histogram import Histogram
+from rarematrix._methods.multicanonical.paper import Paper
+from rarematrix._methods.multicanonical.simple import Simple
+from rarematrix._methods.populations import Populations
+from rarematrix._methods.settings import Settings
+from rarematrix._problems.problem import Problem
+
+RUNS: dict[str, type[Run]] = {"fast": Fast, "paper": Paper, "simple": Simple, "growth": Growth}
+
+ESTIMATES: tuple[type[Estimate], ...] = (Histogram, Populations)
+
+MAX_KEPT_ENTRIES = 4_000_000
+"""Numbers in the matrices of one result: 32 MB, and twice that while sampling."""
+
+
+def fitted(settings: Settings, problem: Problem) -> Settings:
+    """Checked settings, further checked against the problem and completed for it."""
+    kind, model = RUNS[settings.method], problem.model
+    if refusal := kind.refusal(problem):
+        raise InputError(f"method: {refusal}")
+    entries = max(model.rows * model.columns, math.prod(model.shape))
+    most = max(min(MAX_KEPT_ENTRIES // entries, 100_000), 16)
+    matrices = whole("matrices", settings.matrices, 0, most)
+    return kind.settled(problem, replace(settings, matrices=matrices))
