@@ -1,4 +1,4 @@
-/* The vector loops of the kernel, in the vector types of GCC and Clang.
+/* The vector loops of both kernels, in the vector types of GCC and Clang.
  *
  * Every row and vector is padded to a multiple of PADDING numbers, and these loops run
  * into the padding. Callers keep it zero in at least one factor of every product. */
@@ -22,8 +22,9 @@ typedef double lanes __attribute__((vector_size(8 * LANES), aligned(8), may_alia
 typedef long long mask __attribute__((vector_size(8 * LANES)));
 
 #define AT(x, j) (*(lanes *)((x) + (j)))
+#define EACH(lane) for (int lane = 0; lane < LANES; lane++)
 #define BLOCKS(j, n) for (int j = 0; j < (n); j += PARTS * LANES)
-#define EACH(h) for (int h = 0; h < PARTS; h++)
+#define EACH_PART(h) for (int h = 0; h < PARTS; h++)
 #define PART(x, j, h) AT(x, (j) + (h) * LANES)
 
 static inline double total(lanes v) {
@@ -39,27 +40,27 @@ static inline double total(lanes v) {
 /* x'y */
 static inline double dot(const double *x, const double *y, int n) {
     lanes s[2] = {{0}, {0}};
-    BLOCKS(j, n) EACH(h) s[h] += PART(x, j, h) * PART(y, j, h);
+    BLOCKS(j, n) EACH_PART(h) s[h] += PART(x, j, h) * PART(y, j, h);
     if (PARTS == 2) s[0] += s[1];
     return total(s[0]);
 }
 
 /* out = x + a y */
 static inline void add(double *out, const double *x, double a, const double *y, int n) {
-    BLOCKS(j, n) EACH(h) PART(out, j, h) = PART(x, j, h) + a * PART(y, j, h);
+    BLOCKS(j, n) EACH_PART(h) PART(out, j, h) = PART(x, j, h) + a * PART(y, j, h);
 }
 
 /* out = a x */
 static inline void multiply(double *out, double a, const double *x, int n) {
-    BLOCKS(j, n) EACH(h) PART(out, j, h) = a * PART(x, j, h);
+    BLOCKS(j, n) EACH_PART(h) PART(out, j, h) = a * PART(x, j, h);
 }
 
 /* Whether lower <= x <= upper throughout, padding included. */
 static inline int within(const double *x, double lower, double upper, int n) {
     mask outside = {0};
-    BLOCKS(j, n) EACH(h) outside |= (PART(x, j, h) < lower) | (PART(x, j, h) > upper);
+    BLOCKS(j, n) EACH_PART(h) outside |= (PART(x, j, h) < lower) | (PART(x, j, h) > upper);
     long long any = 0;
-    for (int k = 0; k < LANES; k++) any |= outside[k];
+    EACH(k) any |= outside[k];
     return !any;
 }
 
@@ -67,7 +68,7 @@ static inline int within(const double *x, double lower, double upper, int n) {
  * each part of a block, or else one for even rows and one for odd. */
 #define DOWN_ROWS(r, h, n, body)                                                  \
     if (PARTS == 2) {                                                        \
-        for (int r = 0; r < (n); r++) EACH(h) { const int sum = h; body }    \
+        for (int r = 0; r < (n); r++) EACH_PART(h) { const int sum = h; body } \
     } else {                                                                 \
         const int h = 0;                                                     \
         int r = 0;                                                           \
@@ -78,7 +79,7 @@ static inline int within(const double *x, double lower, double upper, int n) {
         }                                                                    \
         if (r < (n)) { const int sum = 0; body }                             \
     }
-#define STORE_SUMS(p, j, s) if (PARTS == 1) s[0] += s[1]; EACH(h) PART(p, j, h) = s[h]
+#define STORE_SUMS(p, j, s) if (PARTS == 1) s[0] += s[1]; EACH_PART(h) PART(p, j, h) = s[h]
 
 /* p = x'A, for the leading n x n block of A */
 static inline void product(double *p, const double *x, const double *a, int stride, int n) {
@@ -93,10 +94,10 @@ static inline void product(double *p, const double *x, const double *a, int stri
 static inline void rank_one(double *a, int stride, int n, const double *u, const double *x) {
     BLOCKS(j, n) {
         lanes xs[PARTS];
-        EACH(h) xs[h] = PART(x, j, h);
+        EACH_PART(h) xs[h] = PART(x, j, h);
         for (int r = 0; r < n; r++) {
             double ur = u[r];
-            EACH(h) PART(a, r * stride + j, h) += ur * xs[h];
+            EACH_PART(h) PART(a, r * stride + j, h) += ur * xs[h];
         }
     }
 }
@@ -106,7 +107,7 @@ static inline void rank_two(double *restrict a, int stride, int n, const double 
                             const double *v, const double *y, double *p, const double *z) {
     BLOCKS(j, n) {
         lanes xs[PARTS], ys[PARTS], s[2] = {{0}, {0}};
-        EACH(h) xs[h] = PART(x, j, h), ys[h] = PART(y, j, h);
+        EACH_PART(h) xs[h] = PART(x, j, h), ys[h] = PART(y, j, h);
         DOWN_ROWS(r, h, n, {
             lanes updated = PART(a, r * stride + j, h) + u[r] * xs[h] + v[r] * ys[h];
             if (p) s[sum] += z[r] * updated;
@@ -129,7 +130,7 @@ static inline void factor_shifts(double *factors, const double *shifts, const do
         AT(factors, (2 * k + 1) * LANES) = beside[k] * inverse;
         carried = beside[k] * beside[k] * inverse;
     }
-    for (int k = 0; k < LANES; k++)
+    EACH(k)
         factors[2 * n * LANES + k] = definite[k] ? s[k] : -__builtin_inf();
 }
 
@@ -143,7 +144,7 @@ static inline int shifts_reached(const double *factors, const double *b, double 
     }
     mask above = AT(factors, 2 * n * LANES) - corner > form;
     int count = 0;
-    for (int k = 0; k < LANES; k++) count += !above[k];
+    EACH(k) count += !above[k];
     return count;
 }
 

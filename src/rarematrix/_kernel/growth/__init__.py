@@ -23,7 +23,7 @@ class Grower:
             raise ValueError("the matrices do not fit the stage")
         reports = np.empty(len(matrices), REPORT)
         paths = np.empty((len(matrices), stage.end - stage.start))
-        self._kernel.grow(vars(stage), matrices, reports, paths, blocks, key)
+        self._kernel.grow(stage.packed(), matrices, reports, paths, blocks, key)
         return reports, paths
 
     def ln_room(self, row: int, relief: float, forms: Floats) -> Floats:

@@ -9,7 +9,7 @@ class Kernel:
     def __init__(self, setup: Setup, build: str) -> None: ...
     def grow(
         self,
-        stage: dict[str, Any],
+        packed: bytes,
         matrices: Floats,
         reports: NDArray[Any],
         paths: Floats,

@@ -2,16 +2,12 @@
 
 from cpython.buffer cimport PyBUF_C_CONTIGUOUS, PyBuffer_Release, PyObject_GetBuffer
 from libc.stdint cimport uint64_t
+from libc.string cimport memcpy
+
+include "../_law.pxi"
 
 
 cdef extern from "stage.h" nogil:
-    ctypedef struct Law:
-        int kind, count
-        double density, lower, upper, centre, scale
-        const double* nodes
-        const double* ln_density
-        const double* ln_below
-
     ctypedef struct Setup:
         int size, components, exact
         double wall, margin
@@ -23,9 +19,7 @@ cdef extern from "stage.h" nogil:
         const double* ln_shares
 
     ctypedef struct Stage:
-        int start, end, proposal, tries, visits, redraws, redraw_tries, entrywise
-        double tilt, density, thinned, shrink, centre, variance, relief_before, relief_after
-        double due_before, pull_before, due_after, pull_after
+        pass
 
     ctypedef struct Report:
         pass
@@ -51,8 +45,8 @@ cdef double* address(array) except? NULL:
 
 
 cdef Law as_struct(law) except *:
-    return Law(law.kind, len(law.nodes), law.density, law.lower, law.upper, law.centre, law.scale,
-               address(law.nodes), address(law.ln_density), address(law.ln_below))
+    return Law(law.kind, law.has_atom, law.density, law.lower, law.upper, law.centre, law.scale,
+               len(law.nodes), address(law.nodes), address(law.log_density), address(law.ln_below))
 
 
 cdef class Kernel:
@@ -74,7 +68,10 @@ cdef class Kernel:
             as_struct(setup.off_diagonal), address(setup.mean), address(setup.scale),
             address(mixture.means), address(mixture.variances), address(mixture.ln_shares))
 
-    def grow(self, Stage stage, matrices, reports, paths, int blocks, uint64_t key):
+    def grow(self, bytes packed, matrices, reports, paths, int blocks, uint64_t key):
+        cdef Stage stage
+        assert len(packed) == sizeof(Stage)
+        memcpy(&stage, <char*>packed, sizeof(Stage))
         cdef double* entries = address(matrices)
         cdef Report* found = <Report*>address(reports.view(float))
         cdef double* weights = address(paths)

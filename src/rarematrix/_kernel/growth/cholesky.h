@@ -88,7 +88,7 @@ static inline lanes square_length(const lanes *x, int n) {
 }
 
 /* y += scale L x */
-static void multiply(const Batch *b, lanes *y, lanes scale, const lanes *x) {
+static void add_product(const Batch *b, lanes *y, lanes scale, const lanes *x) {
     int j = 0;
     for (; j + 1 < b->n; j += 2) {
         const lanes *first = column(b, &b->plain, j), *second = column(b, &b->plain, j + 1);
@@ -139,7 +139,7 @@ static lanes try_gaussian(Batch *b) {
     fill_normals(b->random, b->normals, 2 * n);
     for (int j = 0; j < n; j++) pull[j] = b->shift * (b->a[j] = width * b->normals[j]);
     if (b->factors == 2) {
-        multiply(b, pull, ALL(width * sqrt(b->shift)), b->normals + n);
+        add_product(b, pull, ALL(width * sqrt(b->shift)), b->normals + n);
         solve(b, &b->shifted, pull);
         solve_transposed(b, &b->shifted, pull);
     }
@@ -171,7 +171,7 @@ static lanes try_ball(Batch *b) {
     b->form = stretch * inner;
     stretch = root(stretch);
     for (int j = 0; j < n; j++) b->plain.tried[j] = stretch * b->normals[j], b->a[j] = ALL(0.0);
-    multiply(b, b->a, ALL(-1.0), b->plain.tried);
+    add_product(b, b->a, ALL(-1.0), b->plain.tried);
     mask inside = top > 0.0;
     for (int j = 0; j < n; j++) inside &= (b->a[j] > law->lower) & (b->a[j] < law->upper);
     return either(inside, ALL(0.0), ALL(-INFINITY));
@@ -189,7 +189,7 @@ static lanes ln_shared(const Batch *b) {
     for (int j = 0; j < n; j++) sum -= logarithm(b->plain.inverse[j]);
     for (int j = n; j > 0; j -= 2) sum += log(j == 1 ? 2 : 2 * M_PI / j); /* the unit ball */
     double moment = (half + 1) * log(high) + log1p(-ball_bottom(b)) - log(half + 1);
-    return sum + (moment + law->ln_density[0] + n * b->setup->off_diagonal.ln_density[0]);
+    return sum + (moment + law->log_density[0] + n * b->setup->off_diagonal.log_density[0]);
 }
 
 /* Let the try replace the last row in these lanes. */

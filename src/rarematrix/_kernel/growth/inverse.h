@@ -153,11 +153,11 @@ static Choice choose_row(Row *w, const Corner *corner, int tries, int keep, doub
         sums += weight;
         squares += weight * weight;
     }
-    double sum = total(sums), level = sum * next_uniform(w->random);
+    double sum = in_order(sums), level = sum * next_uniform(w->random);
     for (t = 0; t < tries - 1 && (level -= weights[t]) > 0;) t++;
     while (weights[t] == 0) t--;
     (tilted ? take_tilted : take_plain)(w, t);
-    return (Choice){t, keep ? 0 : peak + log(sum / tries), total(squares) / (sum * sum)};
+    return (Choice){t, keep ? 0 : peak + log(sum / tries), in_order(squares) / (sum * sum)};
 }
 
 /* A Metropolis step for each entry under the wall, with the corner held. Returns the new q.
@@ -179,7 +179,7 @@ static double move_entries(Matrix *m, double form, double top) {
             double step = 2 * next_uniform(r) - 1;
             value = 2 * half < NARROW * law->scale ? old - slope / (own * scale) + step * half
                                                    : old + 2 * step * fabs(step) * law->scale;
-            ln_ratio = ln_density(law, value) - ln_density(law, old);
+            ln_ratio = log_density(law, value) - log_density(law, old);
         }
         double change = scale * (value - old), next = form + change * (2 * slope + change * own);
         if (change != 0 && next < top && (ln_ratio >= 0 || ln_ratio > -next_exponential(r))) {

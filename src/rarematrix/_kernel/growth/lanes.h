@@ -3,22 +3,12 @@
 #include <math.h>
 #include <stdint.h>
 
-#if defined(__AVX512F__)
-#define LANES 8
-#elif defined(__AVX2__)
-#define LANES 4
-#else
-#define LANES 2
-#endif
+#include "../_vector.h"
 
-typedef double lanes __attribute__((vector_size(8 * LANES), aligned(8), may_alias));
-typedef int64_t mask __attribute__((vector_size(8 * LANES), aligned(8)));
 typedef uint64_t words __attribute__((vector_size(8 * LANES), aligned(8)));
 
-#define AT(x, j) (*(lanes *)((x) + (j)))
-#define EACH(lane) for (int lane = 0; lane < LANES; lane++)
 #define ALL(x) ((x) - (lanes){0})
-#define PADDED(n) (((n) + 7) & ~7)
+#define PADDED(n) (((n) + PADDING - 1) & -PADDING)
 #define COUNT(array) ((int)(sizeof(array) / sizeof(*(array))))
 
 static inline lanes either(mask first, lanes a, lanes b) {
@@ -29,7 +19,7 @@ static inline lanes larger(lanes a, lanes b) { return either(a > b, a, b); }
 
 static inline lanes smaller(lanes a, lanes b) { return either(a < b, a, b); }
 
-static inline double total(lanes x) {
+static inline double in_order(lanes x) {
     double sum = 0;
     EACH(lane) sum += x[lane];
     return sum;

@@ -4,17 +4,6 @@
 #include "lanes.h"
 #include "stage.h"
 
-/* How many of the values are below x. */
-static inline int count_below(const double *ascending, int count, double x) {
-    int base = 0;
-    if (!count) return 0;
-    for (int half; count > 1; count -= half) {
-        half = count >> 1;
-        base += half & -(ascending[base + half] < x);
-    }
-    return base + (ascending[base] < x);
-}
-
 static double ln_sum(double a, double b) {
     double most = a > b ? a : b;
     return most > -INFINITY ? most + log1p(exp(-fabs(a - b))) : most;
@@ -22,28 +11,11 @@ static double ln_sum(double a, double b) {
 
 static inline int is_half_normal(const Law *law) { return law->upper == law->centre; }
 
-/* ln p(x) of a table, in its segment k. */
-static inline double interpolated(const Law *law, int k, double x) {
-    double part = (x - law->nodes[k]) / (law->nodes[k + 1] - law->nodes[k]);
-    return law->ln_density[k] + part * (law->ln_density[k + 1] - law->ln_density[k]);
-}
-
-/* ln p(x) of a continuous law. */
-static inline double ln_density(const Law *law, double x) {
-    if (!(law->lower <= x && x <= law->upper)) return -INFINITY;
-    if (law->kind == UNIFORM) return law->ln_density[0];
-    if (law->kind == NORMAL) {
-        double z = (x - law->centre) / law->scale;
-        return law->ln_density[0] - z * z / 2;
-    }
-    return interpolated(law, count_below(law->nodes + 1, law->count - 2, x), x);
-}
-
-/* The same in each lane. The bisections of a table go in step, so that their loads overlap. */
+/* ln p(x) of a continuous law. The bisections of a table go in step, so that their loads overlap. */
 static inline lanes ln_densities(const Law *law, lanes x) {
     lanes found = {0};
     if (law->kind != TABLE) {
-        EACH(lane) found[lane] = ln_density(law, x[lane]);
+        EACH(lane) found[lane] = law->log_density[0] + log_density(law, x[lane]);
         return found;
     }
     int at[LANES] = {0};
@@ -60,9 +32,10 @@ static double ln_chance_below(const Law *law, double x) {
     if (!(x > law->lower)) return -INFINITY;
     if (x > law->upper) return 0;
     if (law->kind == UNIFORM) return log((x - law->lower) / (law->upper - law->lower));
-    int k = count_below(law->nodes, law->count, x) - 1;
+    int k = count_up_to(law->nodes, law->count, x) - 1;
+    k -= law->nodes[k] == x;
     if (law->kind == DISCRETE) return law->ln_below[k + 1];
-    double left = law->ln_density[k], right = interpolated(law, k, x), fall = -fabs(right - left);
+    double left = law->log_density[k], right = interpolated(law, k, x), fall = -fabs(right - left);
     double width = (x - law->nodes[k]) * (fall < 0 ? expm1(fall) / fall : 1);
     return ln_sum(law->ln_below[k], (left > right ? left : right) + log(width));
 }
@@ -107,13 +80,12 @@ static double draw_below(const Law *law, Random *r, double bound) {
     if (law->kind == UNIFORM) return law->lower + (top - law->lower) * next_uniform(r);
     if (law->count == 1) return law->nodes[0];
     double level = ln_chance_below(law, bound) - next_exponential(r);
-    int k = count_below(law->ln_below + 1, law->count - 1 - (law->kind == TABLE), level);
+    int k = count_up_to(law->ln_below + 1, law->count - 1 - (law->kind == TABLE), level);
     if (law->kind == DISCRETE) return law->nodes[k];
-    double left = law->nodes[k], right = law->nodes[k + 1], part = next_uniform(r);
+    double left = law->nodes[k], right = law->nodes[k + 1];
     double width = (top < right ? top : right) - left;
-    double rise = (law->ln_density[k + 1] - law->ln_density[k]) * width / (right - left);
-    if (rise != 0) part = log1p(part * expm1(-fabs(rise))) / -fabs(rise);
-    return left + width * (rise > 0 ? 1 - part : part);
+    double rise = (law->log_density[k + 1] - law->log_density[k]) * width / (right - left);
+    return left + width * along_segment(rise, next_uniform(r));
 }
 
 /* Entry (i, j) of the matrix is mean + scale * x. */

@@ -1,14 +1,14 @@
 """Laws in the forms that growth needs: normalized, with ln F, and as mixtures of normal laws."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from statistics import NormalDist
 from typing import Self
 
 import numpy as np
 
 from rarematrix._kernel.arrays import Floats
-from rarematrix._kernel.law import Kind, Law
+from rarematrix._kernel.law import Kind, Law, ln_segment_masses
 
 FIT_ROUNDS = 60
 """Of expectation maximization. A misfit costs variance only, for the weights correct it."""
@@ -19,55 +19,45 @@ GOOD_FIT = 0.05
 
 
 @dataclass(frozen=True, eq=False)
-class Table:
-    """A law that is zero with probability ``1 - density``. The other fields describe the rest."""
+class Table(Law):
+    """A law whose zero, if it is an atom, is always held apart in ``density``. The rest is
+    normalized, and ``log_density`` of a normal or a uniform law is its one largest value.
+    """
 
-    kind: Kind
-    density: float
-    lower: float
-    upper: float
-    centre: float
-    scale: float
-    nodes: Floats
-    ln_density: Floats
-    """At each node. For a normal or a uniform law, its one largest value."""
-    ln_below: Floats
+    ln_below: Floats = field(default_factory=lambda: np.empty(0))
     """ln P(entry < node), and for a discrete law a last 0."""
 
     @classmethod
     def of(cls, law: Law) -> Self:
         if law.kind == Kind.DISCRETE:
             return cls._discrete(law)
-        lower, upper, nodes = law.lower, law.upper, np.ascontiguousarray(law.nodes, float)
-        ln_below = np.empty(0)
-        if law.kind == Kind.TABLE:
-            lower, upper, logs = nodes[0], nodes[-1], law.log_density
-            falls = -abs(np.diff(logs)) - 1e-300
-            widths = np.diff(nodes) * (np.expm1(falls) / falls)
-            ln_below = _ln_sums(np.maximum(logs[1:], logs[:-1]) + np.log(widths))
-            logs, ln_below = logs - ln_below[-1], ln_below - ln_below[-1]
-        elif law.kind == Kind.UNIFORM:
-            logs = -np.log([upper - lower])
-        else:
-            logs = np.log([(1 + (upper == law.centre)) / (math.sqrt(2 * math.pi) * law.scale)])
-        return cls(
-            law.kind, law.density, lower, upper, law.centre, law.scale, nodes, logs, ln_below
-        )
+        table = cls(**vars(law))
+        if law.kind == Kind.UNIFORM:
+            return replace(table, log_density=-np.log([law.upper - law.lower]))
+        if law.kind == Kind.NORMAL:
+            peak = (1 + (law.upper == law.centre)) / (math.sqrt(2 * math.pi) * law.scale)
+            return replace(table, log_density=np.log([peak]))
+        nodes = np.ascontiguousarray(law.nodes, float)
+        sums = _ln_sums(ln_segment_masses(nodes, law.log_density))
+        return replace(
+            table, lower=nodes[0], upper=nodes[-1], nodes=nodes,
+            log_density=law.log_density - sums[-1], ln_below=sums - sums[-1],
+        )  # fmt: skip
 
     @classmethod
     def _discrete(cls, law: Law) -> Self:
         nodes, logs, density = law.nodes[law.nodes != 0], law.log_density[law.nodes != 0], 1.0
         if not len(nodes):
             nodes, logs, density = np.ones(1), np.zeros(1), 0.0
-        ln_below = _ln_sums(logs)
+        sums = _ln_sums(logs)
         if len(nodes) < len(law.nodes):
-            density = min(math.exp(ln_below[-1]), 1 - 1e-16)
-        logs = logs - ln_below[-1]
+            density = min(math.exp(sums[-1]), 1 - 1e-16)
+        logs = logs - sums[-1]
         centre = float(np.exp(logs) @ nodes)
         scale = math.sqrt(np.exp(logs) @ (nodes - centre) ** 2)
         return cls(
-            law.kind, density, nodes[0], nodes[-1], centre, scale, nodes, logs,
-            ln_below - ln_below[-1],
+            law.kind, nodes[0], nodes[-1], centre, scale, density, density < 1, nodes, logs,
+            ln_below=sums - sums[-1],
         )  # fmt: skip
 
     @property
@@ -105,7 +95,7 @@ class Mixture:
     @classmethod
     def of(cls, law: Table) -> Self:
         if law.kind == Kind.DISCRETE:
-            return cls(law.nodes, np.zeros(len(law.nodes)), law.ln_density, True)
+            return cls(law.nodes, np.zeros(len(law.nodes)), law.log_density, True)
         if law.kind == Kind.NORMAL and law.upper == math.inf:
             return cls(np.ones(1) * law.centre, np.ones(1) * law.scale**2, np.zeros(1), True)
         for count, reach in FIT_STARTS:

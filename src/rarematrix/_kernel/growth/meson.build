@@ -13,6 +13,7 @@ endforeach
 py.extension_module(
   '_growth',
   '_growth.pyx',
+  include_directories: '..',
   link_with: growth_builds,
   dependencies: cc.find_library('m', required: false),
   install: true,

@@ -1,6 +1,7 @@
 """What the growth kernel is told, and what it reports. stage.h holds the same records in C."""
 
-from dataclasses import dataclass, replace
+import struct
+from dataclasses import dataclass, fields, replace
 from enum import IntEnum
 from typing import Any, Self
 
@@ -99,10 +100,17 @@ class Stage:
             due_before=self.due_after, pull_before=self.pull_after,
         )  # fmt: skip
 
+    def packed(self) -> bytes:
+        """As the C struct, which has the same fields in the same order."""
+        return _STAGE.pack(*vars(self).values())
+
     @property
     def steps(self) -> int:
         """Entries of one matrix that are moved or drawn."""
         return max(self.visits * self.start + triangle(self.end) - triangle(self.start), 1)
+
+
+_STAGE = struct.Struct("".join("d" if each.type is float else "i" for each in fields(Stage)))
 
 
 @dataclass(frozen=True, eq=False)

@@ -42,10 +42,7 @@ typedef struct {
     Components parts; /* tilted tries */
 } Row;
 
-/* y += a x, through the padding */
-static inline void add_multiple(double *y, double a, const double *x, int n) {
-    for (int j = 0; j < n; j += LANES) AT(y, j) += a * AT(x, j);
-}
+static inline void add_multiple(double *y, double a, const double *x, int n) { add(y, y, a, x, n); }
 
 /* q of a row that has many nonzero values. */
 static double dense_form(const Row *w, const int *places, const double *values, int count) {

@@ -2,17 +2,12 @@
 #pragma once
 #include <stdint.h>
 
+#include "../_law.h"
+
 /* Matrices that share a stream of random numbers, and so are worked on together. */
 #define BLOCK 8
 
-enum { NORMAL, UNIFORM, TABLE, DISCRETE };
 enum { PLAIN, TILTED, GAUSSIAN, BALL };
-
-typedef struct {
-    int kind, count;
-    double density, lower, upper, centre, scale;
-    const double *nodes, *ln_density, *ln_below;
-} Law;
 
 typedef struct {
     int size;
