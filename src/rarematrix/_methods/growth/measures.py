@@ -9,21 +9,21 @@ from rarematrix._kernel.arrays import Floats
 from rarematrix._methods.growth.population import Population
 from rarematrix._methods.populations import effective_count, ln_mean, normalized
 
-BRIDGE_EVENNESS = 0.4
-"""Each step of a bridge lowers the last row's wall until the weights are this even."""
+TEMPERED_ESS = 0.4
+"""Each step of tempering lowers the last row's wall until this share of matrices is effective."""
 ROUNDING = 1e-9
 """A smaller relative spread of q means that all rows have the same."""
 SHORTEST_STEP = 2.0**-24
-"""A bridge that cannot shorten its relief by this share has met a barrier."""
+"""Tempering that cannot shorten its relief by this share has met a barrier."""
 
 
 class Measures(NamedTuple):
-    """Means are weighted, and so belong to the target. Their order is a stored format."""
+    """Means are weighted, and so belong to the target."""
 
     ln_p: float
     """Of the event at the end of the stage."""
-    evenness: float
-    """The effective number of matrices over their number."""
+    ess: float
+    """The effective sample size over the number of matrices."""
     noise: float
     """The relative variance of the last row's tries for one matrix."""
     form: float
@@ -75,7 +75,7 @@ class Measures(NamedTuple):
     @property
     def variance(self) -> float:
         """The relative variance of the weights."""
-        return 1 / self.evenness - 1 if self.evenness else math.inf
+        return 1 / self.ess - 1 if self.ess else math.inf
 
 
 def _next_relief(population: Population) -> float:
@@ -91,18 +91,18 @@ def _next_relief(population: Population) -> float:
         while relief < 1e100 and np.median(population.grower.ln_room(row, relief, forms)) < -1:
             relief *= 4
 
-    def evenness(ln_step: float) -> float:
+    def ess(ln_step: float) -> float:
         ln_rooms = population.grower.ln_room(row, -relief * math.expm1(ln_step), forms)
         return effective_count(normalized(ln_rooms - now)) / len(forms)
 
     short, long = math.log(SHORTEST_STEP), 0.0
-    if evenness(long) >= BRIDGE_EVENNESS:
+    if ess(long) >= TEMPERED_ESS:
         return 0.0
     for _ in range(10):
         middle = (short + long) / 2
-        short, long = (middle, long) if evenness(middle) >= BRIDGE_EVENNESS else (short, middle)
+        short, long = (middle, long) if ess(middle) >= TEMPERED_ESS else (short, middle)
     if short == math.log(SHORTEST_STEP):
         return relief
-    if evenness(short) > 0.9 and stage.relief_after < math.inf:
-        return -relief * math.expm1(long) + 0.0 if evenness(long) else relief
+    if ess(short) > 0.9 and stage.relief_after < math.inf:
+        return -relief * math.expm1(long) + 0.0 if ess(long) else relief
     return -relief * math.expm1(short)

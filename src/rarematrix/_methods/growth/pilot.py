@@ -1,13 +1,13 @@
 """Choose the stages with a first population, which is then discarded.
 
-The pilot is a generator: it yields a stage to try, and is sent what that measured. It depends on
-nothing else, so a stored list of measures restores it.
+`Pilot.trial` is the stage to try next, and `Pilot.learn` takes what that measured. A trial's new
+rows are dropped, unless its stage is accepted.
 """
 
 import math
-from collections.abc import Generator
-from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import asdict, dataclass, field, replace
+from enum import StrEnum
+from typing import Any, Self
 
 from rarematrix._kernel.growth.model import Proposal, Setup, Stage, triangle
 from rarematrix._methods.growth import tuning
@@ -19,8 +19,8 @@ SWEPT_VARIANCE = 0.4
 """From this variance on, a whole sweep follows. A quarter of one would multiply that of ln P."""
 HARMLESS = 0.05
 """Until so much variance has added up, resampling makes too few copies to need moves."""
-LEAST_EVENNESS = 0.05
-"""A row that leaves the weights less even than this is brought in over a bridge."""
+LEAST_ESS = 0.05
+"""A row that leaves a smaller share of the population effective is brought in by tempering."""
 PILOT_TRIES = 8
 """So many tries measure their own noise."""
 RETUNINGS = 12
@@ -29,14 +29,10 @@ TILTED_COST = {True: 25, False: 3}
 """A tilted try in plain tries, if those are sparse or not."""
 TOO_NOISY = 40
 """Beyond this noise, even the most plain tries that are allowed leave uneven weights."""
-LONGEST_BRIDGE = 4000
-"""Steps of all bridges together. Each lowers ln P by about 1."""
+MOST_TEMPERED = 4000
+"""Steps of tempering, over all rows. Each lowers ln P by about 1."""
 STALLS = 8
-"""Sweeps in a row after which a bridge that has not advanced is given up."""
-SCOUT_LOGIT = 2.0
-"""The scout raises the odds of a nonzero pair by e to this power."""
-SCOUT_DOUBT = 1.5
-"""Taken off the scout's ln P, which scatters by about a fifth of this."""
+"""Sweeps in a row after which tempering that has not advanced is given up."""
 
 
 class DiedOut(Exception):
@@ -46,98 +42,192 @@ class DiedOut(Exception):
         self.size, self.too_deep = size, too_deep
 
 
-@dataclass(frozen=True)
-class Trial:
-    stage: Stage
-    resample: bool = False
-    """Whether the last trial stands. If not, its new rows are dropped."""
+class Phase(StrEnum):
+    """What the trial is to find out. Each stage goes through these in order, and skips most."""
 
-
-Trials = Generator[Trial, Measures, tuple[Stage, Measures]]
-
-
-def _shifted(density: float, step: float) -> float:
-    """The density whose odds are e^step times as large. It stays clear of 1."""
-    odds = density / (1 - density) * math.exp(step)
-    return min(odds / (1 + odds), 1 - 1e-12)
+    ROWS = "rows"
+    """How many rows can be added at once."""
+    PROPOSAL = "proposal"
+    """The settings of their proposal."""
+    RIVAL = "rival"
+    """Whether tilted tries beat noisy plain ones."""
+    CHOSEN = "chosen"
+    """Whether the chosen proposal will do, or the row needs tempering."""
+    RELIEF = "relief"
+    """Tempering: how far the row's wall must be raised at first."""
+    WEIGHTS = "weights"
+    """Tempering: the weights at the new wall."""
+    STEP = "step"
+    """Tempering: how far the wall can be lowered after a sweep."""
+    DONE = "done"
 
 
 @dataclass
 class Pilot:
     setup: Setup
     pairs: int
-    stages: list[Stage] = field(default_factory=list)
-    variance: float = 0.0
-    """The sum of the relative variances of the stages' weights."""
-    worst: float = 0.0
-    """The largest of them."""
-    dense: tuple[float, float] = (0.0, -math.inf)
-    """A number of nonzero pairs, and a cautious ln P of the event with at least so many."""
+    """The fixed number of nonzero pairs, or -1."""
+    stage: Stage
+    """The candidate."""
+    phase: Phase = Phase.ROWS
+    fresh: bool = True
+    """Whether the trial is the candidate's first. Only that one resamples and moves."""
+    repeats: int = 0
+    """Trials of one proposal, or steps of tempering that have stalled."""
+    held: Stage = field(default_factory=Stage)
+    """The candidate that waits during a rival's trials, or during tempering."""
+    held_noise: float = 0.0
     patience: float = 1.0
     """Grows each time that tilted tries turn out no better than plain ones."""
+    unswept: float = 0.0
+    """The variance of the weights since the last moves."""
+    stages: list[Stage] = field(default_factory=list)
+    variances: list[float] = field(default_factory=list)
+    """The accepted stages, and the relative variances of their weights."""
 
-    def trials(self) -> Generator[Trial, Measures, None]:
-        places, density = triangle(self.setup.size - 1), self.setup.off_diagonal.density
-        _, found = yield from self._grow(
-            self.pairs / max(places, 1) if self.pairs >= 0 else density
-        )
-        if tuning.can_order(self.setup) and density < 1 and found.ln_p < -self.setup.size:
-            with suppress(DiedOut):
-                self.dense = yield from Pilot(self.setup, -1)._scout()
+    @classmethod
+    def at(cls, setup: Setup, density: float, pairs: int = -1) -> Self:
+        """Before the first row, with this density of nonzero pairs."""
+        pilot = cls(setup, pairs, Stage())
+        pilot._begin(tuning.with_density(Stage(), setup, density), 1)
+        return pilot
 
-    def _scout(self) -> Generator[Trial, Measures, tuple[float, float]]:
-        """Look for dense matrices whose minors are rare: grow where nonzero pairs are cheap, and
-        then lower their density to the true one in steps of one standard deviation.
-        """
-        density = self.setup.off_diagonal.density
-        stage, found = yield from self._grow(_shifted(density, SCOUT_LOGIT))
-        stage = tuning.with_moves(stage.continued(stage.end), self.setup, 1)
-        while stage.density > density:
-            step = 1 / math.sqrt(found.nonzero_variance + 4)
-            lower = max(_shifted(stage.density, -step), density)
-            stage = tuning.with_density(stage, self.setup, lower)
-            found = yield Trial(stage, resample=True)
-            if not found.evenness:
-                raise DiedOut(stage.end)
-        # Four fifths at least of any law lie above its mean less two standard deviations.
-        return found.nonzero - 2 * math.sqrt(found.nonzero_variance) - 0.5, found.ln_p - SCOUT_DOUBT
+    def state(self) -> dict[str, Any]:
+        return asdict(replace(self, setup=None))  # type: ignore[arg-type]
 
-    def _grow(self, density: float) -> Trials:
-        setup = self.setup
-        stage, rows, sweeps, unswept = tuning.with_density(Stage(), setup, density), 1, 0.0, 0.0
-        while stage.end < setup.size:
-            stage = self._following(stage, rows)
-            stage, found = yield from self._search(tuning.with_moves(stage, setup, sweeps))
-            if found.evenness < LEAST_EVENNESS and self.pairs < 0:
-                stage, found = yield from self._bridge(stage)
-            elif not found.evenness:
-                raise DiedOut(stage.end)
-            else:
-                stage = self._accept(stage, found)
-            change = math.sqrt(STAGE_VARIANCE / max(found.variance, STAGE_VARIANCE / 4))
-            rows = max(round((stage.end - stage.start) * change - 0.1), 1)
-            unswept = found.variance + unswept * (not sweeps)
-            sweeps = min(math.sqrt(unswept / SWEPT_VARIANCE), 1) if unswept > HARMLESS else 0
-            if stage.end < setup.size:
-                stage = self._recentred(tuning.retuned(stage, setup, found), found)
-        return stage, found
+    @classmethod
+    def restored(cls, setup: Setup, state: dict[str, Any]) -> Self:
+        pilot = cls(**state | {name: Stage(**state[name]) for name in ("stage", "held")})
+        stages = [Stage(**each) for each in state["stages"]]
+        return replace(pilot, setup=setup, stages=stages, variances=list(pilot.variances))
 
-    def _accept(self, stage: Stage, found: Measures) -> Stage:
-        if stage.end > stage.start:
-            stage = tuning.with_tries(stage, self.setup, found.noise)
-        self.stages.append(stage)
-        self.variance += found.variance
-        self.worst = max(self.worst, found.variance)
-        return stage
+    @property
+    def done(self) -> bool:
+        return self.phase == Phase.DONE and not self.fresh
 
-    def _following(self, last: Stage, rows: int) -> Stage:
+    @property
+    def trial(self) -> Stage:
+        return self.stage if self.fresh else replace(self.stage, visits=0)
+
+    def learn(self, found: Measures) -> None:
+        """Take in the trial, and choose the next. Raises `DiedOut`."""
+        stage, self.fresh = self.stage, False
+        match self.phase:
+            case Phase.ROWS if found.variance > 3 * STAGE_VARIANCE and stage.end > stage.start + 1:
+                self.stage = self._pulled(replace(stage, end=(stage.start + stage.end) // 2))
+            case Phase.ROWS | Phase.PROPOSAL:
+                self.phase = Phase.PROPOSAL
+                if not self._retune(found) and not self._challenge(found):
+                    self._choose(found)
+            case Phase.RIVAL if self._retune(found):
+                pass
+            case Phase.RIVAL if self._tilted_cost() * found.noise > self.held_noise:
+                self.patience *= 2
+                self.stage, self.phase = replace(self.held, tilt=stage.tilt), Phase.CHOSEN
+            case Phase.RIVAL | Phase.CHOSEN:
+                self._choose(found)
+            case Phase.RELIEF:
+                self.stage = replace(stage, tries=PILOT_TRIES, relief_after=found.relief)
+                self.phase = Phase.WEIGHTS
+            case Phase.WEIGHTS:
+                self._temper(found)
+            case Phase.STEP:
+                self.repeats = (self.repeats + 1) * (found.relief == stage.relief_after)
+                self.stage, self.phase = replace(stage, relief_after=found.relief), Phase.WEIGHTS
+
+    def _begin(self, last: Stage, rows: int) -> None:
         """With a fixed number of pairs, stages shorten towards the end, where the pull grows."""
         setup, start = self.setup, last.end
         rows = min(rows, 1 + start // 4, (setup.size - start) * (2 if self.pairs >= 0 else 3) // 3)
         rows = min(rows, int(tuning.BLOCK_WORK / 2 / tuning.row_work(last, setup)))
         stage = self._pulled(last.continued(start + max(rows, 1)))
         general = Proposal.TILTED if last.proposal == Proposal.TILTED else Proposal.PLAIN
-        return replace(stage, proposal=tuning.lane_proposal(setup, stage) or general)
+        proposal = tuning.lane_proposal(setup, stage) or general
+        stage = replace(stage, proposal=proposal, tries=max(stage.tries, PILOT_TRIES))
+        self.stage = tuning.with_moves(stage, setup, self._sweeps)
+        self.phase, self.fresh, self.repeats = Phase.ROWS, True, 0
+
+    @property
+    def _sweeps(self) -> float:
+        return min(math.sqrt(self.unswept / SWEPT_VARIANCE), 1) if self.unswept > HARMLESS else 0
+
+    def _retune(self, found: Measures) -> bool:
+        """Try again while the tries are noisy, and their settings still change."""
+        stage, new = self.stage, tuning.retuned(self.stage, self.setup, found)
+        needed = min(math.ceil(min(2 * found.noise, 1e3)), tuning.MOST_TRIES)
+        needed = needed if found.ess else min(needed, 4 * PILOT_TRIES)
+        settled = (
+            abs(new.tilt - stage.tilt) * found.tried_spread < max(2 / (4 + found.noise), 0.1)
+            and 0.7 * stage.thinned <= new.thinned <= 1.4 * stage.thinned
+            and needed <= 2 * stage.tries
+        )
+        if settled or found.noise < tuning.QUIET or self.repeats == RETUNINGS:
+            return False
+        self.stage = replace(new, tries=max(min(needed, 4 * stage.tries), PILOT_TRIES))
+        self.repeats += 1
+        return True
+
+    def _challenge(self, found: Measures) -> bool:
+        """If plain tries are noisy, hold them and try tilted ones."""
+        stage = self.held = self.stage
+        self.held_noise = found.noise
+        noisy = found.noise > min(self._tilted_cost() * self.patience, TOO_NOISY)
+        if not noisy or stage.proposal != Proposal.PLAIN:
+            return False
+        if not stage.variance or stage.pull_after == math.inf:
+            return False
+        self.stage = self._pulled(replace(stage, proposal=Proposal.TILTED, end=stage.start + 1))
+        self.phase, self.repeats = Phase.RIVAL, 0
+        return True
+
+    def _tilted_cost(self) -> float:
+        return TILTED_COST[tuning.is_sparse(self.held, self.setup) and self.held_noise < TOO_NOISY]
+
+    def _choose(self, found: Measures) -> None:
+        """Accept the candidate, or else add its first row under a wall that is raised away."""
+        stage = tuning.with_moves(self.stage, self.setup, self._sweeps)
+        if found.ess >= LEAST_ESS or self.pairs >= 0:
+            self._go_on(self._accept(stage, found), found)
+            return
+        self.held, self.phase, self.repeats = replace(stage, end=stage.start + 1), Phase.RELIEF, 0
+        self.stage = replace(
+            self.held, proposal=Proposal.PLAIN, thinned=stage.density, shrink=1.0, tries=1,
+            redraw_tries=2, relief_after=math.inf,
+        )  # fmt: skip
+
+    def _temper(self, found: Measures) -> None:
+        """Lower the last row's wall in steps, with a sweep before each."""
+        if self.repeats == STALLS:
+            raise DiedOut(self.stage.end)
+        self._accept(self.stage, found)
+        if len(self.stages) > MOST_TEMPERED + self.setup.size:
+            raise DiedOut(self.stage.end, too_deep=True)
+        if not self.stage.relief_after:
+            self._go_on(self.held, found)
+            return
+        proposal = Proposal.TILTED if self.held.tilt else Proposal.PLAIN
+        stage = replace(self.stage.continued(self.stage.end), proposal=proposal)
+        self.stage = tuning.with_moves(stage, self.setup, 1)
+        self.phase, self.fresh = Phase.STEP, True
+
+    def _accept(self, stage: Stage, found: Measures) -> Stage:
+        if not found.ess:
+            raise DiedOut(stage.end)
+        if stage.end > stage.start:
+            stage = tuning.with_tries(stage, self.setup, found.noise)
+        self.stages.append(stage)
+        self.variances.append(found.variance)
+        return stage
+
+    def _go_on(self, stage: Stage, found: Measures) -> None:
+        """To the next rows, with the settings that served these."""
+        if stage.end == self.setup.size:
+            self.stage, self.phase = stage, Phase.DONE
+            return
+        self.unswept = found.variance + self.unswept * (not self._sweeps)
+        change = math.sqrt(STAGE_VARIANCE / max(found.variance, STAGE_VARIANCE / 4))
+        rows = max(round((stage.end - stage.start) * change - 0.1), 1)
+        self._begin(self._recentred(tuning.retuned(stage, self.setup, found), found), rows)
 
     def _pulled(self, stage: Stage) -> Stage:
         """The pull is the chance, taken as normal, that the later rows bring the pairs lacking."""
@@ -154,71 +244,41 @@ class Pilot:
         if self.pairs < 0 or not 0 < stage.density < 1:
             return stage
         step = (stage.due_after - found.nonzero) / (found.nonzero_variance + 0.25)
-        density = _shifted(stage.density, min(max(step, -1), 2))
+        density = tuning.shifted(stage.density, min(max(step, -1), 2))
         return tuning.with_density(stage, self.setup, density)
 
-    def _search(self, stage: Stage) -> Trials:
-        """Find how to add the next rows. Only the first trial moves the matrices."""
-        sweeps = stage.visits / max(stage.start, 1)
-        stage = replace(stage, tries=max(stage.tries, PILOT_TRIES))
-        found = yield Trial(stage, resample=stage.start > 0)
-        stage = replace(stage, visits=0)
-        while found.variance > 3 * STAGE_VARIANCE and stage.end > stage.start + 1:
-            stage = self._pulled(replace(stage, end=(stage.start + stage.end) // 2))
-            found = yield Trial(stage)
-        stage, found = yield from self._retune(stage, found)
-        cost = TILTED_COST[tuning.is_sparse(stage, self.setup) and found.noise < TOO_NOISY]
-        noisy = found.noise > min(cost * self.patience, TOO_NOISY) and stage.pull_after < math.inf
-        if stage.proposal == Proposal.PLAIN and noisy and stage.variance:
-            other = self._pulled(replace(stage, proposal=Proposal.TILTED, end=stage.start + 1))
-            other, better = yield from self._retune(other, (yield Trial(other)))
-            if cost * better.noise <= found.noise:
-                stage, found = other, better
-            else:
-                self.patience *= 2
-                stage = replace(stage, tilt=other.tilt)
-                found = yield Trial(stage)
-        return tuning.with_moves(stage, self.setup, sweeps), found
 
-    def _retune(self, stage: Stage, found: Measures) -> Trials:
-        """Try again while the tries are noisy, and their settings still change."""
-        for _ in range(RETUNINGS):
-            new = tuning.retuned(stage, self.setup, found)
-            needed = min(math.ceil(min(2 * found.noise, 1e3)), tuning.MOST_TRIES)
-            needed = needed if found.evenness else min(needed, 4 * PILOT_TRIES)
-            settled = (
-                abs(new.tilt - stage.tilt) * found.tried_spread < max(2 / (4 + found.noise), 0.1)
-                and 0.7 * stage.thinned <= new.thinned <= 1.4 * stage.thinned
-                and needed <= 2 * stage.tries
-            )
-            if settled or found.noise < tuning.QUIET:
-                break
-            stage = replace(new, tries=max(min(needed, 4 * stage.tries), PILOT_TRIES))
-            found = yield Trial(stage)
-        return stage, found
+DENSE_LOGIT = 2.0
+"""The search raises the odds of a nonzero pair by e to this power."""
+DENSE_DOUBT = 1.5
+"""Taken off the search's ln P, which scatters by about a fifth of this."""
 
-    def _bridge(self, direct: Stage) -> Trials:
-        """Add the row under a raised wall, then lower that in steps with a sweep before each."""
-        setup = self.setup
-        plain = replace(direct, proposal=Proposal.PLAIN, end=direct.start + 1, shrink=1.0)
-        plain = replace(plain, thinned=direct.density, tries=PILOT_TRIES, redraw_tries=2)
-        found = yield Trial(replace(plain, visits=0, tries=1, relief_after=math.inf))
-        stage = replace(plain, relief_after=found.relief)
-        found = yield Trial(replace(stage, visits=0))
-        stalls = 0
-        while True:
-            if not found.evenness or stalls == STALLS:
-                raise DiedOut(stage.end)
-            self._accept(stage, found)
-            if len(self.stages) > LONGEST_BRIDGE + setup.size:
-                raise DiedOut(stage.end, too_deep=True)
-            if not stage.relief_after:
-                return replace(direct, start=stage.end - 1, end=stage.end), found
-            stage = stage.continued(stage.end)
-            if direct.tilt:
-                stage = replace(stage, proposal=Proposal.TILTED)
-            stage = tuning.with_moves(stage, setup, 1)
-            found = yield Trial(stage, resample=True)
-            stalls = (stalls + 1) * (found.relief == stage.relief_after)
-            stage = replace(stage, relief_after=found.relief)
-            found = yield Trial(replace(stage, visits=0))
+
+class DenseSearch(Pilot):
+    """Look for dense matrices whose minors are rare: grow where nonzero pairs are cheap, and then
+    temper their density down to the true one, in steps of one standard deviation.
+    """
+
+    @classmethod
+    def of(cls, setup: Setup) -> Self:
+        return cls.at(setup, tuning.shifted(setup.off_diagonal.density, DENSE_LOGIT))
+
+    def learn(self, found: Measures) -> None:
+        super().learn(found)
+        if self.phase != Phase.DONE:
+            return
+        if not found.ess:
+            raise DiedOut(self.stage.end)
+        stage, density = self.stage, self.setup.off_diagonal.density
+        if stage.density > density:
+            lower = tuning.shifted(stage.density, -1 / math.sqrt(found.nonzero_variance + 4))
+            stage = tuning.with_moves(stage.continued(stage.end), self.setup, 1)
+            self.stage = tuning.with_density(stage, self.setup, max(lower, density))
+            self.fresh = True
+
+    @staticmethod
+    def bound(found: Measures) -> tuple[float, float]:
+        """A number of nonzero pairs, and a cautious ln P of the event with at least so many. Four
+        fifths at least of any law lie above its mean less two standard deviations.
+        """
+        return found.nonzero - 2 * math.sqrt(found.nonzero_variance) - 0.5, found.ln_p - DENSE_DOUBT

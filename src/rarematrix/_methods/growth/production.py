@@ -38,8 +38,8 @@ class Production:
     least_count: int
     kept: Floats
     """Matrices from the event. Each is from a population drawn in proportion to its weight."""
-    dense_pairs: float
-    dense_ln_p: float
+    dense_pairs: float = 0.0
+    dense_ln_p: float = -math.inf
     """The pilot found at least this ln P in matrices with at least so many nonzero pairs."""
     ln_p: list[Floats] = field(default_factory=list)
     """For each finished population, at every size."""
@@ -57,7 +57,7 @@ class Production:
     nearest: float = 0.0
 
     def anew(self, setup: Setup) -> "Production":
-        """With more matrices, or more moves if memory forbids that or if there is a bridge: its
+        """With more matrices, or more moves if memory forbids that or if rows are tempered: the
         many small steps fail where the moves lag behind the wall.
         """
         stages, count = self.stages, fitting(self.least_count * ENLARGEMENT, setup.size)

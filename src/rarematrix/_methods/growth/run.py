@@ -17,7 +17,7 @@ from rarematrix._methods.base import Outcome, Progress, Run
 from rarematrix._methods.checks import weights
 from rarematrix._methods.growth import guards, tuning
 from rarematrix._methods.growth.measures import Measures
-from rarematrix._methods.growth.pilot import DiedOut, Pilot
+from rarematrix._methods.growth.pilot import DenseSearch, DiedOut, Pilot
 from rarematrix._methods.growth.population import Population
 from rarematrix._methods.growth.production import Production, fitting
 from rarematrix._methods.populations import Populations
@@ -65,7 +65,8 @@ class Growth(Run):
         self.population: Population | None = None
         self.production: Production | None = None
         self._before_population: dict[str, Any] = {}
-        self._start_pilot([])
+        self.pilot: Pilot | None = self._new_pilot()
+        """Until there is a production it chooses the stages, and then it may be a search."""
         self._judge()
 
     @classmethod
@@ -96,13 +97,10 @@ class Growth(Run):
         if population.stage_is_over:
             self.redraws += len(population) * min(stage.redraws, stage.visits)
             self.moved += int(population.reports["moved"].sum())
-            if self.production is None:
-                self._advance_pilot(population)
-            elif self.production.absorb(population, self.ordered, self.rng):
-                self.population = None
-                self._judge()
+            if self.pilot:
+                self._advance_pilot(self.pilot, population)
             else:
-                self._begin(population, self.production.stages[self.production.place])
+                self._advance_production(population)
         return made
 
     def _begin(self, population: Population, stage: Stage) -> None:
@@ -110,11 +108,12 @@ class Growth(Run):
 
     def _populate(self) -> Population:
         size = self.problem.size
-        if self.production is None:
+        if self.pilot:
             count = PILOT_COUNT * (min(max(30 / size, 0.3), 1) if self.rough else 0.5)
             count *= SECOND_PILOT**self.retries
-            count, stage = fitting(count, size), self.trial.stage
+            count, stage = fitting(count, size), self.pilot.trial
         else:
+            assert self.production
             count, stage = self.production.start(), self.production.stages[0]
         if count * triangle(size) > MOST_STORED:
             self._before_population = self.state()
@@ -122,31 +121,46 @@ class Growth(Run):
         self._begin(self.population, stage)
         return self.population
 
-    def _start_pilot(self, measured: list[Measures]) -> None:
-        self.pilot, self.measured = Pilot(self.grower.setup, self.problem.model.pairs), measured
-        self.trials = self.pilot.trials()
-        self.trial = next(self.trials)
-        for found in measured:
-            self.trial = self.trials.send(found)
+    def _new_pilot(self) -> Pilot:
+        setup, pairs = self.grower.setup, self.problem.model.pairs
+        density = pairs / max(triangle(setup.size - 1), 1)
+        return Pilot.at(setup, setup.off_diagonal.density if pairs < 0 else density, pairs)
 
-    def _advance_pilot(self, population: Population) -> None:
-        found = Measures.of(population)
+    def _advance_pilot(self, pilot: Pilot, population: Population) -> None:
+        setup, found = self.grower.setup, Measures.of(population)
         try:
-            self.trial = self.trials.send(found)
-        except StopIteration:
-            self._start_production()
+            pilot.learn(found)
         except DiedOut as end:
-            self._give_up_or_retry(end, len(population))
+            self.pilot = self.population = None
+            if not self.production:
+                self._give_up_or_retry(end, len(population))
+            return
+        if not pilot.done:
+            if pilot.fresh and pilot.trial.start:
+                population.resample(population.conclude(pilot.trial.density), self.rng)
+            self._begin(population, pilot.trial)
+        elif self.production:
+            self.production.dense_pairs, self.production.dense_ln_p = DenseSearch.bound(found)
+            self.pilot = self.population = None
         else:
-            self.measured.append(found)
-            if self.trial.resample:
-                population.resample(population.conclude(self.trial.stage.density), self.rng)
-            self._begin(population, self.trial.stage)
+            self._start_production(pilot)
+            self.pilot = self.population = None
+            sparse = setup.off_diagonal.density < 1
+            if tuning.can_order(setup) and sparse and found.ln_p < -setup.size:
+                self.pilot, self.population = DenseSearch.of(setup), population
+                self._begin(population, self.pilot.trial)
+
+    def _advance_production(self, population: Population) -> None:
+        assert self.production
+        if self.production.absorb(population, self.ordered, self.rng):
+            self.population = None
+            self._judge()
+        else:
+            self._begin(population, self.production.stages[self.production.place])
 
     def _give_up_or_retry(self, end: DiedOut, count: int) -> None:
-        """Only where entries have atoms can a larger population find what a bridge did not."""
-        model, self.population = self.problem.model, None
-        self._start_pilot([])
+        """Only where entries have atoms can a larger population find what tempering did not."""
+        model, self.pilot = self.problem.model, self._new_pilot()
         if end.too_deep:
             self.failure = f"the event is impossible, or rarer than about ln P = -{MAX_DEPTH:g}"
         elif (
@@ -161,17 +175,14 @@ class Growth(Run):
                 "made of matrices whose minors are rare"
             )
 
-    def _start_production(self) -> None:
+    def _start_production(self, pilot: Pilot) -> None:
         size, fewest = self.problem.size, float(FEWEST_MATRICES)
         if self.rough:
             fewest = max(FEWEST_DISCRETE * min(25 / size, 1) ** 2, fewest)
-        count = max(CORRELATION * self.pilot.variance / SCATTER**2, fewest)
-        count = max(count, 2.5 * weights.FEWEST_EFFECTIVE * (1 + self.pilot.worst))
+        count = max(CORRELATION * sum(pilot.variances) / SCATTER**2, fewest)
+        count = max(count, 2.5 * weights.FEWEST_EFFECTIVE * (1 + max(pilot.variances)))
         kept = np.zeros((self.settings.matrices, triangle(size)))
-        self.production = Production(
-            self.pilot.stages, fitting(count, size), kept, *self.pilot.dense
-        )
-        self.population, self.retries, self.measured = None, 0, []
+        self.production, self.retries = Production(pilot.stages, fitting(count, size), kept), 0
 
     def _estimate(self) -> Populations | None:
         production, problem = self.production, self.problem
@@ -215,7 +226,7 @@ class Growth(Run):
         )
 
     def progress(self) -> Progress:
-        if self.production is None:
+        if self.pilot or not self.production:
             return Progress("pilot")
         production, (ln_p, error) = self.production, self.answer
         grown, variance = sum(production.counts), SCATTER**2 * production.least_count
@@ -236,7 +247,7 @@ class Growth(Run):
             production = asdict(self.production) | {"ln_p": np.array(self.production.ln_p)}
         return {
             "generator": self.rng.bit_generator.state,
-            "measured": np.array(self.measured),
+            "pilot": self.pilot.state() if self.pilot else None,
             "production": production,
             "population": self.population.state() if self.population else None,
             **{name: copy.copy(getattr(self, name)) for name in _PLAIN_STATE},
@@ -246,15 +257,18 @@ class Growth(Run):
         self.rng.bit_generator.state = state["generator"]
         for name in _PLAIN_STATE:
             setattr(self, name, copy.copy(state[name]))
-        self._start_pilot([Measures(*row) for row in state["measured"].tolist()])
-        self.production = self.population = None
+        self.pilot = self.production = self.population = None
         if fields := copy.deepcopy(state["production"]):
             fields["stages"] = [Stage(**stage) for stage in fields["stages"]]
             self.production = Production(**fields | {"ln_p": list(fields["ln_p"])})
+        if pilot := state.get("pilot"):
+            self.pilot = (DenseSearch if fields else Pilot).restored(self.grower.setup, pilot)
+        elif not fields:  # an older checkpoint does not hold its pilot, which starts again
+            self.pilot = self._new_pilot()
         self._judge()
         build = build_to_resume(self.builds[-1])
         self.grower = Grower(self.grower.setup, build)
-        if state["population"]:
+        if state["population"] and (pilot or fields):
             self.population = Population.restored(self.grower, state["population"])
         if build != self.builds[-1] and not self.over:
             self.builds.append(build)
@@ -269,7 +283,7 @@ class Growth(Run):
         return Outcome(found, reason, self.steps, acceptance, entries, tuple(set(self.builds)))
 
     def _shortfall(self) -> str:
-        if self.production is None:
+        if self.pilot or not self.production:
             return "in the pilot phase"
         done = len(self.production.counts)
         if done < FEWEST_POPULATIONS:

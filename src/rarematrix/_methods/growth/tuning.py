@@ -31,6 +31,12 @@ def with_density(stage: Stage, setup: Setup, density: float) -> Stage:
     )
 
 
+def shifted(density: float, step: float) -> float:
+    """The density whose odds are e^step times as large. It stays clear of 1."""
+    odds = density / (1 - density) * math.exp(step)
+    return min(odds / (1 + odds), 1 - 1e-12)
+
+
 def lane_proposal(setup: Setup, stage: Stage) -> Proposal | None:
     """The proposal of cholesky.h that suits the stage, if there is one."""
     on, off = setup.diagonal, setup.off_diagonal
@@ -78,7 +84,7 @@ def _thinned(stage: Stage, setup: Setup, found: Measures) -> Stage:
     """Stay a little wider than the target, which keeps the weights bounded."""
     if stage.density == 1 or stage.end < 2 or stage.pull_after == math.inf or can_order(setup):
         return stage
-    if not found.evenness:
+    if not found.ess:
         return replace(stage, thinned=stage.thinned / 2)
     count, law, shrink = found.row_nonzero, setup.off_diagonal, 1.0
     thinned = min((count + 0.1 * math.sqrt(count) + 0.05) / (stage.end - 1), stage.density)
