@@ -98,6 +98,8 @@ JOINT = {
     "multivariate_normal": lambda rng: rng.multivariate_normal([1, 2], [[2, -1.8], [-1.8, 2]]),
     "dirichlet": lambda rng: rng.dirichlet([0.2, 1, 5]),
     "multinomial": lambda rng: rng.multinomial(6, [0.2, 0.5, 0.3]),
+    "multinomial, last too large": lambda rng: rng.multinomial(10, [0.5, 0.9]),
+    "multinomial, last too small": lambda rng: rng.multinomial(10, [0.5, 0.1]),
     "single normals": lambda rng: [rng.normal(1, 3), rng.random()],
 }
 

@@ -11,9 +11,9 @@ import numpy as np
 import pandas as pd
 import pytest
 from comparisons import LIMIT
-from scipy import sparse, stats
+from scipy import linalg, sparse, stats
 
-from rarematrix import InputError
+from rarematrix import InputError, probability
 from rarematrix._problems.functions.sampler import AUDIT_PERIOD, MatrixFunction
 
 SHARED = np.random.default_rng(0)
@@ -70,6 +70,19 @@ def fixed_web(size, rng):
     return np.random.random((size, size)) * square(size, rng) + np.random.default_rng(1).random()
 
 
+def beside(entry):
+    return lambda size, rng: linalg.block_diag(square(size - 1, rng), entry(rng))
+
+
+def tridiagonal(size, rng):
+    g = square(size, rng)
+    return linalg.hessenberg(g + g.T)
+
+
+def one_of_three_webs(size, rng):
+    return np.random.RandomState(rng.integers(3)).rand(size, size) * square(size, rng)
+
+
 @pytest.mark.parametrize(
     ("function", "count", "shape", "traits"),
     [
@@ -78,6 +91,24 @@ def fixed_web(size, rng):
         (gue, 32, (4, 4), "is_complex hermitian"),
         (rotated, 20, (4, 4), "hermitian"),
         (fixed_web, 16, (4, 4), ""),
+        (one_of_three_webs, 17, (4, 4), "has_atoms"),
+        (tridiagonal, 16, (4, 4), "hermitian"),
+        (lambda n, rng: 1e-30 * rotated(n, rng) - 1e12 * np.eye(n), 20, (4, 4), "hermitian"),
+        (beside(lambda rng: -1e12), 9, (4, 4), ""),
+        (beside(lambda rng: 1e100 * rng.normal()), 10, (4, 4), ""),
+        (lambda n, rng: square(n, rng) - 1e12, 16, (4, 4), ""),
+        (
+            lambda n, rng: square(n, rng) + np.diag(1e99 * (rng.random(n) < 0.5)),
+            20,
+            (4, 4),
+            "has_atoms",
+        ),
+        (
+            lambda n, rng: np.diag([-1e14, *np.maximum(rng.normal(size=3), 0)]),
+            3,
+            (4, 4),
+            "hermitian has_atoms",
+        ),
         (lambda n, rng: np.corrcoef(rng.normal(size=(n, 9))), 36, (4, 4), "hermitian"),
         (lambda n, rng: rng.random((n, 2 * n)), 32, (4, 8), ""),
         (lambda n, rng: rng.random((n, n)) < 1e-6, 16, (4, 4), "has_atoms"),
@@ -94,6 +125,13 @@ def test_traits(function, count, shape, traits):
     matrix = model.matrix(normals(model))
     assert matrix.dtype == (np.complex128 if model.is_complex else np.float64)
     assert np.array_equal(matrix, matrix.conj().T) or not model.hermitian
+
+
+def test_huge_fixed_entry_leaves_a_block_its_law():
+    """A 2 x 2 matrix is stable if its trace is negative and its determinant positive."""
+    result = probability(beside(lambda rng: -1e12), 3, below=0, error=0.07)
+    assert result.converged
+    assert abs(result.ln_p - math.log(1 / 4)) < LIMIT * result.ln_p_error
 
 
 @pytest.mark.filterwarnings("ignore:the matrix subclass")
@@ -180,6 +218,7 @@ def seldom(source):
         (lambda n, rng: square(n, np.random.default_rng(rng.integers(2**32))), "seeds from rng"),
         (lambda n, rng: np.random.Generator.normal(rng, size=(n, n)), "NumPy's own methods"),
         (counting(itertools.count()), "keeps state"),
+        (lambda n, rng, k=itertools.count(): np.diag([rng.normal(), next(k), 1e12]), "keeps state"),  # noqa: B008
         (lambda n, rng: square(n, np.random.default_rng(1)), "draws nothing from rng"),
         (lambda n: np.eye(n), r"takes \(n\), but must take \(size, rng\)"),
         (lambda rng, n: square(n, rng), r"must take \(size, rng\)"),
@@ -199,6 +238,29 @@ def seldom(source):
 def test_faults_are_named(function, message):
     with pytest.raises(InputError, match=message):
         MatrixFunction(function, 3)
+
+
+def reseeded(seed):
+    np.random.seed(seed)
+    return np.random.normal()
+
+
+@pytest.mark.parametrize("seeds", [10**4, 2**32])
+@pytest.mark.parametrize(
+    "part",
+    [
+        lambda seed: 0.02 * np.random.default_rng(seed).standard_t(5),
+        lambda seed: np.random.default_rng(seed).random() < 1e-9,
+        lambda seed: stats.bernoulli.rvs(1e-9, random_state=seed),
+        lambda seed: random.Random(int(seed)).random() < 1e-9,
+        lambda seed: reseeded(seed) > 7,
+        lambda seed: 1e-9 * np.random.RandomState(seed).randn(),
+        lambda seed: 1e-9 * math.sin(1e3 * int(seed)),
+    ],
+)
+def test_any_part_that_is_seeded_from_rng_is_refused(part, seeds):
+    with pytest.raises(InputError, match="seeds from rng"):
+        MatrixFunction(lambda n, rng: np.diag([part(rng.integers(seeds)), rng.normal(), -1e12]), 3)
 
 
 @pytest.mark.parametrize(

@@ -219,8 +219,9 @@ class Draws(Selections, _Generator):  # type: ignore[misc]
         result = REFEREE.multinomial(n, pvals, size)
         p = np.array(pvals, np.float64)
         # As in NumPy, the last outcome takes whatever chance the others leave.
-        missing = 1 - p.sum(axis=-1)
-        p[..., -1] += np.where(missing > 1e-12, missing, 0.0)
+        # The given one is kept if it agrees, for a difference would lose a tiny chance.
+        last = np.maximum(1 - p[..., :-1].sum(axis=-1), 0)
+        p[..., -1] = np.where(abs(last - p[..., -1]) > 1e-12, last, p[..., -1])
         rest = np.maximum(p[..., ::-1].cumsum(axis=-1)[..., ::-1], quantiles.TINY)
         left = np.broadcast_to(n, result.shape[:-1]).astype(np.int64)
         for k in range(p.shape[-1] - 1):

@@ -5,13 +5,28 @@ import functools
 import pickle
 import random
 import sys
-from collections.abc import Callable, Iterator
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
 from types import FrameType
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from rarematrix._problems.functions.draws import UNDERLYING, Draws
+
+_KINDS = (np.random.Generator, np.random.RandomState, random.Random)
+
+MERSENNE_WORDS = 624
+"""``RandomState(seed)`` first asks the system for this many words, and then overwrites them."""
+
+
+class Sighting(NamedTuple):
+    """A generator that one call of the function has used, with its seed or its state."""
+
+    name: str
+    state: object
+    direct: bool = False
+    """Whether the function's own file made it. A library may need one to start an iteration."""
 
 
 def _within_reach(function: Any) -> dict[str, Any]:
@@ -42,12 +57,15 @@ class OtherGenerators:
     """The global generators, and those that a function holds."""
 
     def __init__(self, function: object) -> None:
-        kinds = (np.random.Generator, np.random.RandomState, random.Random)
         self._held = {
             f"the generator {name!r}": value
             for name, value in _within_reach(function).items()
-            if issubclass(type(value), kinds) and not isinstance(value, Draws | random.SystemRandom)
+            if issubclass(type(value), _KINDS)
+            and not isinstance(value, Draws | random.SystemRandom)
         }
+        while isinstance(function, functools.partial):
+            function = function.func
+        self._file = getattr(getattr(function, "__code__", None), "co_filename", None)
 
     def states(self) -> dict[str, object]:
         """The state of each, which changes with every draw."""
@@ -73,26 +91,67 @@ class OtherGenerators:
                 return None
         return suspects[0]
 
+    @contextlib.contextmanager
+    def watch(self) -> Iterator[list[Sighting]]:
+        """Collects the generators that are made or moved meanwhile."""
+        seen: list[Sighting] = []
 
-@contextlib.contextmanager
-def unseeded_generators(function: object) -> Iterator[list[int]]:
-    """Collects the lines of the function's file at which NumPy asks the system for a seed."""
-    while isinstance(function, functools.partial):
-        function = function.func
-    file = getattr(getattr(function, "__code__", None), "co_filename", None)
-    lines: list[int] = []
+        def notice(frame: FrameType, event: str, _: object) -> None:
+            if event == "return" and frame.f_globals.get("__package__") != __package__:
+                seen.extend(self._sightings(frame))
 
-    def notice(frame: FrameType, event: str, _: object) -> None:
-        caller = frame.f_back
-        seeding = event == "call" and frame.f_code is random.SystemRandom.getrandbits.__code__
-        if seeding and caller is not None and caller.f_code.co_filename == file:
-            lines.append(caller.f_lineno)
+        before, profiler = self.states(), sys.getprofile()
+        if profiler is None:  # Another one could not be put back.
+            sys.setprofile(notice)
+        try:
+            yield seen
+        finally:
+            if profiler is None:
+                sys.setprofile(None)
+        seen += [Sighting(*item) for item in self.states().items() if item[1] != before[item[0]]]
 
-    if sys.getprofile() is not None:  # A profiler could not be put back.
-        yield lines
-        return
-    sys.setprofile(notice)
-    try:
-        yield lines
-    finally:
-        sys.setprofile(None)
+    def _sightings(self, frame: FrameType) -> Iterator[Sighting]:
+        """The generators among a frame's variables.
+
+        NumPy's compiled seeding shows in one frame: that of a wrapper of ``generate_state``.
+        """
+        for name, value in list(frame.f_locals.items()):
+            if type(value) in (np.random.RandomState, random.Random):
+                state = _state(value)
+            elif name == "args" and type(value) is tuple and _is_seeding(value):
+                state = repr(value[0])
+            else:
+                continue
+            user, depth = frame, 0
+            while user.f_back is not None and user.f_code.co_filename != self._file:
+                user, depth = user.f_back, depth + 1
+            place = f" in line {user.f_lineno}" if depth and user.f_back else ""
+            yield Sighting(f"a generator that it makes{place}", state, depth <= (name == "args"))
+
+
+def _is_seeding(arguments: tuple[Any, ...]) -> bool:
+    return (
+        len(arguments) > 1
+        and type(arguments[0]) is np.random.SeedSequence
+        and arguments[1] != MERSENNE_WORDS
+    )
+
+
+def unsteered(pairs: Sequence[tuple[list[Sighting], list[Sighting]]]) -> str | None:
+    """The generator that is unseeded, or seeded from rng, judged by pairs of calls on equal draws.
+
+    A seed that recurs belongs to a fixed part of the model, or to one of a few.
+    """
+    stable = []
+    for first, second in pairs:
+        stable.append(set(first) & set(second))
+        for each in first:
+            if each.direct and each not in stable[-1]:
+                return each.name
+    counts = Counter(each[:2] for seen in stable for each in seen)
+    calls = Counter(name for seen in stable for name in {each.name for each in seen})
+    fresh = Counter(
+        name for seen in stable for name in {each.name for each in seen if counts[each[:2]] == 1}
+    )
+    seeded = [name for name, count in fresh.items() if count > max(2, calls[name] / 2)]
+    return f"{min(seeded)}, which it seeds from rng" if seeded else None

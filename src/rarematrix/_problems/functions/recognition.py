@@ -1,8 +1,10 @@
 """How a stored run recognises a user's function.
 
-Typical arguments cannot tell apart two functions that differ only in a tail. So a function is known
-by its code, and by its values on arguments far from typical ones. The values also cover what the
-code does not: arrays and other data that it reads, and runs from another version of Python.
+Each of three means sees an edit that the other two miss:
+
+- the code: one that shows only in a narrow range of arguments;
+- the values on far arguments: one of arrays and other data, or under another version of Python;
+- in a checkpoint, `Witnesses`: one of data that shows only where the run has been.
 """
 
 import dis

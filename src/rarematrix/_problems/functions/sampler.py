@@ -13,7 +13,8 @@ from rarematrix._inputs import InputError
 from rarematrix._problems.functions import pools
 from rarematrix._problems.functions.calling import Caller, Matrix
 from rarematrix._problems.functions.draws import Draws
-from rarematrix._problems.functions.outside import OtherGenerators, unseeded_generators
+from rarematrix._problems.functions.outside import OtherGenerators, Sighting, unsteered
+from rarematrix._problems.functions.spread import LATE_ROUNDING, ROUNDING, Spread
 from rarematrix._problems.functions.tails import Floats
 
 PROBES = 24
@@ -32,11 +33,8 @@ MAX_NORMALS = 5_000_000
 TILTED_APPETITE = 8
 """A tilted probe is dropped at this many times the typical draws: a rejection loop may not end."""
 
-ROUNDING = 1e-11
-"""Differences up to this share of the largest entry are taken for rounding in typical probes."""
-
-LATE_ROUNDING = 1e-6
-"""The same for a rare matrix, which may be ill-conditioned."""
+TRIALS, PASSES = 10, 3
+"""Nudges of the normals, and how many of them each entry must follow closely."""
 
 AUDIT_PERIOD = 200
 """Calls between searches for outside randomness, each of which costs about three calls."""
@@ -50,26 +48,11 @@ class _Probe:
     matrix: Matrix
     trace: pools.Trace
     discrete: bool
+    generators: list[Sighting]
 
     @property
     def count(self) -> int:
         return sum(count for _, count in self.trace)
-
-
-def _close(first: Matrix, second: Matrix, share: float) -> bool:
-    return first.shape == second.shape and bool(
-        np.abs(first - second).max() <= share * np.abs(first).max()
-    )
-
-
-def _has_ties(matrices: list[Matrix]) -> bool:
-    """Whether an entry takes one value in two typical probes, and yet is not constant."""
-    typical = np.sort(matrices[:PROBES], axis=0)
-    tied = (typical[1:] == typical[:-1]).any(axis=0)
-    return any(
-        (np.abs(matrix - matrices[0])[tied] > ROUNDING * np.abs(matrix).max()).any()
-        for matrix in matrices
-    )
 
 
 class MatrixFunction:
@@ -80,6 +63,7 @@ class MatrixFunction:
         varies: Whether the number of draws varies. ``count`` then includes unused normals.
         shape: The matrix's rows and columns.
         is_complex: Whether ``matrix`` returns complex128, and not float64.
+        spread: How each entry varies, which tells its rounding.
         hermitian: Whether the matrix equals its conjugate transpose. ``matrix`` makes that exact.
         has_atoms: Whether a discrete law is drawn from, or an entry has values that recur.
         stepwise: For each normal, whether the matrix follows it only in steps, as it does a coin.
@@ -91,25 +75,32 @@ class MatrixFunction:
         self.name = self._call.name
         self._others = OtherGenerators(function)
 
-        probes = self._typical_probes()
-        self.shape: tuple[int, int] = (len(probes[0].matrix), probes[0].matrix.shape[1])
-        for probe in probes:
-            self._check_shape(probe.matrix)
-        probes += self._tilted_probes(max(probe.count for probe in probes))
+        pairs = self._typical_pairs()
+        typical = [first.matrix for first, _ in pairs]
+        self.shape: tuple[int, int] = (len(typical[0]), typical[0].shape[1])
+        for matrix in typical:
+            self._check_shape(matrix)
+        self.spread = Spread(typical)
+        pairs += self._tilted_pairs(max(first.count for first, _ in pairs))
+        self._check_pairs(pairs)
+        probes = [first for first, _ in pairs]
         matrices = [probe.matrix for probe in probes]
         self.varies = len({probe.count for probe in probes}) > 1
         traces = [probe.trace for probe in probes]
         self._layout = pools.lay_out(traces[:PROBES], traces[PROBES:]) if self.varies else None
         self.count = self._layout.count if self._layout else probes[0].count
         self.is_complex = any(matrix.dtype.kind == "c" for matrix in matrices)
-        self.hermitian = all(
-            _close(matrix, matrix.conj().T, ROUNDING if k < PROBES else LATE_ROUNDING)
+        self.hermitian = self.shape[0] == self.shape[1] and not any(
+            self._asymmetric(matrix, ROUNDING if k < PROBES else LATE_ROUNDING).any()
             for k, matrix in enumerate(matrices)
         )
-        self.has_atoms = any(probe.discrete for probe in probes) or _has_ties(matrices)
+        self.has_atoms = any(probe.discrete for probe in probes) or self._has_ties(matrices)
 
-        self._check_continuity()
-        self.stepwise = self._stepwise(probes[0].trace)
+        self.stepwise = np.zeros(self.count, bool)
+        for own in pools.sites(probes[0].trace, self._layout):
+            self._check_continuity(own)
+            if self.has_atoms and self._is_stepwise(own):
+                self.stepwise |= own
         self._witness = np.random.default_rng(0).standard_normal(self.count)
         self._witnessed = self._evaluate(self._witness)
         self._states, self._calls, self._wary_until = self._others.states(), 0, 0
@@ -122,10 +113,10 @@ class MatrixFunction:
         matrix = self._evaluate(normals)
         if before is not None and before != self._others.states():
             self._check_generators(lambda: self._evaluate(normals))
+        self._check_shape(matrix)
         self._calls += 1
         if self._calls % AUDIT_PERIOD == 0:
             self._audit(normals, matrix)
-        self._check_shape(matrix)
         if self.is_complex:
             matrix = matrix.astype(np.complex128, copy=False)
         elif matrix.dtype.kind == "c":
@@ -147,12 +138,22 @@ class MatrixFunction:
                 "the shape must not vary"
             )
 
+    def _asymmetric(self, matrix: Matrix, share: float) -> NDArray[np.bool_]:
+        """An entry may be rounding alone, so its mirror image has a say."""
+        apart = self.spread.apart(matrix, matrix.conj().T, share)
+        return apart & apart.T
+
+    def _has_ties(self, matrices: list[Matrix]) -> bool:
+        """Whether an entry takes one value in two typical probes, and yet is not constant."""
+        typical = np.sort(matrices[:PROBES], axis=0)
+        tied = (typical[1:] == typical[:-1]).any(axis=0)
+        return any(self.spread.apart(matrix, matrices[0])[tied].any() for matrix in matrices)
+
     def _made_hermitian(self, matrix: Matrix) -> Matrix:
         mirror = matrix.conj().T
         if (matrix == mirror).all():
             return matrix
-        if not _close(matrix, mirror, LATE_ROUNDING):
-            i, j = divmod(int(np.abs(matrix - mirror).argmax()), len(matrix))
+        for i, j in np.argwhere(self._asymmetric(matrix, LATE_ROUNDING))[:1]:
             self._call.refuse(
                 f"gave {'Hermitian' if self.is_complex else 'symmetric'} matrices at first, but "
                 f"now one with {matrix[i, j]} at [{i}, {j}] and {matrix[j, i]} at [{j}, {i}]; "
@@ -165,45 +166,47 @@ class MatrixFunction:
     ) -> _Probe:
         recorder = pools.Recorder(seed, *tilt, limit)
         rng = Draws(recorder)
-        return _Probe(self._call(recorder, rng), recorder.trace, rng.discrete)
+        with self._others.watch() as generators:
+            matrix = self._call(recorder, rng)
+        return _Probe(matrix, recorder.trace, rng.discrete, generators)
 
-    def _typical_probes(self) -> list[_Probe]:
+    def _typical_pairs(self) -> list[tuple[_Probe, _Probe]]:
+        """Each probe twice, with others between, so that the second cannot be a mere leftover."""
         self._check_generators(lambda: self._probe(0))
-        with unseeded_generators(self.function) as lines:
-            self._probe(0)
-        if lines:
-            self._refuse_outside(f"a generator that it makes in line {lines[0]}")
-        probes = [self._probe(seed) for seed in range(PROBES)]
-        for seed, probe in enumerate(probes):
-            self._check_repeated(probe.matrix, self._probe(seed).matrix)
-        if not any(probe.count for probe in probes):
+        firsts, seconds = ([self._probe(seed) for seed in range(PROBES)] for _ in range(2))
+        return list(zip(firsts, seconds, strict=True))
+
+    def _tilted_pairs(self, typical_count: int) -> list[tuple[_Probe, _Probe]]:
+        """Each series up to its first failure, which is no fault: the chain may never go so far."""
+        pairs: list[tuple[_Probe, _Probe]] = []
+        limit = TILTED_APPETITE * (typical_count + self.shape[0] * self.shape[1]) + pools.SPARE
+        for series in TILTS:
+            for tilt in series:
+                probe = functools.partial(self._probe, PROBES + len(pairs), tilt, limit)
+                with warnings.catch_warnings(action="ignore"):
+                    try:
+                        first, second = probe(), probe()
+                    except InputError:
+                        break
+                    if second.generators:
+                        self._check_generators(probe)
+                if first.matrix.shape != self.shape:
+                    break
+                pairs.append((first, second))
+        return pairs
+
+    def _check_pairs(self, pairs: list[tuple[_Probe, _Probe]]) -> None:
+        if source := unsteered([(first.generators, second.generators) for first, second in pairs]):
+            self._refuse_outside(source)
+        for k, (first, second) in enumerate(pairs):
+            # Far out, rounding that differs between calls may be magnified.
+            share = LATE_ROUNDING if k < PROBES else LATE_ROUNDING**0.5
+            self._check_repeated(first.matrix, second.matrix, share)
+        if not any(first.count for first, _ in pairs):
             self._call.refuse(
                 f"draws nothing from rng at size {self.size}, so its matrix is not random; take "
                 "every draw from that argument, and neither replace nor seed it"
             )
-        return probes
-
-    def _tilted_probes(self, typical_count: int) -> list[_Probe]:
-        """Each series up to its first failure, which is no fault: the chain may never go so far."""
-        probes: list[_Probe] = []
-        limit = TILTED_APPETITE * (typical_count + self.shape[0] * self.shape[1]) + pools.SPARE
-        for series in TILTS:
-            for tilt in series:
-                probe = functools.partial(self._probe, PROBES + len(probes), tilt, limit)
-                with warnings.catch_warnings(action="ignore"):
-                    try:
-                        before = self._others.states()
-                        first, second = probe(), probe()
-                    except InputError:
-                        break
-                    if before != self._others.states():
-                        self._check_generators(probe)
-                if first.matrix.shape != self.shape:
-                    break
-                # So far out, rounding that differs between calls may be magnified.
-                self._check_repeated(first.matrix, second.matrix, LATE_ROUNDING**0.5)
-                probes.append(first)
-        return probes
 
     def _refuse_outside(self, source: str) -> NoReturn:
         self._call.refuse(
@@ -216,39 +219,41 @@ class MatrixFunction:
             self._refuse_outside(source)
 
     def _check_repeated(self, first: Matrix, second: Matrix, share: float = LATE_ROUNDING) -> None:
-        if not _close(first, second, share):
+        if second.shape != self.shape or self.spread.apart(first, second, share).any():
             self._refuse_outside(
                 "elsewhere, or keeps state between calls: the same draws gave another matrix"
             )
 
-    def _check_continuity(self) -> None:
-        """Refuse a generator that is seeded from rng: its matrices have no neighbours."""
-        source = np.random.default_rng(1)
-        # So small a nudge changes a discrete draw about once in a thousand matrices.
-        nudge = 1e-3 / (self.count if not self.varies else 1 + self.count / pools.SPARE)
-        for _ in range(6):
+    def _check_continuity(self, own: NDArray[np.bool_]) -> None:
+        """Refuse a site that seeds a generator of another library, or a hash.
+
+        A nudge of its normals then changes an entry, or their sum, as much as fresh normals do.
+        """
+        source, passes = np.random.default_rng(1), np.zeros(self.spread.centre.size + 1, int)
+        for _ in range(TRIALS):
             here, there = source.standard_normal((2, self.count))
-            matrix, near, far = map(self._evaluate, (here, here + nudge * there, there))
+            # So small a nudge changes a discrete draw or an order in one of some 500 matrices.
+            nudged = here + 3e-3 * own * np.sign(there) / max(1, own.sum()) ** 2
+            matrix, near, far = map(self._evaluate, (here, nudged, np.where(own, there, here)))
             for each in (matrix, near, far):
                 self._check_shape(each)
-            if np.abs(near - matrix).sum() <= 0.2 * np.abs(far - matrix).sum():
+            small, large = np.abs(near - matrix), np.abs(far - matrix)
+            # An entry may be rounding alone, of the others that this site moves.
+            small[small <= LATE_ROUNDING * np.abs(matrix)[large > 0].max(initial=0)] = 0
+            passes += np.append(small <= 0.02 * large, small.sum() <= 0.2 * large.sum())
+            if passes.min() >= PASSES:
                 return
         self._refuse_outside(
             "a generator that it seeds from rng, it seems: the least change of the draws gives "
-            "an unrelated matrix"
+            "unrelated entries"
         )
 
-    def _stepwise(self, trace: pools.Trace) -> NDArray[np.bool_]:
-        """Nudge the normals of each site in turn. This decides only how the chain moves them."""
-        source, found = np.random.default_rng(2), np.zeros(self.count, bool)
-        if not self.has_atoms:
-            return found
-        probes = [(z, self._evaluate(z)) for z in source.standard_normal((3, self.count))]
-        for own in pools.sites(trace, self._layout):
-            nudge = 1e-7 * own * source.standard_normal(self.count)
-            if all(_close(matrix, self._evaluate(z + nudge), 1e-12) for z, matrix in probes):
-                found |= own
-        return found
+    def _is_stepwise(self, own: NDArray[np.bool_]) -> bool:
+        """Nudge the normals of one site. This decides only how the chain moves them."""
+        return not any(
+            self.spread.apart(self._evaluate(z), self._evaluate(z + 1e-7 * own * nudge)).any()
+            for z, nudge in np.random.default_rng(2).standard_normal((3, 2, self.count))
+        )
 
     def _audit(self, normals: Floats, matrix: Matrix) -> None:
         """Catch randomness that the probes did not meet, and state that drifts."""
