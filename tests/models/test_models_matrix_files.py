@@ -18,10 +18,10 @@ WEB = [[1.5, -2], [0, 0.004]]
 
 @pytest.fixture
 def read(tmp_path):
-    def read(content, symmetric=False):
+    def read(content, symmetric=False, **demands):
         path = tmp_path / "web.csv"
         path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return read_matrix("mean", path, symmetric).tolist()
+        return read_matrix("mean", path, symmetric, **demands).tolist()
 
     return read
 
@@ -161,6 +161,42 @@ def test_symmetry_allows_only_rounding(read):
             read(f",a,b\na,1,{upper}\nb,{lower},1\n", symmetric=True)
     nearly = checked_matrix("mean", [[1, 0.1 + 0.2], [0.3, 1]], True)
     assert nearly[0, 1] == nearly[1, 0]
+
+
+def test_huge_entry_excuses_no_asymmetry_elsewhere():
+    with pytest.raises(InputError, match="must be symmetric"):
+        checked_matrix("mean", [[0, 1, 0], [2, 0, 0], [0, 0, -1e18]], True)
+
+
+def test_huge_file_is_refused_unparsed(read, tmp_path):
+    with pytest.raises(InputError, match=r"over 1,250,000 fields.*limit is 500 rows"):
+        read(("0," * 1200 + "\n") * 1200)
+    with open(tmp_path / "huge.csv", "wb") as file:
+        file.truncate(10**9)
+    with pytest.raises(InputError, match=r"over 100 MB.*limit is 500 rows"):
+        read_matrix("mean", tmp_path / "huge.csv", False)
+
+
+@pytest.mark.parametrize("shape", [(2, 5), (3, 4), (4, 3)])
+def test_rectangular_and_complex_matrices_where_they_are_allowed(read, shape):
+    parts = np.random.default_rng(2).normal(size=(2, *shape))
+    for matrix in (parts[0], parts[0] + 1j * parts[1]):
+        np.savetxt(stream := io.StringIO(), matrix)
+        frame = pd.DataFrame(matrix)
+        for text in (stream.getvalue(), frame.to_csv(), frame.to_csv(index=False, header=False)):
+            assert read(text, square=False, real=False) == matrix.tolist()
+        with pytest.raises(InputError, match="ambiguous"):
+            read(frame.to_csv(index=False), square=False, real=False)
+        given = checked_matrix("mean", matrix.tolist(), False, square=False, real=False)
+        assert given.dtype == matrix.dtype
+
+
+def test_complex_matrix_is_hermitian_or_refused(read):
+    assert read("2,1 + 2i\n1-2i,3\n", True, real=False) == [[2, 1 + 2j], [1 - 2j, 3]]
+    with pytest.raises(InputError, match="must be Hermitian"):
+        read("2,2j\n2j,3\n", True, real=False)
+    with pytest.raises(InputError, match="field 2 is '2j', which is not a finite real"):
+        read("2,2j\n2j,3\n")
 
 
 def test_npy_files(tmp_path):

@@ -4,18 +4,32 @@ import numbers
 import re
 import reprlib
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from rarematrix._inputs import InputError
+from rarematrix._inputs import MAX_SIZE, InputError
 
-Floats = NDArray[np.float64]
+Matrix = NDArray[Any]
+"""Of float64, or of complex128 if an entry is not real."""
 
 ROUNDING = 16
-"""Mirrored entries may differ by this many units of rounding in the largest entry."""
+"""Mirrored entries may differ by this many units of rounding in the smaller of their two rows."""
+
+
+@dataclass(frozen=True)
+class Demands:
+    symmetric: bool
+    """Hermitian, if it is complex."""
+    square: bool
+    real: bool
+
+
+def too_large(finding: str) -> InputError:
+    return InputError(f"{finding}, which is too large: the limit is {MAX_SIZE} rows")
 
 
 def _plain(name: object) -> str:
@@ -38,20 +52,35 @@ def check_order(row_names: Sequence[object], column_names: Sequence[object]) -> 
 
 
 def symmetrised(
-    values: Floats,
+    values: Matrix,
     describe: Callable[[int, int], str],
     epsilon: float = float(np.finfo(np.float64).eps),
     excused: Callable[[int, int], bool] = lambda i, j: False,
-) -> Floats:
+) -> Matrix:
     """The mean of the matrix and its transpose, which may differ by rounding alone."""
-    apart = np.abs(values / 2 - values.T / 2) > ROUNDING / 2 * epsilon * np.abs(values).max()
+    mirror, sizes = values.conj().T, np.abs(values).max(axis=1)
+    apart = np.abs(values / 2 - mirror / 2) > ROUNDING / 2 * epsilon * np.minimum.outer(
+        sizes, sizes
+    )
     for i, j in np.argwhere(np.triu(apart)).tolist():
+        if np.iscomplexobj(values):
+            raise InputError(
+                f"the matrix must be Hermitian, but {describe(i, j)} and {describe(j, i)}; "
+                "make them conjugate"
+            )
         if not excused(i, j):
             raise InputError(
                 f"the matrix must be symmetric, but {describe(i, j)} and {describe(j, i)}; "
                 "make them equal, or set symmetric to false"
             )
-    return np.where(values == values.T, values, values / 2 + values.T / 2)
+    return np.where(values == mirror, values, values / 2 + mirror / 2)
+
+
+def narrowed(values: Matrix) -> Matrix:
+    """A new array, which is real if it can be."""
+    if values.imag.any():
+        return np.array(values, np.complex128, order="C")
+    return np.array(values.real, np.float64, order="C")
 
 
 def _array(given: Any) -> NDArray[Any]:
@@ -75,7 +104,7 @@ def _entry(value: Any, i: int, j: int) -> complex:
     """Text counts too: YAML leaves ``1e-3`` as a string."""
     try:
         if isinstance(value, str):
-            return float(value.replace("\N{MINUS SIGN}", "-"))
+            return complex(value.replace("\N{MINUS SIGN}", "-"))
         if isinstance(value, numbers.Complex | Decimal | np.bool_):
             return complex(value)
     except (ValueError, OverflowError):
@@ -83,7 +112,7 @@ def _entry(value: Any, i: int, j: int) -> complex:
     raise InputError(f"entry [{i}, {j}] is {reprlib.repr(value)}, which is not a number")
 
 
-def matrix(given: Any, symmetric: bool) -> Floats:
+def matrix(given: Any, demands: Demands) -> Matrix:
     """The values as a new array, with entries named as Python indexes them."""
     array = _array(given)
     if array.ndim != 2 or not array.size:
@@ -94,17 +123,20 @@ def matrix(given: Any, symmetric: bool) -> Floats:
     if array.dtype.kind not in "biufc":
         rows = enumerate(array.tolist() if array.dtype.kind in "OU" else array)
         array = np.array([[_entry(x, i, j) for j, x in enumerate(row)] for i, row in rows])
-    if array.shape[0] != array.shape[1]:
+    if demands.square and array.shape[0] != array.shape[1]:
         raise InputError(
             f"the matrix is not square: it has {len(array)} rows and {array.shape[1]} columns"
         )
-    if hasattr(given, "columns") and hasattr(given, "index"):
+    if demands.square and hasattr(given, "columns") and hasattr(given, "index"):
         check_order(list(given.index), list(given.columns))
-    for faulty, fault in ((~np.isfinite(array), "finite"), (array.imag != 0, "real")):
+    for faulty, fault in (
+        (~np.isfinite(array), "finite"),
+        (demands.real & (array.imag != 0), "real"),
+    ):
         for i, j in np.argwhere(faulty)[:1]:
             value = array[i, j] if array[i, j].imag else array[i, j].real
             raise InputError(f"entry [{i}, {j}] is {value}, but must be {fault}")
-    values = np.array(array.real, np.float64, order="C")
-    if not symmetric:
+    values = narrowed(array)
+    if not demands.symmetric:
         return values
     return symmetrised(values, lambda i, j: f"entry [{i}, {j}] is {values[i, j]}", epsilon)

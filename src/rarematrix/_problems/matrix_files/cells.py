@@ -3,8 +3,10 @@
 import codecs
 import re
 from dataclasses import dataclass
+from itertools import islice
 
-from rarematrix._inputs import InputError
+from rarematrix._inputs import MAX_SIZE, InputError
+from rarematrix._problems.matrix_files.arrays import too_large
 
 BLANKS = " "
 """As a separator: any run of white space."""
@@ -14,6 +16,9 @@ SEPARATORS = ("\t", ";", ",", "|", BLANKS)
 
 SAMPLED_LINES = 20
 """Lines that the separator is judged on."""
+
+MAX_FIELDS = 5 * MAX_SIZE**2
+"""Room for the widest matrix, with names. Each field takes some microseconds and 200 bytes."""
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -33,7 +38,9 @@ _SIGNS = str.maketrans(
     dict.fromkeys("\N{MINUS SIGN}\N{EN DASH}\N{HYPHEN}\N{NON-BREAKING HYPHEN}", "-")
     | dict.fromkeys("\N{ZERO WIDTH NO-BREAK SPACE}\N{ZERO WIDTH SPACE}\x1a", "")
 )
-_NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([ed][+-]?\d+)?|true|false", re.I | re.ASCII)
+_DIGITS = r"(\d+[.,]?\d*|[.,]\d+)([ed][+-]?\d+)?"
+_COMPLEX = rf"\(?([+-]?{_DIGITS} ?(?=[+-]))?[+-]? ?{_DIGITS}[ij]\)?"
+_NUMBER = re.compile(rf"[+-]?{_DIGITS}|true|false|{_COMPLEX}", re.I | re.ASCII)
 _MISSING = re.compile(r"|[+-]?(nan|inf|infinity)|n/?a|<na>|null|none|[-?.]|#[a-z/0]+[!?]?", re.I)
 # A spreadsheet's error values begin like a comment.
 _COMMENT = re.compile(r"\s*#(?!N/A|[A-Z/0]+[!?])")
@@ -86,6 +93,8 @@ def decode(content: bytes) -> str:
         text = "\0" if encoding else content.decode("cp1252", errors="replace")
     if re.search(r"[\x00-\x08]", text):
         raise InputError("it is not text, or is damaged; save the matrix as CSV or .npy")
+    if next(islice(re.finditer(r"[,;|\t\r\n]\n? *| +", text), MAX_FIELDS, None), None):
+        raise too_large(f"it has over {MAX_FIELDS:,} fields")
     return text.translate(_SIGNS)
 
 

@@ -3,7 +3,7 @@
 Numbers are taken for names only on evidence, never just because that would make a square.
 """
 
-import math
+import cmath
 import re
 import statistics
 from decimal import Decimal
@@ -12,12 +12,19 @@ from itertools import chain
 import numpy as np
 
 from rarematrix._inputs import InputError
-from rarematrix._problems.matrix_files.arrays import Floats, check_order, symmetrised
+from rarematrix._problems.matrix_files.arrays import (
+    Demands,
+    Matrix,
+    check_order,
+    narrowed,
+    symmetrised,
+)
 from rarematrix._problems.matrix_files.cells import Cell, Row
 
 ROUNDED_DIGITS = 6
 """From this many digits, which %g writes, a difference of one in the last is rounding."""
 
+_SPELLING = str.maketrans(",di", ".ej", " ()")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 
 
@@ -123,7 +130,7 @@ def _numbers_as_header(rows: list[Row]) -> bool:
     return same and bool(corner) and unlike
 
 
-def _has_row_names(header: Row | None, rows: list[Row], width: int) -> bool:
+def _has_row_names(header: Row | None, rows: list[Row], width: int, square: bool) -> bool:
     labels, entries = [row[0] for row in rows], [row[1:] for row in rows]
     if width < 2:
         return False
@@ -136,10 +143,10 @@ def _has_row_names(header: Row | None, rows: list[Row], width: int) -> bool:
         unlike = len(rows) < width or all(map(_is_fraction, chain(*entries)))
         if len(header) < width and _counts(labels) and unlike:
             return True
-    return len(rows) == width - 1 and _numbering(labels, entries)
+    return square and len(rows) == width - 1 and _numbering(labels, entries)
 
 
-def _entries(rows: list[Row]) -> list[Row]:
+def _entries(rows: list[Row], demands: Demands) -> list[Row]:
     """The cells of the matrix itself."""
     header, rows = _without_text(rows)
     # A title may have passed for names, above the true ones.
@@ -157,29 +164,28 @@ def _entries(rows: list[Row]) -> list[Row]:
                 "name in quotes if it contains the separator"
             )
     labels = None
-    if numbered or _has_row_names(header, rows, width):
+    if numbered or _has_row_names(header, rows, width, demands.square):
         labels, width = [row[0] for row in rows], width - 1
     rows = [_padded(row, width + bool(labels))[bool(labels) :] for row in rows]
-    if not numbered and (
-        _quoted_apart(rows[0], rows[1:]) or (len(rows) == width + 1 and _numbering(rows[0], rows))
-    ):
+    extra = demands.square and len(rows) == width + 1
+    if not numbered and (_quoted_apart(rows[0], rows[1:]) or (extra and _numbering(rows[0], rows))):
         header, rows, labels = rows[0], rows[1:], labels and labels[1:]
 
     for cell in chain(*rows):
-        _check_number(cell)
-    if len(rows) != width:
+        _check_number(cell, demands.real)
+    if demands.square and len(rows) != width:
         raise InputError(
             f"the matrix is not square: from {rows[0][0].place} on, it has {len(rows)} rows and "
             f"{width} columns. If some of these numbers are names, put them in quotes"
         )
-    if labels and header and len(header) >= width:
+    if demands.square and labels and header and len(header) >= width:
         check_order(_texts(labels), _texts(header[-width:]))
     _check_no_numbering(rows, names_above=header is not None, names_beside=labels is not None)
     return rows
 
 
 def _check_no_numbering(rows: list[Row], names_above: bool, names_beside: bool) -> None:
-    """Refuse a table that is square only together with what looks like pandas' numbering."""
+    """Refuse a table that still has what looks like pandas' numbering."""
     for named, lines, kind in (
         (names_above, rows, "row"),
         (names_beside, [list(column) for column in zip(*rows, strict=True)], "column"),
@@ -187,18 +193,18 @@ def _check_no_numbering(rows: list[Row], names_above: bool, names_beside: bool) 
         numbered = not named and len(lines) > 2 and _counts_from(0, lines[0])
         if numbered and all(map(_is_fraction, chain(*lines[1:]))):
             raise InputError(
-                f"the {kind} 0, 1, 2, ... from {rows[0][0].place} is ambiguous: as names, it "
-                "leaves a matrix that is not square. If these are entries, write them as 0.0, 1.0"
+                f"the {kind} 0, 1, 2, ... from {rows[0][0].place} is ambiguous: the shape "
+                "does not show it to be names. Leave names out, or write entries as 0.0, 1.0"
             )
 
 
-def _check_number(cell: Cell) -> None:
+def _check_number(cell: Cell, real: bool) -> None:
     if not cell.text:
         raise InputError(f"{cell.place} is empty; write 0 if the entry is zero")
-    if not cell.is_number:
+    if not cell.is_number or (real and "j" in (text := _literal(cell)) and complex(text).imag):
         raise InputError(
-            f"{cell.place} is {cell.text[:40]!r}, which is not a finite real number; write one "
-            "like -1234.5 or 1e-3"
+            f"{cell.place} is {cell.text[:40]!r}, which is not a finite {'real ' * real}number; "
+            "write one like -1234.5 or 1e-3"
         )
 
 
@@ -221,13 +227,15 @@ def _check_decimal_mark(rows: list[Row], separator: str) -> None:
 
 
 def _literal(cell: Cell) -> str:
-    """The number as Python writes it. Fortran's exponent is a D."""
+    """The number as Python writes it. Fortran's exponent is a D, and MATLAB's unit an i."""
     text = cell.text.lower()
-    return {"true": "1", "false": "0"}.get(text) or text.replace(",", ".").replace("d", "e")
+    return {"true": "1", "false": "0"}.get(text) or text.translate(_SPELLING)
 
 
 def _rounded_apart(first: Cell, second: Cell) -> bool:
     """Whether two numbers with many digits are one unit apart in the last."""
+    if "j" in _literal(first) + _literal(second):
+        return False
     a, b = (Decimal(_literal(cell)) for cell in (first, second))
     finer = min(a.as_tuple(), b.as_tuple(), key=lambda number: int(number.exponent))
     return (
@@ -237,15 +245,15 @@ def _rounded_apart(first: Cell, second: Cell) -> bool:
     )
 
 
-def matrix(rows: list[Row], separator: str, symmetric: bool) -> Floats:
+def matrix(rows: list[Row], separator: str, demands: Demands) -> Matrix:
     """The matrix in these rows, with cells named by their line and field."""
-    entries = _entries(rows)
+    entries = _entries(rows, demands)
     _check_decimal_mark(entries, separator)
-    values = np.array([[float(_literal(cell)) for cell in row] for row in entries])
+    values = narrowed(np.array([[complex(_literal(cell)) for cell in row] for row in entries]))
     for cell, value in zip(chain(*entries), values.flat, strict=True):
-        if not math.isfinite(value):
+        if not cmath.isfinite(value):
             raise InputError(f"{cell.place} is {cell.text!r}, which is too large")
-    if not symmetric:
+    if not demands.symmetric:
         return values
     return symmetrised(
         values,
