@@ -1,9 +1,9 @@
-"""The keys and columns that release 0.1.0 writes. Later releases may add others."""
+"""The keys and columns that releases 0.1.0 and 0.2.0 write. Later releases may add others."""
 
 COMMON_KEYS = {
     "ensemble", "size", "gamma", "statistic", "method", "error", "seed", "replicas", "converged",
     "reason", "round_trips", "flatness", "acceptance", "steps", "version", "kernel_build",
-    "format_version",
+    "format_version", "kernel", "note",
 }  # fmt: skip
 PROBABILITY_KEYS = COMMON_KEYS | {"below", "above", "ln_p", "ln_p_error", "ln_p_conditional"}
 DENSITY_KEYS = COMMON_KEYS | {"depth", "tail", "bins", "largest_error"}

@@ -1,4 +1,4 @@
-"""A user's script, written against release 0.1.0: every flag, exit code and JSON key."""
+"""A user's script, written against releases 0.1.0 and 0.2.0: every flag, exit code and JSON key."""
 
 import json
 import math
@@ -85,6 +85,30 @@ def test_flags_of_both_commands(shell, command, flags, expected):
     row = shell(f"{command} {flags} {event} --size 4 --max-steps 1 --error 0.01 --json", status=3)
     assert row.items() >= (expected | {"converged": False}).items()
     assert row["reason"]
+
+
+@pytest.mark.parametrize(
+    ("flags", "expected"),
+    [
+        ("goe --size 2 --kernel entries --progress", {"kernel": "entries"}),
+        ("goe --size 2 --kernel spectrum --statistic smallest:2", {"kernel": "spectrum"}),
+        ("goe --size 2 --method growth", {"method": "growth"}),
+        ("model.py:goe --size 2 --statistic model.py:top", {"size": 2}),
+        ("given.yaml", {"size": 2}),
+    ],
+)
+def test_flags_that_came_with_0_2_0(shell, flags, expected):
+    Path("model.py").write_text(
+        "import rarematrix\ntop = rarematrix.Spectral(max)\n"
+        "def goe(size, rng):\n    g = rng.normal(size=(size, size))\n    return (g + g.T) / 2\n"
+    )
+    Path("scale.csv").write_text(f"1,{0.5**0.5}\n{0.5**0.5},1\n")
+    Path("given.yaml").write_text(
+        "{diagonal: {scipy: norm}, off_diagonal: {scipy: norm}, mean: 0, scale: scale.csv}"
+    )
+    row = shell(f"probability {flags} --error 0.3 --json")
+    assert row.items() >= expected.items()
+    assert abs(row["ln_p"] - goe_ln_p(2)) <= LIMIT * row["ln_p_error"]
 
 
 def test_null_stands_for_what_is_not_finite(shell):

@@ -1,4 +1,4 @@
-"""What users stored with release 0.1.0 loads, resumes and merges. Only public names are used.
+"""What users stored with each release loads, resumes and merges. Only public names are used.
 
 The last bits of a run depend on the processor, so a resumed run is compared statistically.
 """
@@ -11,27 +11,36 @@ from pathlib import Path
 import numpy as np
 import pytest
 from comparisons import LIMIT, assert_agrees
-from release_cases import CASES, FINISHED, run
+from release_cases import CASES, run
 
 import rarematrix
 
-SAMPLES = Path(__file__).with_name("0.1.0")
-ANSWERS = json.loads((SAMPLES / "answers.json").read_text())
+HERE = Path(__file__).parent
+ANSWERS = {release: json.loads((HERE / release / "answers.json").read_text()) for release in CASES}
+ALL = [(release, name) for release, cases in CASES.items() for name in cases]
+FINISHED = [case for case in ALL if (HERE / case[0] / f"{case[1]}.finished.npz").exists()]
+SLOW = ("went-over", "function-ensemble", "lure")
+"""A whole new run of these takes seconds."""
 
 
-def stored(name):
-    return rarematrix.load(SAMPLES / f"{name}.npz")
+def stored(release, name):
+    return rarematrix.load(HERE / release / f"{name}.npz")
 
 
-@pytest.mark.parametrize("name", CASES)
-def test_result_opens_whole(tmp_path, name):
-    answer = ANSWERS[name]
-    stored(name).save(tmp_path / "again.npz")
-    for result in (stored(name), rarematrix.load(tmp_path / "again.npz")):
+@pytest.mark.parametrize(("release", "name"), ALL)
+def test_result_opens_whole(tmp_path, release, name):
+    answer = ANSWERS[release][name]
+    stored(release, name).save(tmp_path / "again.npz")
+    for result in (stored(release, name), rarematrix.load(tmp_path / "again.npz")):
         row = result.to_dict() | {"format_version": 1}
-        assert {key: row[key] for key in answer["result"]} == pytest.approx(answer["result"])
+        kept = {key: row[key] for key in answer["result"]}
+        assert kept == pytest.approx(answer["result"], nan_ok=True)
         assert len(result.to_pandas()) == answer["rows"]
-        assert result.diagnostics()["visits"].sum() == answer["visits"]
+        if result.method == "growth":
+            assert len(result.diagnostics()) == answer["populations"]
+            assert result.by_size()["ln_p"].sum() == pytest.approx(answer["by_size_sum"])
+        else:
+            assert result.diagnostics()["visits"].sum() == answer["visits"]
         assert result.trace.sum() == pytest.approx(answer["trace_sum"])
         if name != "density":
             assert abs(result.matrices).sum() == pytest.approx(answer["matrices_sum"])
@@ -40,12 +49,14 @@ def test_result_opens_whole(tmp_path, name):
             assert beyond(threshold) == pytest.approx((result.ln_p, result.ln_p_error))
 
 
-@pytest.mark.parametrize("name", CASES)
-def test_checkpoint_keeps_its_work_and_goes_on(tmp_path, name):
-    file = shutil.copy(SAMPLES / f"{name}.checkpoint.npz", tmp_path)
-    kept = run(name, checkpoint=file, max_steps=1).steps
-    assert kept >= ANSWERS[name]["checkpoint_steps"] > run(name, max_steps=1).steps
-    resumed, released = run(name, checkpoint=file), stored(name)
+@pytest.mark.parametrize(("release", "name"), ALL)
+def test_checkpoint_keeps_its_work_and_goes_on(tmp_path, release, name):
+    file = shutil.copy(HERE / release / f"{name}.checkpoint.npz", tmp_path)
+    kept = run(release, name, checkpoint=file, max_steps=1).steps
+    assert (
+        kept >= ANSWERS[release][name]["checkpoint_steps"] > run(release, name, max_steps=1).steps
+    )
+    resumed, released = run(release, name, checkpoint=file), stored(release, name)
     assert resumed.steps >= kept
     if name == "density":
         assert resumed.converged
@@ -56,32 +67,43 @@ def test_checkpoint_keeps_its_work_and_goes_on(tmp_path, name):
         assert resumed.matrices.shape == released.matrices.shape
 
 
-@pytest.mark.parametrize("name", FINISHED)
-def test_finished_checkpoint_gives_its_answer_without_sampling(tmp_path, name):
-    file = shutil.copy(SAMPLES / f"{name}.finished.npz", tmp_path)
-    again, released = run(name, checkpoint=file), stored(name)
+@pytest.mark.parametrize(("release", "name"), FINISHED)
+def test_finished_checkpoint_gives_its_answer_without_sampling(tmp_path, release, name):
+    file = shutil.copy(HERE / release / f"{name}.finished.npz", tmp_path)
+    again, released = run(release, name, checkpoint=file), stored(release, name)
     assert again.converged
     assert again.steps == released.steps
     assert (again.ln_p, again.ln_p_error) == pytest.approx((released.ln_p, released.ln_p_error))
     assert np.array_equal(again.matrices, released.matrices)
 
 
-@pytest.mark.parametrize("name", [name for name in CASES if name != "density"])
-def test_result_merges_with_a_new_run(name):
-    old, new = stored(name), run(name, seed=1)
+@pytest.mark.parametrize(
+    ("release", "name"), [case for case in ALL if case[1] not in ("density", *SLOW)]
+)
+def test_result_merges_with_a_new_run(release, name):
+    old, new = stored(release, name), run(release, name, seed=1)
     assert_agrees(new, old.ln_p, old.ln_p_error)
     merged = rarematrix.merge([old, new])
     assert merged.converged
-    assert merged.ln_p == pytest.approx((old.ln_p + new.ln_p) / 2)
+    if old.method == "growth":  # Populations are pooled.
+        assert min(old.ln_p, new.ln_p) < merged.ln_p < max(old.ln_p, new.ln_p)
+    else:
+        assert merged.ln_p == pytest.approx((old.ln_p + new.ln_p) / 2)
     assert merged.steps == old.steps + new.steps
     assert merged.to_dict()["replicas"] == 2 * old.to_dict()["replicas"]
 
 
+@pytest.mark.parametrize("name", SLOW)
+def test_result_is_known_for_the_same_problem(name):
+    old, new = stored("0.2.0", name), run("0.2.0", name, seed=1, max_steps=1)
+    assert rarematrix.merge([old, new]).steps == old.steps + new.steps
+
+
 def test_stored_run_of_another_law_is_refused(tmp_path):
-    file = shutil.copy(SAMPLES / "own-t-scipy-1.13.checkpoint.npz", tmp_path)
+    file = shutil.copy(HERE / "0.1.0/own-t-scipy-1.13.checkpoint.npz", tmp_path)
     other = {"diagonal": {"scipy": "t", "df": 5}, "off_diagonal": {"scipy": "t", "df": 5.1}}
     with pytest.raises(rarematrix.InputError, match="law"):
         rarematrix.probability(other, 4, matrices=4, checkpoint=file)
     new = rarematrix.probability(other, 4, seed=1, max_steps=1)
     with pytest.raises(rarematrix.InputError, match="law"):
-        rarematrix.merge([stored("own-t-scipy-1.13"), new])
+        rarematrix.merge([stored("0.1.0", "own-t-scipy-1.13"), new])

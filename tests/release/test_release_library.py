@@ -1,10 +1,11 @@
-"""A user's program, written against release 0.1.0. It must keep working as it stands.
+"""A user's program, written against releases 0.1.0 and 0.2.0. It must keep working as it stands.
 
 It touches every public name, argument and attribute. Later releases may add to them, and may
 change sampled digits.
 """
 
 import math
+from pathlib import Path
 
 import matplotlib
 import numpy as np
@@ -15,6 +16,7 @@ from release_keys import DENSITY_COLUMNS, DENSITY_KEYS, PROBABILITY_KEYS
 from scipy import stats
 
 import rarematrix
+import rarematrix.workflow
 from rarematrix import Density, Ensemble, InputError, Probability, density, load, merge, probability
 from rarematrix.exact import (
     dean_majumdar_density,
@@ -216,3 +218,64 @@ def test_exact_references():
     ln_p, error = uniform_ln_p(size=3, seed=1)
     assert_agrees(probability("uniform", 3), ln_p, error)
     assert uniform_closed_form(size=2) == pytest.approx(math.log(2 / 9 / 2**0.5))
+
+
+# What 0.2.0 added.
+
+
+@pytest.mark.parametrize("kernel", ["spectrum", "entries"])
+def test_kernel(kernel):
+    result = probability("goe", 3, kernel=kernel, progress=None)
+    assert_agrees(result, goe_ln_p(3))
+    assert (result.kernel, result.note) == (kernel, "")
+    assert density("goe", 2, kernel=kernel, max_steps=1).kernel == kernel
+
+
+def test_growth():
+    result = probability("goe", 6, method="growth")
+    assert_agrees(result, goe_ln_p(6))
+    table = result.by_size()
+    assert list(table["size"]) == [1, 2, 3, 4, 5, 6]
+    assert table["ln_p"].iloc[-1] == result.ln_p
+    assert result.by_size_covariance().diagonal() == pytest.approx(table["ln_p_error"] ** 2)
+    assert result.plot(Figure().subplots()).has_data()
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"statistic": "largest:1"},
+        {"statistic": "smallest:2"},
+        {"statistic": "largest:2", "above": 0},
+        {"statistic": rarematrix.Spectral(lambda eigenvalues: eigenvalues[-1])},
+        {"seed": np.random.default_rng(1)},
+        {"seed": np.random.SeedSequence(1)},
+    ],
+)
+def test_further_ways_to_one_answer(options):
+    assert_agrees(probability("goe", 2, **options), goe_ln_p(2))
+
+
+def test_radius_gap_and_defaults_of_parameters():
+    for statistic in ("radius", "gap"):
+        result = probability("ginibre", 1, statistic=statistic, above=1)
+        assert_agrees(result, math.log(2 * stats.norm.sf(1)))
+    assert probability("wishart", 2, above=9, max_steps=1).parameters["aspect"] == 1
+    assert probability("may", 2, max_steps=1).parameters == {"sigma": 1, "connectance": 1}
+    assert isinstance(probability("goe", 2, seed=None, max_steps=1).seed, int)
+
+
+def test_models(tmp_path):
+    (tmp_path / "mean.csv").write_text("1,0\n0,1\n")
+    (tmp_path / "model.py").write_text(
+        "import numpy as np\ndef f(size, rng):\n    return np.diag(rng.normal(1, 2, size))\n"
+    )
+    exact = 2 * stats.norm.logcdf(-0.5)
+    for mean in (np.eye(2), tmp_path / "mean.csv"):
+        assert_agrees(probability(Ensemble(stats.norm(), 0, mean=mean, scale=2)), exact)
+    for model in (lambda size, rng: np.diag(rng.normal(1, 2, size)), f"{tmp_path}/model.py:f"):
+        assert_agrees(probability(model, 2, error=0.3), exact)
+
+
+def test_snakefile():
+    assert Path(rarematrix.workflow.SNAKEFILE).is_file()

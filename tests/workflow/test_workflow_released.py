@@ -1,7 +1,7 @@
-"""A project that version 0.1.0 laid out and worked in, opened with today's package.
+"""Projects that each release laid out and worked in, opened with today's package.
 
-The archive holds all that its ``init`` wrote, config/mine.yaml, the runs of that grid with their
-receipts and checkpoints, and Snakemake's records. goe/N6 was stopped midway. Never remake it.
+An archive holds all that its ``init`` wrote, config/mine.yaml, the runs of that grid with their
+receipts and checkpoints, and Snakemake's records. goe/N6 was stopped midway. Never remake them.
 """
 
 import json
@@ -20,44 +20,52 @@ from rarematrix._workflow import config, grid, plan
 from rarematrix._workflow.layout import lay_out
 
 MINE = ("--configfile", "config/mine.yaml", "--replace-workflow-config")
-NOTICE = "Finished runs from another version of rarematrix: 5. They are kept"
+NOTICE = "Finished runs from another version of rarematrix: {}. They are kept"
 
 
-@pytest.fixture
-def project(tmp_path):
-    with tarfile.open(Path(__file__).with_name("project-0.1.0.tar.gz")) as archive:
+def unpacked(release, tmp_path):
+    with tarfile.open(Path(__file__).with_name(f"project-{release}.tar.gz")) as archive:
         archive.extraction_filter = getattr(tarfile, "data_filter", None)
         archive.extractall(tmp_path)
     return Project(tmp_path / "project")
 
 
-def test_copied_rules_keep_the_runs_resume_the_checkpoint_and_take_each_step(project):
+@pytest.mark.parametrize(
+    ("release", "finished", "targets"),
+    [
+        # Its copied rules call today's steps, so each is taken.
+        ("0.1.0", 5, "check verdict fits probabilities fig3 results/spectra/goe.csv "
+         "figures/series_own.pdf results/diagnostics/own.png"),
+        ("0.2.0", 12, "results/tables/goe.csv results/runs/own/N3.npz"),
+    ],
+)  # fmt: skip
+def test_runs_are_kept_and_the_checkpoint_is_resumed(tmp_path, release, finished, targets):
+    project = unpacked(release, tmp_path)
     stored = {file: file.read_bytes() for file in project.folder.glob("results/runs/*/N*")}
-    printed = project.snakemake(
-        *("check", "verdict", "fits", "probabilities", "fig3", "results/spectra/goe.csv"),
-        *("figures/series_own.pdf", "results/diagnostics/own.png", *MINE),
-    )
+    printed = project.snakemake(*targets.split(), *MINE)
     assert runs(outputs(printed)) == {"goe/N6", "own/N3"}  # the stopped run, and a merger
-    assert printed.count(NOTICE) == 1
+    assert printed.count(NOTICE.format(finished)) == 1
     assert {file: file.read_bytes() for file in stored} == stored
     assert "Going on from" in project.read("results/logs/sample/goe/N6.log")
     run = rarematrix.load(project.folder / "results/runs/goe/N6.npz")
-    row = project.table("results/tables/goe.csv").set_index("size").loc[6]
+    row = project.table("results/tables/goe.csv").query("size == 6 and method == 'fast'").iloc[0]
     assert run.converged and math.isclose(row.ln_p, run.ln_p, abs_tol=1e-4)
 
 
-def test_copied_configuration_still_plans_every_figure(project):
-    planned = project.planned()
-    assert len([name for name in planned if name.startswith("figures/")]) == 20
+@pytest.mark.parametrize(("release", "figures"), [("0.1.0", 10), ("0.2.0", 11)])
+def test_copied_configuration_still_plans_every_figure(tmp_path, release, figures):
+    planned = unpacked(release, tmp_path).planned()
+    assert len([name for name in planned if name.startswith("figures/")]) == 2 * figures
 
 
-def test_thin_snakefile_takes_over_the_runs_and_redo_replaces_them(project, tmp_path):
+def test_thin_snakefile_takes_over_the_runs_and_redo_replaces_them(tmp_path):
+    project = unpacked("0.1.0", tmp_path)
     lay_out(tmp_path / "new")
     shutil.copy(tmp_path / "new/Snakefile", project.folder)
     shutil.rmtree(project.folder / "workflow")
     printed = project.snakemake("--dry-run", *MINE)
     assert runs(outputs(printed)) == {"goe/N6", "own/N3"}
-    assert printed.count(NOTICE) == 1
+    assert printed.count(NOTICE.format(5)) == 1
 
     project.snakemake("results/runs/goe/N3.npz", *MINE, "--config", "redo=goe:3")
     assert "Starting anew" in project.read("results/logs/sample/goe/N3.log")
