@@ -5,22 +5,20 @@ by f. After every N_in steps, if each H is at least b times the mean, then f -> 
 starts again from zero.
 """
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import ClassVar, Self
 
 import numpy as np
 
+from rarematrix._kernel import Chain
 from rarematrix._kernel.arrays import Counts, Floats
 from rarematrix._kernel.moves import Moves
 from rarematrix._methods.base import Progress
 from rarematrix._methods.multicanonical.mix import PAPER_CYCLE, paper_moves
-from rarematrix._methods.multicanonical.phase import GaveUp
-
-if TYPE_CHECKING:
-    from rarematrix._methods.multicanonical.walk import Walk
+from rarematrix._methods.multicanonical.patience import GaveUp, Patience
+from rarematrix._methods.settings import Settings
+from rarematrix._problems.problem import Problem
 
 FLATNESS = 0.92
 """The paper's b."""
@@ -38,6 +36,8 @@ OUTSIDE = -1e300
 
 @dataclass
 class Appendix:
+    name: ClassVar[str] = "appendix"
+
     moves: Moves
     edges: Floats
     log_weight: Floats
@@ -47,9 +47,8 @@ class Appendix:
     loops: int = 0
 
     @classmethod
-    def start(cls, walk: Walk, found: Floats) -> Appendix:
+    def start(cls, chain: Chain, problem: Problem, settings: Settings, found: Floats) -> Self:
         """Bins on the given range, or else within the edges that a pilot found."""
-        chain, problem, settings = walk.chain, walk.problem, walk.settings
         lower, upper = sorted(problem.sign * end for end in settings.range or ()) or found[[0, -1]]
         bins = settings.bins or max(32, 2 * len(found))
         for _ in range(10_000):
@@ -61,14 +60,14 @@ class Appendix:
                 return cls(moves, edges, log_weight, np.zeros(bins, np.int64))
         raise GaveUp("the range holds no typical matrix; widen it to take in the bulk")
 
-    def prepare(self, walk: Walk) -> tuple[Moves, int]:
+    def prepare(self, chain: Chain, problem: Problem) -> tuple[Moves, int]:
         log_factor = np.full(len(self.log_weight), math.ldexp(1, 1 - self.stage))
-        walk.chain.set_bins(self.edges, self.log_weight, log_factor, closed=True)
+        chain.set_bins(self.edges, self.log_weight, log_factor, closed=True)
         return self.moves, INNER_STEPS // PAPER_CYCLE
 
-    def absorb(self, walk: Walk, trace: Floats) -> bool:
-        """End one outer loop. True once f is close enough to 1."""
-        chain = walk.chain
+    def absorb(self, chain: Chain, problem: Problem, trace: Floats, patience: Patience) -> None:
+        """End one outer loop."""
+        patience.expect_travel(chain)
         self.loops += 1
         self.log_weight = chain.log_weight - chain.log_weight.max()
         self.histogram += chain.visits[1:-1]
@@ -82,11 +81,14 @@ class Appendix:
             )
         if self.loops >= MAX_OUTER_LOOPS:
             raise GaveUp(f"the histogram became flat only {self.stage - 1} times")
+
+    @property
+    def complete(self) -> bool:
         return self.stage >= STAGES
 
-    def progress(self, walk: Walk) -> tuple[Progress, float]:
+    def progress(self, problem: Problem, settings: Settings) -> tuple[Progress, float]:
         depth = float(np.ptp(self.log_weight[1:-1]))
-        found = Progress(f"tuning, n_c = {self.stage}", math.nan, depth, walk.chain.round_trips)
+        found = Progress(f"tuning, n_c = {self.stage}", depth=depth)
         # Production takes about as long again.
         loops = self.loops * (2 * STAGES / self.stage - 1)
         return found, loops * INNER_STEPS / PAPER_CYCLE

@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from rarematrix._kernel.arrays import Floats
-from rarematrix._methods.multicanonical import mix
-from rarematrix._methods.multicanonical.patience import cycle_seconds
+from rarematrix._methods.forecast import cycle_seconds
+from rarematrix._methods.multicanonical import mix, reach
 from rarematrix._methods.multicanonical.phase import Phase
 from rarematrix._methods.multicanonical.pilot import Pilot
 from rarematrix._methods.multicanonical.production import WARY_LOOKS, Production, round_trips_needed
@@ -23,33 +23,39 @@ TRIM_MARGIN = 2.0
 
 
 class Fast(Walk):
-    phases = (Pilot, Tuning, Production)
+    later_phases = (Tuning, Production)
 
     def following(self, phase: Phase) -> Phase:
         if isinstance(phase, Tuning):
-            if self.is_outrun(phase):
-                return self.unweighted(phase.edges, mix.INDEPENDENT)
-            if coarser := self._coarsened(phase):
-                return coarser
-            edges, ln_p, share = self._trim(phase.edges, phase.ln_p, phase.share)
-            production = Production.start(self, phase.moves, edges, np.log(share) - ln_p)
-            first = int(np.searchsorted(phase.edges, edges[0]))
-            log_step = phase.log_step[first : first + len(share)]
-            wary = self.problem.model.statistic and self.problem.cut is not None
-            return replace(production, log_step=log_step, looks=WARY_LOOKS if wary else 1)
+            if self._is_outrun(phase):
+                return self.production(mix.INDEPENDENT, phase.edges)
+            return self._coarsened(phase) or self._frozen(phase) if phase.complete else phase
         assert isinstance(phase, Pilot)
-        if phase.ln_p[-(self.problem.sides[0] > 0)] > -COMMON:
-            return self.unweighted(phase.edges, mix.INDEPENDENT)
+        if not phase.complete:
+            return phase
+        if phase.ln_p[self.problem.sides[0].end] > -COMMON:
+            return self.production(mix.INDEPENDENT, phase.edges)
         return Tuning.start(phase)
 
-    def is_outrun(self, tuning: Tuning) -> bool:
-        """Both times are those to an error of 0.1, so that the error asked for decides nothing."""
+    def _frozen(self, tuning: Tuning) -> Production:
+        edges, ln_p, share = self._trim(tuning.edges, tuning.ln_p, tuning.share)
+        production = self.production(tuning.moves, edges, np.log(share) - ln_p)
+        first = int(np.searchsorted(tuning.edges, edges[0]))
+        log_step = tuning.log_step[first : first + len(share)]
+        wary = self.problem.model.statistic and self.problem.cut is not None
+        return replace(production, log_step=log_step, looks=WARY_LOOKS if wary else 1)
+
+    def _is_outrun(self, tuning: Tuning) -> bool:
+        """Whether independent matrices would be quicker than the chain that is being tuned.
+
+        Both times are those to an error of 0.1, so that the error asked for decides nothing.
+        """
         model = self.problem.model
         if self.problem.cut is None or not (tuning.moves.blend or tuning.moves.mobius):
             return False
         if model.gas and not model.calls_python:
             return False
-        depth = min(-tuning.ln_p[-(self.problem.sides[0] > 0)], 100)
+        depth = min(-tuning.ln_p[self.problem.sides[0].end], 100)
         simple = 100 * math.exp(depth) * cycle_seconds(model, mix.INDEPENDENT)
         spent = tuning.cycles * cycle_seconds(model, tuning.moves)
         chain = spent / (tuning.round_trips + 1) * round_trips_needed(0.1)
@@ -59,7 +65,7 @@ class Fast(Walk):
         """Tuning anew on fewer bins, if it has found a route that makes many of them needless."""
         if self.problem.cut is None or not tuning.moves.leap:
             return None
-        order = slice(None, None, -self.problem.sides[0])  # from the event inward
+        order = self.problem.sides[0].inward
         tails, kept = np.logaddexp.accumulate(tuning.ln_p[order]), [0]
         for place in range(1, len(tuning.edges)):
             if tails[place] - tails[kept[-1]] > FINEST_BIN:
@@ -75,12 +81,12 @@ class Fast(Walk):
 
     def _trim(self, edges: Floats, ln_p: Floats, share: Floats) -> tuple[Floats, Floats, Floats]:
         """Merge the bins of a density that tuning found to be deeper than needed."""
-        for side in self.problem.sides if self.problem.cut is None else ():
-            order = slice(None, None, -side)
+        for tail in self.problem.sides if self.problem.cut is None else ():
+            order = tail.inward
             while len(edges) > 3:
                 merged = np.append(np.logaddexp(*ln_p[order][:2]), ln_p[order][2:])[order]
                 fewer = edges[order][1:][order]
-                if not self.deep_enough(fewer, merged + TRIM_MARGIN, side):
+                if reach.density_depth(fewer, merged + TRIM_MARGIN, tail) < self.problem.depth:
                     break
                 edges, ln_p, share = fewer, merged, share[order][1:][order]
         return edges, ln_p, share

@@ -60,7 +60,7 @@ class Histogram(Estimate):
 
     @classmethod
     def pooled(cls, replicas: Sequence[Self], cut: float, side: int) -> tuple[float, float]:
-        return average([each.ln_p_beyond(cut, side) for each in replicas])
+        return average([each.ln_p_beyond(cut, Tail(side)) for each in replicas])
 
     @classmethod
     def described(cls, replicas: Sequence[Self]) -> str:
@@ -123,13 +123,13 @@ class Histogram(Estimate):
             variance = self._variance(parts - (parts @ p)[:, None])
         return np.where(visits > 0, np.sqrt(variance), np.inf)
 
-    def ln_p_beyond(self, cut: float, side: int) -> tuple[float, float]:
+    def ln_p_beyond(self, cut: float, side: Tail) -> tuple[float, float]:
         """ln P(statistic is beyond the cut) and its error, or NaNs outside the sampled range.
 
         Inside a bin the weight is constant, so the trace divides the bin without bias.
         """
-        if side > 0:
-            return self.mirrored().ln_p_beyond(-cut, -1)
+        if side == Tail.UPPER:
+            return self.mirrored().ln_p_beyond(-cut, Tail.LOWER)
         place = int(np.searchsorted(self.edges, cut, "right"))
         share, spread, unresolved = 0.0, np.zeros(len(self.batches)), 0.0
         if cut not in self.edges:

@@ -16,6 +16,9 @@ PAPER_CYCLE = 100
 RIDGE_TRIES = 12
 """Enough for a cycle on the spectrum. One on the entries costs more, and so gets more."""
 
+MAX_RUNGS = 28
+"""The shortest random walk step is then at the rounding of an entry."""
+
 INDEPENDENT = Moves(redraw=1)
 """A new matrix in each cycle."""
 
@@ -95,6 +98,20 @@ def _affine(model: Model) -> Moves:
         return Moves(affine=10, scale_share=0.3) if can_shift else Moves(affine=3, scale_share=1)
     per_row = 7 if off.kind == Kind.NORMAL and not off.has_atom else 3
     return Moves(affine=min(30 + per_row * model.rows, 500), scale_share=0.7 if can_shift else 1)
+
+
+def takes_long_steps(model: Model, moves: Moves) -> bool:
+    """Whether a step can land far out in a law's tail. A hard wall would accept any that got past
+    it, however absurd the entry.
+    """
+    collective = moves.blend or moves.mobius or moves.ridge
+    return bool(collective or model.is_tabulated or model.scale is not None)
+
+
+def refined(moves: Moves, tried: int, accepted: int) -> Moves:
+    """Add a shorter random walk step if well under 30% of the shortest were accepted."""
+    too_long = accepted < 0.3 * tried - 3
+    return replace(moves, rungs=min(moves.rungs + 1, MAX_RUNGS)) if too_long else moves
 
 
 def paper_moves(model: Model, independent: bool) -> Moves:

@@ -19,11 +19,15 @@ from rarematrix._problems.problem import Problem
 from rarematrix._problems.questions import Event
 
 
+class WidePilot(Pilot):
+    margin = 10.0
+
+
 class Paper(Walk):
     """Unless the range is given, a pilot ends it well beyond the threshold and in the far tail."""
 
-    phases = (Pilot, Appendix, Production)
-    margin = 10.0
+    pilot = WidePilot
+    later_phases = (Appendix, Production)
 
     @classmethod
     def settled(cls, problem: Problem, settings: Settings) -> Settings:
@@ -40,21 +44,23 @@ class Paper(Walk):
 
     def first(self, pilot: Pilot) -> Phase:
         if self.settings.range:
-            return Appendix.start(self, np.empty(0))
+            return Appendix.start(self.chain, self.problem, self.settings, np.empty(0))
         # The range must also be closed on the side away from the question.
         return replace(pilot, sides=[pilot.sides[0], -pilot.sides[0]])
 
     def following(self, phase: Phase) -> Phase:
+        assert isinstance(phase, Pilot | Appendix)
+        if not phase.complete:
+            return phase
         if isinstance(phase, Pilot):
-            return Appendix.start(self, phase.edges)
-        assert isinstance(phase, Appendix)
+            return Appendix.start(self.chain, self.problem, self.settings, phase.edges)
         edges, log_weight, cut = phase.edges, phase.log_weight, self.problem.cut
         if cut is not None and cut not in edges:
             # The two parts of the bin keep its weight, so the chain is unchanged.
             place = int(np.searchsorted(edges, cut))
             edges = np.insert(edges, place, cut)
             log_weight = np.insert(log_weight, place, log_weight[place])
-        return Production.start(self, phase.moves, edges, log_weight, closed=True)
+        return replace(self.production(phase.moves, edges, log_weight), closed=True)
 
 
 def _checked_range(problem: Problem, given: Any) -> list[float]:

@@ -1,34 +1,30 @@
 """One stage of a walk."""
 
-from __future__ import annotations
+from typing import Any, ClassVar, Protocol
 
-from typing import TYPE_CHECKING, Any, ClassVar, Protocol
-
+from rarematrix._kernel import Chain
 from rarematrix._kernel.arrays import Floats
 from rarematrix._kernel.moves import Moves
 from rarematrix._methods.base import Progress
-
-if TYPE_CHECKING:
-    from rarematrix._methods.multicanonical.walk import Walk
+from rarematrix._methods.multicanonical.patience import Patience
+from rarematrix._methods.settings import Settings
+from rarematrix._problems.problem import Problem
 
 
 class Phase(Protocol):
-    """A dataclass that prepares the chain for some cycles, and absorbs what they gave.
+    """A dataclass that prepares the chain for a block of cycles, and absorbs what they gave.
 
     Its name and its fields, and those of `Moves`, are part of the stored format.
     """
 
     __dataclass_fields__: ClassVar[dict[str, Any]]
+    name: ClassVar[str]
 
-    def prepare(self, walk: Walk) -> tuple[Moves, int]:
+    def prepare(self, chain: Chain, problem: Problem) -> tuple[Moves, int]:
         """Set the chain's bins, and return the moves of a cycle and the number of cycles."""
 
-    def absorb(self, walk: Walk, trace: Floats) -> bool:
-        """Take in the statistic after each of those cycles. True once the phase is complete."""
+    def absorb(self, chain: Chain, problem: Problem, trace: Floats, patience: Patience) -> None:
+        """Take in the statistic after each of those cycles, and tell `patience` of any progress."""
 
-    def progress(self, walk: Walk) -> tuple[Progress, float]:
+    def progress(self, problem: Problem, settings: Settings) -> tuple[Progress, float]:
         """How far it is, and a forecast of the cycles that the whole run has yet to make."""
-
-
-class GaveUp(Exception):
-    """The run cannot reach an estimate. The message is the reason that its result gives."""

@@ -6,23 +6,20 @@ It stops when the error is small enough and earlier looks had predicted that: st
 the first small error estimate would favour error bars that are small by chance.
 """
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from typing import ClassVar
 
 import numpy as np
 
+from rarematrix._kernel import Chain
 from rarematrix._kernel.arrays import Counts, Floats
 from rarematrix._kernel.moves import Moves
 from rarematrix._methods.base import Progress
 from rarematrix._methods.multicanonical.histogram import Histogram
+from rarematrix._methods.multicanonical.patience import Patience
 from rarematrix._methods.settings import Settings
 from rarematrix._problems.problem import Problem
-
-if TYPE_CHECKING:
-    from rarematrix._methods.multicanonical.walk import Walk
 
 BATCHES = 64
 """From this many to twice as many are held; then neighbours merge, so memory stays bounded."""
@@ -47,6 +44,8 @@ def round_trips_needed(error: float) -> float:
 
 @dataclass
 class Production:
+    name: ClassVar[str] = "production"
+
     moves: Moves
     edges: Floats
     log_weight: Floats
@@ -69,35 +68,19 @@ class Production:
     """The variance times the cycles, at that many looks before the last."""
     log_step: Floats = field(default_factory=lambda: np.empty(0))
 
-    @classmethod
-    def start(
-        cls,
-        walk: Walk,
-        moves: Moves,
-        edges: Floats,
-        log_weight: Floats,
-        closed: bool = False,
-    ) -> Production:
-        chain = walk.chain
-        chain.keep(walk.settings.matrices, 0 if walk.problem.sides[0] < 0 else len(edges))
-        chain.tried[:] = chain.accepted[:] = 0
-        batches = np.zeros((1, len(log_weight)), np.int64)
-        return cls(moves, edges, log_weight, batches, bool(moves.screen or moves.redraw), closed)
-
-    def prepare(self, walk: Walk) -> tuple[Moves, int]:
-        walk.chain.set_bins(self.edges, self.log_weight, closed=self.closed)
-        walk.chain.set_steps(self.log_step)
+    def prepare(self, chain: Chain, problem: Problem) -> tuple[Moves, int]:
+        chain.set_bins(self.edges, self.log_weight, closed=self.closed)
+        chain.set_steps(self.log_step)
         return self.moves, min(self.batch_cycles, LONGEST_RUN)
 
-    def absorb(self, walk: Walk, trace: Floats) -> bool:
-        """Take in one run's visits. True once the requested error is reached."""
-        chain = walk.chain
+    def absorb(self, chain: Chain, problem: Problem, trace: Floats, patience: Patience) -> None:
+        patience.expect_travel(chain)
         self.batches[-1] += chain.visits
         if not self.moves.screen:
             self._thin(trace)
         self.cycles += len(trace)
         if self.cycles % self.batch_cycles:
-            return False
+            return
         self.round_trips, self.matrices = chain.round_trips, chain.matrices_kept
         if len(self.batches) == 2 * BATCHES:
             self.batches = self.batches[::2] + self.batches[1::2]
@@ -108,8 +91,7 @@ class Production:
             if self.looked_at:
                 self.earlier = [*self.earlier, self.error**2 * self.looked_at][-self.looks :]
                 self.predicted_error = math.sqrt(max(self.earlier) / self.cycles)
-            self.error, self.looked_at = self._largest_error(walk.problem), self.cycles
-        return self.finished(walk.settings)
+            self.error, self.looked_at = self._largest_error(problem), self.cycles
 
     def _thin(self, trace: Floats) -> None:
         first = -(self.cycles + 1) % self.trace_every
@@ -147,17 +129,17 @@ class Production:
             shares.append(self.matrices / settings.matrices)
         return min(shares)
 
-    def progress(self, walk: Walk) -> tuple[Progress, float]:
-        problem, histogram = walk.problem, self.histogram()
+    def progress(self, problem: Problem, settings: Settings) -> tuple[Progress, float]:
+        histogram = self.histogram()
         ln_p, error, depth = math.nan, self.error, math.nan
         if histogram:
             depth = -float(histogram.ln_p[np.isfinite(histogram.ln_p)].min())
             if problem.cut is not None:
                 ln_p, error = histogram.ln_p_beyond(problem.cut, problem.sides[0])
-        share = self.share(walk.settings)
+        share = self.share(settings)
         if not share:  # It is too early for an error.
-            share = (self.round_trips + 1) / round_trips_needed(walk.settings.error)
-        found = Progress("production", math.nan, depth, self.round_trips, ln_p, error)
+            share = (self.round_trips + 1) / round_trips_needed(settings.error)
+        found = Progress("production", depth=depth, ln_p=ln_p, error=error)
         return found, self.cycles * (1 / min(share, 1) - 1)
 
     def finished(self, settings: Settings) -> bool:

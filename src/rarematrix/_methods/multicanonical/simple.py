@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 
 from rarematrix._inputs import InputError
-from rarematrix._kernel.arrays import Floats
 from rarematrix._kernel.moves import Moves
 from rarematrix._methods.multicanonical import mix
 from rarematrix._methods.multicanonical.phase import Phase
@@ -14,6 +13,7 @@ from rarematrix._methods.multicanonical.walk import Walk
 from rarematrix._methods.settings import Settings
 from rarematrix._problems.problem import Problem
 from rarematrix._problems.questions import Tails
+from rarematrix._tail import Tail
 
 NEARLY_SURE = 0.9
 """With this chance of a diagonal, skipping those that fail saves less than it costs."""
@@ -21,9 +21,17 @@ LARGEST_SCREEN = 100_000
 """Matrices in one cycle at most, so that a budget is not overshot by far."""
 
 
+class ShallowPilot(Pilot):
+    """Its bins go no deeper than asked, for each unit of depth costs e times as many matrices."""
+
+    def is_deep_enough(self, problem: Problem) -> bool:
+        return len(self.edges) > 1 and self.depth >= problem.depth
+
+
 class Simple(Walk):
     """A density takes its bins from a pilot. An event needs only its own edge."""
 
+    pilot = ShallowPilot
     patient = True
 
     @classmethod
@@ -43,23 +51,17 @@ class Simple(Walk):
     def first(self, pilot: Pilot) -> Phase:
         if self.problem.cut is None:
             return pilot
-        return self.unweighted(np.array([self.problem.cut]), _moves(self.problem))
+        return self.production(_moves(self.problem), np.array([self.problem.cut]))
 
     def following(self, phase: Phase) -> Phase:
         assert isinstance(phase, Pilot)
-        return self.unweighted(phase.edges, _moves(self.problem))
-
-    def spare(self, depth: float) -> float:
-        return 0.0
-
-    def deep_enough(self, edges: Floats, ln_p: Floats, side: int) -> bool:
-        return len(edges) > 1 and bool(ln_p[0 if side < 0 else -1] <= -self.problem.depth)
+        return self.production(_moves(self.problem), phase.edges) if phase.complete else phase
 
 
 def _moves(problem: Problem) -> Moves:
     """Screened for lambda_1 < s alone, most matrices are settled by a few entries."""
     model = problem.model
-    if problem.cut is None or problem.sides[0] > 0 or model.statistic or model.rank > 1:
+    if problem.cut is None or Tail.UPPER in problem.sides or model.statistic or model.rank > 1:
         return mix.INDEPENDENT
     chance = 1.0 if model.scale is not None else model.diagonal.below(problem.cut) ** model.rows
     if chance > NEARLY_SURE:

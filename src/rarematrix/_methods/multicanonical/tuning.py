@@ -7,23 +7,21 @@
    quickest (Trebst, Huse and Troyer, 2004).
 """
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from typing import ClassVar, Self
 
 import numpy as np
 
+from rarematrix._kernel import Chain
 from rarematrix._kernel.arrays import Floats
 from rarematrix._kernel.moves import Moves
 from rarematrix._methods.base import Progress
-from rarematrix._methods.multicanonical.phase import GaveUp
+from rarematrix._methods.multicanonical.patience import GaveUp, Patience
+from rarematrix._methods.multicanonical.pilot import Pilot
 from rarematrix._methods.multicanonical.production import round_trips_needed
-
-if TYPE_CHECKING:
-    from rarematrix._methods.multicanonical.pilot import Pilot
-    from rarematrix._methods.multicanonical.walk import Walk
+from rarematrix._methods.settings import Settings
+from rarematrix._problems.problem import Problem
 
 ROUND_TRIPS = 12
 """Leaves the weights about 0.4 off from end to end, which costs production little."""
@@ -31,13 +29,15 @@ MIN_CYCLES = 2000
 LAG = 6
 """Cycles over which a displacement is measured: long enough for the bulk to have relaxed."""
 STEP_RATE = 0.01
-"""Leaves ln of a blend's step about 0.06 from its best."""
+"""Leaves ln of the pCN step about 0.06 from its best."""
 PATIENCE = 3000
 """Give up after this many times the pilot's cycles."""
 
 
 @dataclass
 class Tuning:
+    name: ClassVar[str] = "tuning"
+
     moves: Moves
     edges: Floats
     ln_p: Floats
@@ -52,7 +52,7 @@ class Tuning:
     log_step: Floats = field(default_factory=lambda: np.empty(0))
 
     @classmethod
-    def start(cls, pilot: Pilot) -> Tuning:
+    def start(cls, pilot: Pilot) -> Self:
         ones = np.ones(len(pilot.ln_p))
         return cls(
             pilot.moves, pilot.edges, pilot.ln_p, max(pilot.cycles, 100), ones / len(ones),
@@ -65,8 +65,8 @@ class Tuning:
         first = self.pilot_cycles / 30
         return min(first * 2.0 ** min(self.round_trips, 50), first + self.cycles / 2)
 
-    def prepare(self, walk: Walk) -> tuple[Moves, int]:
-        chain, log_factor = walk.chain, None
+    def prepare(self, chain: Chain, problem: Problem) -> tuple[Moves, int]:
+        log_factor = None
         if self.visits_per_cycle:
             log_factor = 1 / (self.memory * self.visits_per_cycle * self.share)
         else:
@@ -75,9 +75,8 @@ class Tuning:
         chain.set_steps(self.log_step, STEP_RATE)
         return self.moves, min(int(self.memory / 2) + 4 * LAG, 16384) if self.cycles else 4 * LAG
 
-    def absorb(self, walk: Walk, trace: Floats) -> bool:
-        """Take in one run's weights. True once they are good enough to freeze."""
-        chain = walk.chain
+    def absorb(self, chain: Chain, problem: Problem, trace: Floats, patience: Patience) -> None:
+        patience.expect_travel(chain)
         self.cycles += len(trace)
         self.round_trips, self.log_step = chain.round_trips, chain.log_step
         self.visits_per_cycle = float(chain.visits.sum() / len(trace))
@@ -92,7 +91,6 @@ class Tuning:
             self._share_time()
         if self.cycles > PATIENCE * self.pilot_cycles:
             raise GaveUp(f"the chain got stuck in tuning, after {self.round_trips} round trips")
-        return self.complete or walk.is_outrun(self)
 
     @property
     def complete(self) -> bool:
@@ -106,12 +104,11 @@ class Tuning:
         diffusivity = float(self.squares.sum() / self.displacements.sum()) / (2 * LAG)
         return max(self.cycles, len(self.share) ** 2 / diffusivity)
 
-    def progress(self, walk: Walk) -> tuple[Progress, float]:
-        problem = walk.problem
-        ends = [self.ln_p[-(side > 0)] for side in problem.sides]
+    def progress(self, problem: Problem, settings: Settings) -> tuple[Progress, float]:
+        ends = [self.ln_p[tail.end] for tail in problem.sides]
         ln_p = math.nan if problem.cut is None else ends[0]
-        trips = max(ROUND_TRIPS - self.round_trips, 0) + round_trips_needed(walk.settings.error)
-        found = Progress("tuning", depth=-min(ends), round_trips=self.round_trips, ln_p=ln_p)
+        trips = max(ROUND_TRIPS - self.round_trips, 0) + round_trips_needed(settings.error)
+        found = Progress("tuning", depth=-min(ends), ln_p=ln_p)
         return found, trips * self.cycles_per_trip
 
     def _share_time(self) -> None:

@@ -2,8 +2,8 @@
 
 import math
 from abc import abstractmethod
-from dataclasses import asdict, replace
-from typing import Any, ClassVar
+from dataclasses import asdict, fields, replace
+from typing import Any, ClassVar, TypeVar
 
 import numpy as np
 
@@ -12,26 +12,30 @@ from rarematrix._kernel.arrays import Floats
 from rarematrix._kernel.moves import FINEST_WALK, Moves
 from rarematrix._methods.base import Outcome, Progress, Run
 from rarematrix._methods.checkpoint import ForeignState
-from rarematrix._methods.multicanonical import mix
-from rarematrix._methods.multicanonical.patience import Patience, cycle_seconds
-from rarematrix._methods.multicanonical.phase import GaveUp, Phase
+from rarematrix._methods.forecast import cycle_seconds
+from rarematrix._methods.multicanonical import mix, patience
+from rarematrix._methods.multicanonical.patience import GaveUp, Patience
+from rarematrix._methods.multicanonical.phase import Phase
 from rarematrix._methods.multicanonical.pilot import Pilot
 from rarematrix._methods.multicanonical.production import Production
-from rarematrix._methods.multicanonical.tuning import Tuning
 from rarematrix._methods.multicanonical.witnesses import Witnesses
 from rarematrix._methods.settings import Settings
 from rarematrix._problems.problem import Problem
+from rarematrix._tail import Tail
 
 _MOVE_COUNTERS = ("tried", "accepted")
 _COUNTERS = ("visits", "tally")
+_STORED_KEYS = {"pcn": "blend", "bias": "lure"}
+"""The fields that checkpoints hold under another name."""
+
+Kind = TypeVar("Kind")
 
 
 class Walk(Run):
     """A unit of work is one cycle of moves."""
 
-    phases: ClassVar[tuple[type[Phase], ...]] = (Pilot, Production)
-    margin = 0.0
-    """How far, in ln P, the pilot goes beyond the threshold."""
+    pilot: ClassVar[type[Pilot]] = Pilot
+    later_phases: ClassVar[tuple[type[Phase], ...]] = (Production,)
     patient = False
     """Whether only the budget ends a run that makes no progress."""
 
@@ -42,14 +46,17 @@ class Walk(Run):
         self.chain.draw()
         self.builds = [BUILD]
         self.failure = ""
-        self.patience, self.witnesses = Patience(), Witnesses()
+        self.patience = Patience(math.inf if self.patient else patience.limit(problem.model))
+        self.witnesses = Witnesses()
+        self.seconds = 0.0
+        """What its steps so far are worth, by `forecast`."""
         self.steps_per_cycle = math.nan
         # The cycles that the phase asked for, and how many of them are done.
         self.moves = Moves()
         self.trace: Floats = np.empty(0)
         self.done = 0
-        moves = mix.fast_moves(problem.model, -1 in problem.sides, 1 in problem.sides)
-        self.phase: Phase = Pilot(moves, [*problem.sides])
+        moves = mix.fast_moves(problem.model, *(tail in problem.sides for tail in Tail))
+        self.phase: Phase = self.pilot(moves, [*problem.sides])
         try:
             self.phase = self.first(self.phase)
         except GaveUp as reason:
@@ -61,39 +68,23 @@ class Walk(Run):
 
     @abstractmethod
     def following(self, phase: Phase) -> Phase:
-        """The phase after one that is complete, other than production."""
+        """The phase after this one, which is not production; or the same, if it is to go on."""
 
-    def spare(self, depth: float) -> float:
-        """How much deeper than asked the pilot takes a density, for its ln P is uncertain."""
-        return 2 + 0.03 * depth + math.sqrt(depth)
-
-    def deep_enough(self, edges: Floats, ln_p: Floats, side: int) -> bool:
-        """Whether the tail's probability, and the density in the last closed bin, are at the depth.
-
-        A density that stays high at the end of its support is followed only a little further.
-        """
-        if len(edges) < 2:
-            return False
-        if side > 0:
-            edges, ln_p = -edges[::-1], ln_p[::-1]
-        ln_density = ln_p[1] - math.log(edges[1] - edges[0])
-        return bool(max(ln_p[0], min(ln_density, ln_p[0] + 12)) <= -self.problem.depth)
-
-    def is_outrun(self, tuning: Tuning) -> bool:
-        """Whether independent matrices would be quicker than the chain that is being tuned."""
-        return False
-
-    def unweighted(self, edges: Floats, moves: Moves) -> Production:
-        """Production from independent matrices."""
-        return Production.start(self, moves, edges, np.zeros(len(edges) + 1))
+    def production(
+        self, moves: Moves, edges: Floats, log_weight: Floats | None = None
+    ) -> Production:
+        """Start to count, and to keep matrices of the event. No weights mean no chain."""
+        chain, bins = self.chain, len(edges) + 1
+        chain.keep(self.settings.matrices, self.problem.sides[0].end % bins)
+        chain.tried[:] = chain.accepted[:] = 0
+        batches = np.zeros((1, bins), np.int64)
+        if log_weight is None:
+            return Production(moves, edges, np.zeros(bins), batches, independent=True)
+        return Production(moves, edges, log_weight, batches)
 
     @property
     def converged(self) -> bool:
         return isinstance(self.phase, Production) and self.phase.finished(self.settings)
-
-    @property
-    def out_of_patience(self) -> bool:
-        return not self.patient and self.patience.is_lost(self.problem.model.size)
 
     @property
     def stuck(self) -> bool:
@@ -108,7 +99,7 @@ class Walk(Run):
     def advance(self, units: int) -> int:
         chain = self.chain
         if not len(self.trace):
-            self.moves, count = self.phase.prepare(self)
+            self.moves, count = self.phase.prepare(chain, self.problem)
             self.trace, self.done = np.zeros(count), 0
         part = self.trace[self.done : self.done + units]
         before = int(chain.tried[:FINEST_WALK].sum())
@@ -125,40 +116,35 @@ class Walk(Run):
         return len(part)
 
     def _absorb(self, trace: Floats) -> None:
-        chain, phase = self.chain, self.phase
-        seconds = len(trace) * cycle_seconds(self.problem.model, self.moves)
-        if self.problem.model.calls_python:
-            self.witnesses.note(chain)
-        if isinstance(phase, Pilot):  # Its bins change, and only a new edge or side is progress.
-            self.patience.idle += seconds
-            complete = phase.absorb(self, trace)
-            self.patience.idle *= phase.doublings > 0
-        else:
-            self.patience.note(seconds, chain.round_trips, chain.visits)
-            complete = phase.absorb(self, trace)
-            if not complete and self.out_of_patience:
-                raise GaveUp(
-                    f"the chain got stuck after {self.patience.round_trips} round trips: it no "
-                    "longer travels between typical matrices and the rarest"
-                )
-        if complete and not isinstance(phase, Production):
-            self.phase, self.patience = self.following(phase), Patience()
+        model, phase = self.problem.model, self.phase
+        seconds = len(trace) * cycle_seconds(model, self.moves)
+        self.seconds += seconds
+        self.patience.spend(seconds)
+        if model.calls_python:
+            self.witnesses.note(self.chain)
+        phase.absorb(self.chain, self.problem, trace, self.patience)
+        if not isinstance(phase, Production):
+            self.phase = self.following(phase)
+        if self.phase is not phase:
+            self.patience = Patience(self.patience.limit)
 
     def progress(self) -> Progress:
-        found, cycles_left = self.phase.progress(self)
+        found, cycles_left = self.phase.progress(self.problem, self.settings)
         left = max(cycles_left - self.done, 0) * self.steps_per_cycle
         total = min(self.steps + left, max(self.max_steps, self.steps))
-        return replace(found, share=self.steps / total if total else math.nan)
+        share = self.steps / total if total else math.nan
+        return replace(found, share=share, round_trips=self.patience.round_trips)
 
     def state(self) -> dict[str, Any]:
         chain = self.chain
         return {
-            "phase": type(self.phase).__name__.lower(),
-            "phase_state": asdict(self.phase),
-            "moves": asdict(self.moves),
+            "phase": self.phase.name,
+            "phase_state": _stored(asdict(self.phase)),
+            "moves": _stored(asdict(self.moves)),
             "trace": self.trace,
             "done": self.done,
             "steps": self.steps,
+            "seconds": self.seconds,
             "failure": self.failure,
             "builds": self.builds,
             "generator": self.generator.state,
@@ -174,11 +160,12 @@ class Walk(Run):
         }
 
     def restore(self, state: dict[str, Any]) -> None:
-        build, fields = build_to_resume(state["builds"][-1]), state["phase_state"]
+        build, stored = build_to_resume(state["builds"][-1]), state["phase_state"]
         chain = self.chain = chain_of(build)(self.problem.model, self.generator)
-        [kind] = [each for each in self.phases if each.__name__.lower() == state["phase"]]
-        self.phase = kind(**{**fields, "moves": Moves(**fields["moves"])})
-        self.moves, self.trace, self.done = Moves(**state["moves"]), state["trace"], state["done"]
+        [kind] = [each for each in (self.pilot, *self.later_phases) if each.name == state["phase"]]
+        self.phase = _restored(kind, stored | {"moves": _restored(Moves, stored["moves"])})
+        self.moves = _restored(Moves, state["moves"])
+        self.trace, self.done = state["trace"], state["done"]
         self.steps, self.failure, self.builds = state["steps"], state["failure"], state["builds"]
         self.generator.state = state["generator"]
         chain.place(state["matrix"], state["value"])
@@ -191,7 +178,14 @@ class Walk(Run):
         for name in _MOVE_COUNTERS:  # An earlier release knew fewer moves.
             counts = getattr(chain, name)
             counts[: len(state[name]) - 1], counts[-1] = state[name][:-1], state[name][-1]
-        self.patience = Patience(**state.get("patience", {}))
+        if parked := stored.get("parked"):  # An earlier release's pilot could leave its walker.
+            chain.place(*parked)
+            self.trace, self.done = np.empty(0), 0
+        self.patience = Patience(**state.get("patience", {}) | {"limit": self.patience.limit})
+        cycles = self.steps / max(
+            sum(self.moves.counts) + self.moves.rows * self.moves.row_steps, 1
+        )
+        self.seconds = state.get("seconds", cycles * cycle_seconds(self.problem.model, self.moves))
         self.witnesses = Witnesses(**state.get("witnesses", {}))
         if self.problem.model.calls_python and not self.witnesses.confirm(
             self.problem.model, chain
@@ -216,3 +210,16 @@ class Walk(Run):
         tried, accepted = (int(a[:FINEST_WALK].sum()) for a in (chain.tried, chain.accepted))
         acceptance = accepted / max(tried, 1)
         return Outcome(histogram, reason, self.steps, acceptance, entries, tuple(self.builds))
+
+
+def _stored(values: dict[str, Any]) -> dict[str, Any]:
+    return {
+        _STORED_KEYS.get(name, name): _stored(value) if isinstance(value, dict) else value
+        for name, value in values.items()
+    }
+
+
+def _restored(kind: type[Kind], stored: dict[str, Any]) -> Kind:
+    """Keys that only an earlier release knew are passed over."""
+    keys = {each.name: _STORED_KEYS.get(each.name, each.name) for each in fields(kind)}  # type: ignore[arg-type]
+    return kind(**{name: stored[key] for name, key in keys.items() if key in stored})
