@@ -11,9 +11,9 @@ from functools import cache
 from operator import mul
 
 import numpy as np
+import scipy
 from flint import arb, ctx
 from numpy.typing import ArrayLike, NDArray
-from scipy import special
 
 from rarematrix.exact._arguments import checked_event
 
@@ -71,7 +71,7 @@ def _density(s: float) -> float:
     if not _LEFT <= s <= _FAR_RIGHT:
         return 0.0
     if s >= _RIGHT:
-        return float(special.airye(s)[0]) * math.exp(-2 / 3 * s**1.5) / 2
+        return float(scipy.special.airye(s)[0]) * math.exp(-2 / 3 * s**1.5) / 2
     minus_ln_f, slope = _evaluate(s)
     return -slope * math.exp(-minus_ln_f)
 
@@ -88,7 +88,7 @@ def _ln_airy_integral(s: float) -> float:
     nodes, weights = np.polynomial.laguerre.laggauss(12)
     exponent = 2 / 3 * math.pow(s, 1.5)
     x = (1.5 * (exponent + nodes)) ** (2 / 3)
-    return math.log(weights @ (special.airye(x)[0] / np.sqrt(x))) - exponent
+    return math.log(weights @ (scipy.special.airye(x)[0] / np.sqrt(x))) - exponent
 
 
 @cache

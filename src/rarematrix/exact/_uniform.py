@@ -13,8 +13,8 @@ that the first one does. mu is a quadrature, so only the small overlap is left t
 import math
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy import special
 
 from rarematrix.exact._arguments import checked_size
 
@@ -35,7 +35,7 @@ def uniform_closed_form(size: int) -> float:
     """
     size = checked_size(size)
     k = np.arange(1, size)
-    ln_volume = math.fsum(k * special.betaln(0.5, (k + 1) / 2))
+    ln_volume = math.fsum(k * scipy.special.betaln(0.5, (k + 1) / 2))
     return ln_volume - size * math.log(size + 1) - size * (size - 1) / 4 * math.log(2)
 
 
@@ -61,8 +61,8 @@ def _pair_probability(size: int) -> float:
     """P(u_1 u_2 r^2 > 1/2), where -ln(u_1 u_2) is a gamma variable and r = cos(angle)."""
     nodes, weights = np.polynomial.legendre.leggauss(200)
     angle = (nodes + 1) * math.pi / 8
-    density = 2 * np.sin(angle) ** (size - 1) / special.beta(0.5, size / 2)
-    outside = special.gammainc(2, (size + 1) / 2 * np.log(2 * np.cos(angle) ** 2))
+    density = 2 * np.sin(angle) ** (size - 1) / scipy.special.beta(0.5, size / 2)
+    outside = scipy.special.gammainc(2, (size + 1) / 2 * np.log(2 * np.cos(angle) ** 2))
     return float(weights @ (density * outside)) * math.pi / 8
 
 
