@@ -4,7 +4,6 @@ import os
 from collections.abc import Mapping
 from pathlib import Path
 
-from rarematrix._catalog import PARAMETERS as PARAMETERS
 from rarematrix._inputs import choice, read_yaml
 from rarematrix._problems.ensembles.base import Definition
 from rarematrix._problems.ensembles.built_in import BUILT_IN
