@@ -18,15 +18,21 @@ _NUMBERS = (f"{_TAG}int", f"{_TAG}float")
 
 
 class _Loader(yaml.SafeLoader):
-    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
-        """Refuses a repeated key, of which YAML would silently keep the last."""
-        seen = set()
+    def compose_mapping_node(self, anchor: Any) -> yaml.MappingNode:
+        """Refuses a repeated key, of which YAML would silently keep the last.
+
+        This is the mapping as it was typed. Later, a merge adds keys that may be overridden.
+        """
+        node, seen = super().compose_mapping_node(anchor), set()
         for key, _ in node.value:
             if isinstance(key, yaml.ScalarNode):
                 if key.value in seen:
                     line = key.start_mark.line + 1
                     raise yaml.YAMLError(f"line {line} repeats the key {key.value!r}; keep one")
                 seen.add(key.value)
+        return node
+
+    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
         self.flatten_mapping(node)
         pairs = [
             (_as_typed(key), _as_typed(value) if key.value in NAMES else value)

@@ -5,6 +5,7 @@ import subprocess
 import sys
 
 import pytest
+import yaml
 
 from rarematrix import InputError, _yaml
 from rarematrix._inputs import read_yaml
@@ -127,6 +128,13 @@ def test_anchors_share_settings():
         "goe/N4": 0.2,
         "on/N10": 0.2,
     }
+
+
+def test_anchor_that_overrides_its_own_merge_can_be_merged_at_any_depth():
+    text = "a: {b: {c: &one {x: 1, y: 1}, d: &two {<<: *one, x: 2}}}\ne: {<<: *two, y: 3}"
+    assert _yaml.load(text) == yaml.safe_load(text)
+    with pytest.raises(yaml.YAMLError, match="line 2 repeats the key 'y'"):
+        _yaml.load(text.replace("y: 3", "y: 3, y: 4"))
 
 
 @pytest.mark.parametrize("word", ["no", "Off", "'false'", "'False'", "'no'"])
