@@ -25,7 +25,7 @@ dependencies:
   - tqdm>=4.66
   # The workflow
   - snakemake>=9.27,<10
-  - snakemake-executor-plugin-slurm>=2.8
+  - snakemake-executor-plugin-slurm>=2.8,<2.9
   # The tests
   - pytest>=8
   - pytest-xdist>=3.6

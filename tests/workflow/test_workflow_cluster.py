@@ -37,6 +37,11 @@ def states(tmp_path, monkeypatch):
         ("7|PREEMPTED", "", "CANCELLED"),
         ("7|PREEMPTED", "7|PENDING", "PENDING"),  # requeued by SLURM itself
         ("7|PREEMPTED", None, "PENDING"),
+        ("7|NODE_FAIL", "7|PENDING", "PENDING"),
+        ("7|NODE_FAIL", "7|RUNNING", "RUNNING"),
+        ("7|NODE_FAIL", None, "PENDING"),
+        ("7|NODE_FAIL", "", "NODE_FAIL"),
+        (None, "7|NODE_FAIL", "NODE_FAIL"),
         (None, "7|PREEMPTED", "CANCELLED"),
         (None, "7|COMPLETED", "COMPLETED"),
     ],

@@ -2,6 +2,7 @@
 
 Version 2.8 waits for ever for a job that sacct calls ``CANCELLED by 1000``, for one that was
 preempted and not requeued, and for any job at a site whose sacct has no accounting behind it.
+It also retries a job whose node failed, while SLURM may run that again on the same checkpoint.
 No setting cures that, so its one query of the states is wrapped.
 """
 
@@ -11,6 +12,9 @@ from collections.abc import Awaitable, Callable
 from typing import Any
 
 PLUGIN = "snakemake_executor_plugin_slurm"
+
+REQUEUED = ("PREEMPTED", "NODE_FAIL", "BOOT_FAIL")
+"""The states after which SLURM may start a job again by itself."""
 
 Answer = tuple[dict[str, str] | None, float | None]
 """The state of each job by its id, or None if the command failed; and the seconds that it took."""
@@ -40,11 +44,11 @@ class States:
             # The queue forgets a job soon after its end. If it had finished, its retry is instant.
             self._listed |= set(states)
             states = dict.fromkeys(self._listed, "FAILED") | states
-        if preempted := [job for job, state in states.items() if state == "PREEMPTED"]:
+        if stopped := [job for job, state in states.items() if state in REQUEUED]:
             # Accounting lags behind the queue, which knows whether SLURM runs the job again itself.
             queue = states if from_queue else (await self._query(squeue, logger))[0]
-            for job in preempted:
-                state = "PENDING" if queue is None else queue.get(job, "PREEMPTED")
+            for job in stopped:
+                state = "PENDING" if queue is None else queue.get(job, states[job])
                 states[job] = "CANCELLED" if state == "PREEMPTED" else state
         return states, seconds
 
