@@ -1,10 +1,9 @@
-"""Which exact value belongs to a result, and how far the result lies from it.
-
-The references bring SciPy along, so here and in the figures they are imported where they are used.
-"""
+"""Which exact value belongs to a result, and how far the result lies from it."""
 
 import math
 from functools import cache
+
+from rarematrix import exact
 
 _RESOLUTION = 1e-9
 """Least standard error of a difference, so that two exact numbers compare up to rounding."""
@@ -15,8 +14,6 @@ def ln_p(
     ensemble: str, statistic: str, size: int, below: float | None, above: float | None
 ) -> tuple[float, float]:
     """The exact ln P and its own standard error, or NaN for both where none is known."""
-    from rarematrix import exact
-
     if statistic == "smallest":
         # Both ensembles with exact values are symmetric under A -> -A.
         below, above = (None if above is None else -above), (None if below is None else -below)
@@ -31,8 +28,6 @@ def ln_p(
 
 def ln_density(ensemble: str, statistic: str, size: int, lower: float, upper: float) -> float:
     """ln of the exact density averaged over a bin, or NaN where none is known."""
-    from rarematrix import exact
-
     if ensemble != "goe" or statistic not in ("largest", "smallest"):
         return math.nan
     if statistic == "smallest":

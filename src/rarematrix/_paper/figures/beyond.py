@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from rarematrix import exact
 from rarematrix._paper import fits, published, selection
 from rarematrix._paper.figures import canvas, marks
 from rarematrix._paper.figures.against_size import whole_ticks
@@ -15,8 +16,6 @@ from rarematrix._paper.wording import methods
 
 def fig9_uniform_closed_form(tables: Tables, ranges: fits.Ranges) -> Figure:
     """The uniform ensemble follows its closed form, so no quadratic is its asymptotic law."""
-    from rarematrix import exact
-
     table = selection.on_papers_grid(tables.probabilities, "uniform")
     figure = Figure(figsize=(7.0, 3.0))
     axes = figure.subplot_mosaic(
@@ -51,8 +50,6 @@ def fig9_uniform_closed_form(tables: Tables, ranges: fits.Ranges) -> Figure:
 
 def _rate_by_range(axes: Axes, whole: fits.Fit | None, largest: int) -> None:
     """The fitted a as the range grows from the smallest N."""
-    from rarematrix import exact
-
     axes.axhline(
         float(published.UNIFORM.coefficients["a"]), linestyle="--", color="C1", label="paper's $a$"
     )
@@ -78,8 +75,6 @@ def _rate_by_range(axes: Axes, whole: fits.Fit | None, largest: int) -> None:
 
 def fig10_negative_spectrum(tables: Tables, ranges: fits.Ranges) -> Figure:
     """The eigenvalues of negative-definite matrices, against Dean and Majumdar's limit."""
-    from rarematrix import exact
-
     figure = Figure(figsize=(7.0, 2.6))
     panels = figure.subplots(1, 2, sharex=True, sharey=True)
     names = {"goe": "GOE", "uniform": "uniform"}

@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
+from rarematrix import exact
 from rarematrix._paper import selection
 from rarematrix._paper.figures import canvas, marks
 from rarematrix._paper.fits import Ranges
@@ -41,8 +42,6 @@ def any_series(tables: Tables, ranges: Ranges) -> Figure:
 
 
 def _goe(tables: Tables, exact_curves: bool) -> Figure:
-    from rarematrix import exact
-
     rows = selection.of_largest(tables.densities, "goe")
     figure, axes = canvas.panels(
         r"$s = \sqrt{2}\,N^{1/6}\,(\lambda_1 - \sqrt{2N})$",

@@ -5,6 +5,7 @@ import math
 import numpy as np
 from matplotlib.figure import Figure
 
+from rarematrix import exact
 from rarematrix._paper import fits, published, selection
 from rarematrix._paper.figures import canvas, marks
 from rarematrix._paper.figures.against_size import draw, every_size, whole_ticks
@@ -18,8 +19,6 @@ _CONDITIONAL = r"$\ln P(\lambda_1 < 0 \mid \mathrm{all}\ x_{ii} < 0)$"
 
 def fig3_goe_negative(tables: Tables, ranges: fits.Ranges) -> Figure:
     """The GOE, with the exact values and the fit quoted from Dean and Majumdar."""
-    from rarematrix import exact
-
     rows = selection.on_papers_grid(tables.probabilities, "goe")
     figure, (main, residual), notes = draw(rows, ranges, _NEGATIVE, with_fit=False)
     sizes = every_size(rows)
@@ -34,8 +33,6 @@ def fig3_goe_negative(tables: Tables, ranges: fits.Ranges) -> Figure:
 
 def fig4_uniform_negative(tables: Tables, ranges: fits.Ranges) -> Figure:
     """The uniform ensemble, with our quadratic fit, the paper's, and the GOE."""
-    from rarematrix import exact
-
     rows = selection.on_papers_grid(tables.probabilities, "uniform")
     figure, (main, *_), notes = draw(rows, ranges, _NEGATIVE)
     sizes = every_size(rows)
