@@ -104,7 +104,7 @@ def main(extras: list[str]) -> None:
             digest([PINS, *(ROOT / name for name in PACKAGED)]),
             # Keeping the build folder spares the compiler when only Python files have changed.
             ["--no-deps", "--no-build-isolation", f"--config-settings=build-dir={VENV}/build", "."],
-            "cannot build rarematrix; it needs a C compiler and Python's headers "
+            "cannot build rarematrix; it needs GCC or Clang, and Python's headers "
             "(on Debian or Ubuntu: gcc and python3-dev)",
         )
 

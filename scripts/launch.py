@@ -1,4 +1,4 @@
-"""Start Snakemake, after mending two things in its arguments that it would stumble over.
+"""Start Snakemake with brief output, after mending two things in its arguments.
 
 ``--cores`` without a number means all, as Snakemake's help says. A ``--configfile`` in UTF-16,
 which Windows' PowerShell writes, is replaced by a copy in UTF-8.
@@ -48,6 +48,7 @@ def mended(arguments: list[str]) -> list[str]:
 
 
 if __name__ == "__main__":
+    os.environ["RAREMATRIX_BRIEF"] = "1"  # for workflow/brief.py
     try:
         os.execvp("snakemake", ["snakemake", *mended(sys.argv[1:])])
     except InputError as error:

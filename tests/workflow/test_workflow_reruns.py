@@ -21,13 +21,18 @@ GOE_RUNS = {"goe/N3", "goe/N3-simple", "goe/N4", "goe/N5", "goe/N6"}
 @pytest.fixture(scope="module")
 def finished(tmp_path_factory):
     project = Project.create(tmp_path_factory.mktemp("flow") / "première étude", TINY.read_text())
-    project.snakemake()
+    (project.folder / "screen.txt").write_text(project.reproduce(), encoding="utf-8")
     return project
 
 
 @pytest.fixture
 def project(finished, tmp_path):
     return Project(shutil.copytree(finished.folder, tmp_path / "deuxième étude"))
+
+
+def stored_runs(project):
+    files = project.folder.glob("results/runs/*/*")
+    return runs(str(file.relative_to(project.folder)) for file in files)
 
 
 def test_every_figure_is_drawn(finished):
@@ -72,14 +77,22 @@ def test_report_has_captioned_figures_tables_and_diagnostics(project):
         assert expected in page
 
 
+def test_reproduce_is_brief_and_ends_with_the_outcome(finished):
+    lines = finished.read("screen.txt").splitlines()
+    end = "\n".join(lines[lines.index("Done.") :])
+    assert len(lines) < 100 and any("steps (" in line for line in lines)
+    for expected in ("Figures: 11 in figures/", "Verdicts on 38 claims: ", "The check passed."):
+        assert expected in end
+    assert "results/runs/goe/N4.npz" in outputs(finished.read(lines[-1].removeprefix("Full log: ")))
+
+
 def test_second_run_does_nothing(finished):
-    assert "Nothing to be done" in finished.snakemake()
+    printed = finished.reproduce()
+    assert "Nothing to be done" in printed and "The check passed." in printed
 
 
 def test_fresh_clone_with_committed_figures_samples_everything(project):
-    everything = runs(
-        map(str, (p.relative_to(project.folder) for p in project.folder.glob("results/runs/*/*")))
-    )
+    everything = stored_runs(project)
     shutil.rmtree(project.folder / "results/runs")
     shutil.rmtree(project.folder / ".snakemake")
     planned = project.planned()
@@ -97,7 +110,8 @@ def test_redo_recomputes_one_size_and_keeps_the_other_points(project):
 
 
 def test_redo_without_a_name_takes_every_series_with_that_size(finished):
-    assert runs(finished.planned("--config", "redo=5")) == {"goe/N5", "signs/N5"}
+    printed = finished.reproduce("--dry-run", "--config", "redo=5")
+    assert runs(outputs(printed)) == {"goe/N5", "signs/N5"}
 
 
 def test_redo_of_a_new_size_is_kept_for_when_it_joins_the_grid(project):
@@ -116,16 +130,11 @@ def test_new_size_or_gamma_samples_only_the_new_points(project):
     assert figures(planned) == {"fig3", "fig7", "fig8", "fig10"}
 
 
-def test_removed_size_leaves_the_table(project):
-    project.edit(CONFIG, "[3, 4, 5, 6]", "[3, 4, 6]")
-    planned = project.planned()
-    assert (runs(planned), tables(planned)) == (set(), {"goe"})
-
-
-def test_fit_range_samples_nothing(finished):
-    planned = finished.planned("--config", "probabilities={goe: {fit_range: [4, 6]}}")
-    assert (runs(planned), tables(planned), figures(planned)) == (set(), set(), {"fig3"})
-    assert "results/fits.csv" in planned
+def test_removed_size_leaves_its_table_and_a_fit_range_only_refits(project):
+    project.edit(CONFIG, "[2, 3, 4, 5]", "[2, 3, 5]")
+    planned = project.planned("--config", "probabilities={goe: {fit_range: [4, 6]}}")
+    assert (runs(planned), tables(planned)) == (set(), {"signs"})
+    assert figures(planned) == {"fig3", "series"}
 
 
 def test_error_touches_only_its_series(finished):
@@ -143,18 +152,14 @@ def test_smaller_error_extends_the_run(project):
     assert after.ln_p_error <= 0.01
 
 
-def test_changed_law_never_meets_the_old_checkpoint(project):
+def test_changed_law_is_noticed_without_snakemakes_records_and_meets_no_old_checkpoint(project):
+    shutil.rmtree(project.folder / ".snakemake")
     project.edit(CONFIG, "constant: -2", "constant: -1")
+    assert runs(project.planned()) == {f"signs/N{size}" for size in (2, 3, 4, 5)}
     project.snakemake("results/runs/signs/N2.npz")
     # Only the diagonal matrix, one of three, is now negative definite.
     result = rarematrix.load(project.folder / "results/runs/signs/N2.npz")
     assert abs(result.ln_p + math.log(3)) < 4 * result.ln_p_error
-
-
-def test_changed_settings_are_noticed_without_snakemakes_records(project):
-    shutil.rmtree(project.folder / ".snakemake")
-    project.edit(CONFIG, "constant: -2", "constant: -1")
-    assert runs(project.planned()) == {f"signs/N{size}" for size in (2, 3, 4, 5)}
 
 
 def test_plot_style_redraws_and_samples_nothing(project):
@@ -170,7 +175,7 @@ def test_changed_sampler_makes_runs_stale_and_is_the_one_that_runs(project):
     project.add_source()
     with (project.folder / "src/rarematrix/_cli.py").open("a") as source:
         source.write("\nprint('the edited sampler')\n")
-    assert runs(project.planned()) == runs(project.planned("--forceall"))
+    assert runs(project.planned()) == stored_runs(project)
     receipt = "results/runs/goe/N4.json"
     before = json.loads(project.read(receipt))["job"]["identity"]
     project.snakemake("results/runs/goe/N4.npz")
@@ -184,5 +189,7 @@ def test_point_far_from_its_exact_value_fails_the_workflow(project):
     file = project.folder / "results/runs/goe/N4.npz"
     run = rarematrix.load(file)
     replace(run, ln_p=run.ln_p + 10 * run.ln_p_error).save(file)
-    assert "CHECK FAILED: over 5 standard errors" in project.snakemake("check", succeeds=False)
+    printed = project.reproduce("check", succeeds=False)
+    for expected in ("CHECK FAILED: over 5", "Jobs not done: 1", "The check has not passed"):
+        assert expected in printed
     assert not (project.folder / "results/check.txt").exists()

@@ -1,5 +1,6 @@
 """A project of ``rarematrix init`` in a scratch folder, driven through Snakemake's command line."""
 
+import os
 import re
 import shutil
 import subprocess
@@ -26,17 +27,22 @@ class Project:
             (folder / "config/config.yaml").write_text(config, encoding="utf-8")
         return cls(folder)
 
-    def snakemake(self, *arguments, succeeds=True):
+    def snakemake(self, *arguments, succeeds=True, launcher=("-m", "snakemake")):
         """All that Snakemake printed."""
         done = subprocess.run(
-            [sys.executable, "-m", "snakemake", "--cores", "2", "--nocolor", *arguments],
+            [sys.executable, *launcher, "--cores", "2", "--nocolor", *arguments],
             cwd=self.folder,
+            env=os.environ | {"PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}"},
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
             text=True,
         )
         assert (done.returncode == 0) == succeeds, done.stdout
         return done.stdout
+
+    def reproduce(self, *arguments, succeeds=True):
+        """The same as ./reproduce starts it, once all is installed."""
+        return self.snakemake(*arguments, succeeds=succeeds, launcher=[ROOT / "scripts/launch.py"])
 
     def planned(self, *arguments):
         """The files that Snakemake would write."""

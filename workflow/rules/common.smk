@@ -114,6 +114,10 @@ if workflow.is_main_process:
     # The cores of a workflow that uses this one as a module are that workflow's affair.
     if MAIN:
         limit_cores()
+    if os.environ.pop("RAREMATRIX_BRIEF", None):
+        runpy.run_path(ROOT / "workflow" / "brief.py")["install"](
+            workflow, logger, RESULTS, FIGURES
+        )
 
 
 wildcard_constraints:
