@@ -53,7 +53,7 @@ def by_sampling(source, measure, side, threshold, rng):
         batch = BATCH if count else BATCH // 4
         seen += hits(source, measure, side, threshold, source.draw(rng, (batch,)))
         count += batch
-    # One more miss, so that a sample without any has an error too.
+    # With one more miss, since a count of very few understates their scatter.
     return math.log(seen / count), math.sqrt((count - seen + 1) / (count * seen))
 
 

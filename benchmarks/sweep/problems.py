@@ -15,7 +15,16 @@ from .ensembles import UNBOUNDED, Law, from_laws, pick
 from .measures import MEASURES
 from .question import Question
 
-STATISTICS = ("largest", "largest", "largest", "smallest", "gap", "gap", "spacing", *MEASURES)
+STATISTICS = (
+    "largest",
+    "largest",
+    "largest",
+    "smallest",
+    "gap",
+    "spacing",
+    "determinant",
+    *MEASURES,
+)
 FUNCTION_DEPTH = 5
 """A function is slow, so rarer events than this, in -ln P, are not rewritten as one."""
 
@@ -29,7 +38,7 @@ class Problem:
 
 
 def sampled(ensemble, rng):
-    """An event that plain sampling reaches, at a quantile of its statistic or at an atom."""
+    """An event that plain sampling reaches, at a quantile, or on or just beside an atom."""
     while True:
         source, name, side = ensemble(rng), pick(rng, *STATISTICS), pick(rng, -1, 1)
         if (measure := MEASURES[name]).of_matrices and (source.atoms or source.fixed):
@@ -38,9 +47,7 @@ def sampled(ensemble, rng):
         whole = values[abs(values - values.round()) < 1e-7].round()
         if len(whole) >= 10 and rng.random() < 2 / 3:
             atom = 0 if 0 in whole and rng.random() < 2 / 3 else rng.choice(whole)
-            threshold = atom + pick(rng, 0, 0, 0, 1e-6, 1e-6, -1e-6, 0.03)
-            if np.ptp(values) and not (side * values > side * threshold).any():
-                side = -side
+            threshold = atom - side * pick(rng, 0, 0, 1e-6, 0.03)
         else:
             depth = rng.uniform(1, 6 if source.entries else FUNCTION_DEPTH)
             threshold = side * np.quantile(side * values, 1 - math.exp(-depth)).round(2)
@@ -49,7 +56,9 @@ def sampled(ensemble, rng):
             # A user rarely asks about a constant, though these ensembles have many.
             if rng.random() < 1 / 4:
                 return question, (0.0 if side * (values[0] - threshold) > 0 else -math.inf, 0.0)
-        elif answer := judges.by_sampling(source, measure, side, question.threshold, *rng.spawn(1)):
+            continue
+        answer = judges.by_sampling(source, measure, side, question.threshold, *rng.spawn(1))
+        if answer and answer[0] < 0:
             return question, answer
 
 

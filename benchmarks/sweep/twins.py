@@ -56,7 +56,7 @@ def shifted(question, rng):
 def stiff(question, rng):
     if not (side := MEASURES[question.statistic].ignores):
         return None
-    n, entry = question.source.size, side * float(f"{10 ** rng.uniform(6, 12):.0e}")
+    n, entry = question.source.size, side * pick(rng, 1e8, 1e12)
 
     def padded(a):
         larger = np.zeros((*a.shape[:-2], n + 1, n + 1), a.dtype)
