@@ -154,6 +154,15 @@ def test_mix_keeps_the_target_at_other_sizes(name, size, weighting):
     assert drift(BUILDS[-1], name, size, weighting, usual) < LIMIT
 
 
+def test_wall_keeps_the_target_where_much_of_it_has_too_little_slack():
+    """Far from zero, the slack that counts as none is a third of the noise."""
+    shift, (model, edges, log_weight, starts) = 3e8, target("goe", 4, "falling")
+    far = replace(model, mean=shift * np.eye(4), scale=np.ones((4, 4)))
+    ends = moved(BUILDS[-1], far, edges + shift, log_weight, starts, Moves(wall=1), 6)[0]
+    changes = observables(model, ends, edges) - observables(model, starts, edges)
+    assert largest_drift(changes) < LIMIT
+
+
 @pytest.mark.parametrize("jacobian", [1, 0])
 def test_blend_keeps_the_target_of_a_function_with_coins(jacobian):
     def function(size, rng):

@@ -80,7 +80,8 @@ def impatient(monkeypatch):
 
 @pytest.mark.parametrize("statistic", [lambda a: max(a[0, 0], -1), lambda a: 0])
 def test_stuck_pilot_ends_by_itself_after_the_same_steps(impatient, statistic):
-    first, second = (rarematrix.probability("goe", 2, statistic=statistic, below=-2) for _ in "12")
+    question = {"statistic": statistic, "below": -2, "max_steps": 10**12}
+    first, second = (rarematrix.probability("goe", 2, **question) for _ in "12")
     assert first.reason.startswith("the chain got stuck")
     assert math.isnan(first.ln_p)
     assert first.steps == second.steps

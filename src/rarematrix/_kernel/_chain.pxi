@@ -34,7 +34,7 @@ cdef class Chain:
     """
 
     cdef Walker c
-    cdef object model, generator, workspace, failure, statistic, assemble
+    cdef object model, generator, workspace, failure, statistic, assemble, settle
     cdef object block, real, imaginary
     cdef readonly object matrix, kept, edges, log_weight, log_factor, log_step
     cdef readonly object visits, tried, accepted, tally
@@ -47,7 +47,7 @@ cdef class Chain:
         c.stride = padded(c.columns)
         c.symmetric, c.has_diagonal = model.symmetric, model.has_diagonal
         c.diagonal, c.off_diagonal = read_law(model.diagonal), read_law(model.off_diagonal)
-        c.off_diagonal_count, c.entry_size = model.off_diagonal_count, model.entry_size
+        c.off_diagonal_count, c.coupling = model.off_diagonal_count, model.coupling
         c.degree, c.shift_gain, c.jacobian = model.degree, model.shift_gain, 1
         if model.scale is not None:
             c.mean, c.scale = self.padded_copy(model.mean), self.padded_copy(model.scale)
@@ -104,18 +104,23 @@ cdef class Chain:
         s.reading, s.rank = measure.reading, measure.rank
         self.statistic, self.assemble = self._statistic_or_nan, self._assemble_or_nan
         self.c.statistic, self.c.assemble = <void*>self.statistic, <void*>self.assemble
+        if model.ties is not None:
+            self.settle = self._settled_or_nan
+            self.c.near[0], self.c.near[1] = model.ties.lower, model.ties.upper
+            self.c.settle = <void*>self.settle
         load_lapack()
         if s.reading == OF_ENTRIES:
             return
         s.parts, s.hermitian, s.is_factor = 1 + model.is_complex, model.hermitian, model.is_factor
         s.rows, s.columns = model.shape
+        s.structured = model.has_atoms or model.scale is not None or model.sampler is not None
         if s.is_factor:
             s.columns = model.columns // s.parts
         # Room for LAPACK's blocks of 64 columns, in complex numbers.
         s.work_size = 70 * (s.rows + s.columns)
         s.work = address(self.allocate(2, s.work_size))
         s.real_work = address(self.allocate(5, s.rows + s.columns))
-        values = self.allocate(3, s.rows)
+        values = self.allocate(6, s.rows)
         s.real, s.imaginary = address(values), address(values[2])
         self.real, self.imaginary = values[0], values[2]
         if self.c.form != SPECTRUM:
@@ -141,6 +146,13 @@ cdef class Chain:
         try:
             self.block[...] = self.model.matrix(self.matrix)
             return 0.0
+        except BaseException as error:
+            self.failure = error
+            return NAN
+
+    def _settled_or_nan(self):
+        try:
+            return self.model.ties.settled(self.matrix, self.c.unsettled)
         except BaseException as error:
             self.failure = error
             return NAN

@@ -62,8 +62,7 @@ cdef inline double spectral_value(Walker* c, const double* x) noexcept nogil:
     return NAN if c.failed else call_python(c, c.statistic)
 
 
-cdef double evaluate(Walker* c) noexcept nogil:
-    """The statistic of the state, from scratch. After a failure it is NaN."""
+cdef inline double computed(Walker* c) noexcept nogil:
     cdef Solver* solver = &c.solver
     cdef double value
     if c.rank:
@@ -85,6 +84,12 @@ cdef double evaluate(Walker* c) noexcept nogil:
     if solver.reading == OF_EIGENVALUES and not c.failed:
         return call_python(c, c.statistic)
     return value
+
+
+cdef double evaluate(Walker* c) noexcept nogil:
+    """The statistic of the state, from scratch and with ties settled. After a failure it is NaN."""
+    c.unsettled = computed(c)
+    return call_python(c, c.settle) if c.near[0] < c.unsettled < c.near[1] else c.unsettled
 
 
 cdef inline void refresh(Walker* c) noexcept nogil:

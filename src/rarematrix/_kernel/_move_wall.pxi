@@ -6,7 +6,8 @@
 # without row i, a the rest of that row and y = H a, the wall is: slack = s - a_ii - a'y > 0.
 
 # Slack below this, relative to the entries, counts as none: H would lose too many digits,
-# and a matrix with lambda_1 exactly on a threshold could slip through.
+# and a matrix with lambda_1 exactly on a threshold could slip through. A sweep starts only if
+# every row has more, so for detailed balance no step may leave any row with less.
 cdef double LEAST_SLACK = 1e-9
 
 # An allowed interval shorter than this many scales of the law is proposed from directly.
@@ -70,16 +71,36 @@ cdef inline bint propose_within(
     return True
 
 
+cdef bint others_keep_slack(
+    Walker* c, int i, const double* h, const double* y, const Change* change, double slack,
+    double least
+) noexcept nogil:
+    """After a change in row i that leaves it this slack, row j has 1 / (H_jj + y_j^2 / slack)."""
+    cdef int j, k, column
+    cdef double moved, step
+    for j in range(c.n):
+        moved = y[j]
+        for k in range(change.count):
+            column = change.column[k]
+            step = (change.value[k] - c.matrix[i * c.stride + column]) * entry_scale(c, i, column)
+            moved += step * h[column * c.stride + j] * (column != i)
+        if j != i and not (h[j * c.stride + j] + moved * moved / slack) * least < 1:
+            return False
+    return True
+
+
 cdef inline double sweep_row(
-    Walker* c, int i, const double* h, double* y, double slack, double least
+    Walker* c, int i, const double* h, double* y, double s, double slack, double least
 ) noexcept nogil:
     """Update each entry of row i under the wall, and return the slack that is left."""
     cdef int j, k, first, second, stride = c.stride
     cdef double* row = c.matrix + i * stride
     cdef const Law* law
-    cdef double left, scale, d, e, inverse, middle, half
+    cdef double left, scale, d, e, inverse, middle, half, corner, softest = 0
     cdef bint proposed
     cdef Change change
+    for j in range(c.n):
+        softest = max(softest, h[j * stride + j])
     for j in range(c.n):
         law = law_of(c, i, j)
         proposed = False
@@ -105,7 +126,12 @@ cdef inline double sweep_row(
             e = change.value[1] - row[second]
             left -= e * (2 * (y[second] + d * h[first * stride + second])
                          + e * h[second * stride + second])
-        if left > least and metropolis(c.rng, change.log_ratio):
+        if not (left > least and metropolis(c.rng, change.log_ratio)):
+            continue
+        # By Cauchy-Schwarz y_j^2 <= H_jj (s - a_ii - slack), which mostly spares the full test.
+        corner = matrix_entry(c, i, i, change.value[0] if j == i else row[i])
+        if (softest * (s - corner) * least < left
+                or others_keep_slack(c, i, h, y, &change, left, least)):
             if j != i:
                 for k in range(change.count):
                     first = change.column[k]
@@ -126,7 +152,7 @@ cdef void sweep_under(Walker* c, double s) noexcept nogil:
     cdef double* y_scaled = y + stride
     cdef double* g = y + 2 * stride
     cdef double* g_scaled = y + 3 * stride
-    cdef double least = LEAST_SLACK * (fabs(s) + c.entry_size), slack
+    cdef double least = LEAST_SLACK * (fabs(s) + c.coupling), slack
     if not resolvent(c, s, least, h):
         return
     memset(y, 0, 2 * stride * sizeof(double))
@@ -137,7 +163,7 @@ cdef void sweep_under(Walker* c, double s) noexcept nogil:
         rank_two(h, stride, n, y_scaled, y, g_scaled, g, NULL, NULL)
         multiply(y, slack, g, n)
         if slack > least:
-            slack = sweep_row(c, i, h, y, slack, least)
+            slack = sweep_row(c, i, h, y, s, slack, least)
         y[i] = 1
         multiply(y_scaled, 1 / slack, y, n)
 

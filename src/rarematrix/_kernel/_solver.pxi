@@ -24,9 +24,10 @@ cdef struct Solver:
     int rows, columns    # of the matrix, or of G where the matrix is G G*
     int parts            # 2 if it is complex
     bint hermitian, is_factor
+    bint structured      # whether entries can be tied, or of very different sizes
     Reduction reduction  # its block holds the matrix, which a solve destroys
     double* real         # the eigenvalues, ascending if they are real
-    double* imaginary
+    double* imaginary    # and after these, room for the same of a nudged matrix
     double* vectors
     double* work
     double* real_work
@@ -82,10 +83,28 @@ cdef int solve_singular(Solver* s) noexcept nogil:
     return info
 
 
+cdef void sort_by_diagonal(Solver* s) noexcept nogil:
+    """Put the large diagonal entries last, where a reduction keeps their rounding from the rest."""
+    cdef int i, j, k, last, parts = s.parts, stride = s.reduction.stride
+    cdef double* a = s.reduction.block
+    for last in range(s.rows - 1, 0, -1):
+        k = last
+        for i in range(last):
+            if fabs(a[i * (stride + parts)]) > fabs(a[k * (stride + parts)]):
+                k = i
+        for j in range(parts * s.rows * (k != last)):
+            a[k * stride + j], a[last * stride + j] = a[last * stride + j], a[k * stride + j]
+        for j in range(parts * s.rows * (k != last)):
+            i = j // parts * stride + j % parts
+            a[i + k * parts], a[i + last * parts] = a[i + last * parts], a[i + k * parts]
+
+
 cdef int solve_hermitian(Solver* s) noexcept nogil:
     """Ascending eigenvalues, or for the IPR just that, in `imaginary[0]`."""
     cdef Reduction* t = &s.reduction
     cdef int info = 0, n = s.rows, lead = t.stride // 2
+    if s.structured:
+        sort_by_diagonal(s)
     if s.parts == 2:
         lapack.zheev(b"V" if s.reading == IPR else b"N", b"L", &n, t.block, &lead, s.real,
                      s.work, &s.work_size, s.real_work, &info)
@@ -138,9 +157,13 @@ cdef double solve(Solver* s) noexcept nogil:
     """
     cdef int k, n = min(s.rows, s.columns)
     cdef bint singular = s.is_factor or (s.reading == CONDITION and not s.hermitian)
+    cdef bint may_split = s.structured and not (singular or s.hermitian or s.reading == IPR)
+    cdef double coupling = keep_nudged(s) if may_split else 0
     # The eigenvalues of G G* come from G, for forming the product would lose the small ones.
     if solve_singular(s) if singular else solve_hermitian(s) if s.hermitian else solve_general(s):
         return NAN
+    if may_split:
+        merge_rings(s, coupling)
     if s.reading == IPR:
         return s.imaginary[0] if s.hermitian else general_ipr(s)
     if s.reading == CONDITION:

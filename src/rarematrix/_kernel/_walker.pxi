@@ -58,7 +58,7 @@ cdef struct Walker:
     double off_diagonal_count  # expected number of independent nonzero entries there
     const double* mean       # A = mean + scale * entries, or both are NULL
     const double* scale
-    double entry_size        # typical, on the diagonal and off it together
+    double coupling          # the size of the noise, and of the means off the diagonal
     Gas gas
     void* assemble           # for DRAWS, Python that puts the matrix into the solver
     const double* stepwise   # and 1 for each normal that it follows only in steps; else NULL
@@ -67,6 +67,9 @@ cdef struct Walker:
     Solver solver            # for any other statistic
     void* statistic          # Python that computes a user's
     double degree, shift_gain
+    double near[2]           # a value between these two may be a tie,
+    void* settle             # which this Python decides
+    double unsettled
     bint failed
     # The state
     double* matrix

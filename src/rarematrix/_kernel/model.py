@@ -1,7 +1,6 @@
 """What the kernel is told: the entries, the matrix that they make, and its statistic."""
 
 import math
-import sys
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from enum import IntEnum
@@ -15,12 +14,6 @@ from rarematrix._kernel.law import Kind, Law
 
 HUGE = 1e300
 """Stands for an infinite statistic, so that an edge can still be put below it."""
-
-ROUNDING = 64 * sys.float_info.epsilon
-"""Bounds the error of an eigenvalue, relative to N times a typical entry."""
-
-DEFECTIVE_ROUNDING = 1e-4
-"""The same for discrete matrices without symmetry, where a triple root moves by eps^(1/3)."""
 
 
 class Form(IntEnum):
@@ -100,10 +93,21 @@ class Sampler:
     is_complex: bool
     hermitian: bool
     has_atoms: bool
-    discrete: bool
-    typical_entry: float
     stepwise: NDArray[np.bool_]
     """For each normal, whether the matrix follows it only in steps."""
+
+
+@dataclass(frozen=True)
+class Ties:
+    """A value between ``lower`` and ``upper`` lies on the threshold if its margin reaches there."""
+
+    threshold: float
+    lower: float
+    upper: float
+    margin: Callable[[Floats], float]
+
+    def settled(self, entries: Floats, value: float) -> float:
+        return self.threshold if abs(value - self.threshold) <= self.margin(entries) else value
 
 
 @dataclass(frozen=True, eq=False)
@@ -132,6 +136,7 @@ class Model:
     """If these two are given, the matrix is mean + scale * entries, entry by entry."""
     gas: Gas | None = None
     sampler: Sampler | None = None
+    ties: Ties | None = None
 
     @property
     def symmetric(self) -> bool:
@@ -228,30 +233,20 @@ class Model:
         return fixed or not (self.diagonal.continuous and self.off_diagonal.continuous)
 
     @property
-    def typical_entry(self) -> float:
-        if self.sampler:
-            return self.sampler.typical_entry
+    def entry_sizes(self) -> Floats:
+        """About the modulus of each entry, or one number for all."""
         size = max(abs(law.centre) + law.scale for law in (self.diagonal, self.off_diagonal))
         if self.mean is not None and self.scale is not None:
-            return float((abs(self.mean) + size * abs(self.scale)).max())
-        return size
+            return abs(self.mean) + size * abs(self.scale)
+        return np.array(size)
 
     @property
-    def entry_size(self) -> float:
+    def coupling(self) -> float:
         """The scale against which the slack under a wall counts as none."""
-        laws = self.diagonal.scale + self.off_diagonal.scale
-        return laws if self.scale is None else self.typical_entry
-
-    @property
-    def relative_rounding(self) -> float:
-        return ROUNDING * self.size
-
-    @property
-    def eigenvalue_rounding(self) -> float:
-        discrete = self.diagonal.kind == self.off_diagonal.kind == Kind.DISCRETE
-        if not self.hermitian and (self.sampler.discrete if self.sampler else discrete):
-            return DEFECTIVE_ROUNDING * self.typical_entry
-        return self.relative_rounding * self.typical_entry
+        noise = self.diagonal.scale + self.off_diagonal.scale
+        if self.mean is not None and self.scale is not None:
+            return float(abs(np.triu(self.mean, 1)).max() + noise * abs(self.scale).max())
+        return noise
 
 
 @cache

@@ -11,9 +11,10 @@ from rarematrix import _inputs
 from rarematrix._inputs import MAX_DEPTH, InputError
 from rarematrix._kernel.arrays import Floats, Matrix
 from rarematrix._kernel.model import Model
-from rarematrix._problems import ensembles, statistics
+from rarematrix._problems import ensembles, rounding, statistics
 from rarematrix._problems.ensembles.base import Definition
 from rarematrix._problems.questions import Event, Tails, strict_cut
+from rarematrix._problems.rounding import Rounding
 from rarematrix._problems.statistics.base import Statistic
 from rarematrix._tail import Tail
 
@@ -34,8 +35,7 @@ class Problem:
     """-1 when the kernel samples -A, whose largest eigenvalue is minus the smallest of A."""
     bounds: tuple[float, float]
     """The statistic lies within these."""
-    resolution: float
-    """Values closer than this cannot be told apart."""
+    rounding: Rounding = Rounding()  # noqa: RUF009
     ln_condition: float | None = None
     """For the two-stage method, ln P(every diagonal entry is negative)."""
 
@@ -61,37 +61,48 @@ class Problem:
         return -math.log(self.question.depth) if isinstance(self.question, Tails) else 0.0
 
     @property
-    def has_ties(self) -> bool:
-        """Whether the statistic can take one value with a positive probability."""
-        if self.bounds[0] == self.bounds[1]:
-            return True
-        if self.statistic.extreme and self.model.pairs > 0:
-            return False
-        return self.model.has_atoms
+    def event(self) -> Event | None:
+        """The question, as the kernel sees it. None for a density."""
+        if isinstance(self.question, Tails):
+            return None
+        return Event(self.sides[0], self.sign * self.question.threshold)
+
+    @property
+    def resolution(self) -> float:
+        """Values closer than this cannot be told apart."""
+        return self.rounding.resolution
 
     @property
     def tie(self) -> float:
         """A value within this of a threshold lies on it, and so is neither below nor above."""
-        return self.resolution if self.has_ties else 0.0
+        return self.rounding.tie
 
     @property
     def known_ln_p(self) -> float | None:
-        """ln P of an event that the bounds show to be impossible or certain."""
-        if isinstance(self.question, Tails) or self.cut is None:
+        """ln P of an event that the bounds show to be impossible or certain. No margin helps."""
+        if (event := self.event) is None or self.cut is None:
             return None
-        [side], threshold = self.sides, self.sign * self.question.threshold
-        near, far = self.bounds[side.inward]
-        if side * (self.cut - near) >= 0:
+        near, far = self.bounds[event.side.end], self.bounds[(-event.side).end]
+        # A bound is a rounded sum, so 0.3 is on that of three entries of 0.1.
+        if event.side * (event.threshold - near) >= -2 * math.ulp(event.threshold):
             return -math.inf
-        if side * ((self.cut if self.has_ties else threshold) - far) <= 0:
-            return 0.0
-        return None
+        edge = self.cut if self.statistic.has_atoms(self.model) else event.threshold
+        return 0.0 if event.side * (edge - far) <= 0 else None
+
+    def futility(self, insist: bool) -> str:
+        """Why sampling the event would be in vain, or an empty string."""
+        if self.event and rounding.is_constant(self.model, self.event, self.tie, insist):
+            return (
+                "the statistic is constant up to rounding: no matrix was beyond the threshold by "
+                "more, even with far wider noise"
+            )
+        return ""
 
     def matrix(self, entries: Floats, rng: np.random.Generator) -> Matrix:
         """The user's matrix, from what the kernel holds. A spectrum gets random eigenvectors."""
         if self.model.gas:
             return self.model.gas.matrix(entries[0], rng)
-        return self.sign * self.model.matrix(entries)
+        return self.drawn.matrix(self.sign * entries)
 
     def identity(self) -> dict[str, Any]:
         """What must agree for two runs to be of the same problem."""
@@ -132,9 +143,10 @@ def pose(
     model, sign = measure.binned(walked), measure.sign(walked)
     lower, upper = sorted(sign * bound for bound in measure.bounds(drawn))
     problem = Problem(
-        definition, rows, values, measure, question, drawn,
-        model, sign, (lower, upper), measure.resolution(drawn, bool(model.gas)),
-    )  # fmt: skip
+        definition, rows, values, measure, question, drawn, model, sign, (lower, upper)
+    )
+    model, margins = rounding.measured(model, problem.event)
+    problem = replace(problem, model=model, rounding=margins)
     if isinstance(question, Tails) or problem.known_ln_p is not None:
         return problem
     if question.threshold > measure.largest_threshold:

@@ -21,6 +21,8 @@ def probability(problem: Problem, settings: Settings) -> Probability:
     fields = _fields(problem, settings, identity)
     if (known := problem.known_ln_p) is not None:
         return Probability(**fields, ln_p=known, ln_p_error=0.0)
+    if reason := problem.futility(settings.max_steps is not None or settings.method == "simple"):
+        return Probability(**fields | {"reason": reason}, ln_p=math.nan, ln_p_error=math.nan)
     assert problem.cut is not None
     parts = []
     for replica, outcome in enumerate(sample(problem, settings, identity)):

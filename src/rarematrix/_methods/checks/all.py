@@ -3,13 +3,14 @@
 from collections.abc import Callable
 
 from rarematrix._methods.base import Outcome
-from rarematrix._methods.checks import omissions, single_entry
+from rarematrix._methods.checks import omissions, rounding, single_entry
 from rarematrix._problems.problem import Problem
 
 CHECKS: tuple[Callable[[Problem, Outcome], str], ...] = (
     omissions.cut_off_range,
     omissions.cut_off_law,
     omissions.shallow,
+    rounding.decided_by_rounding,
     single_entry.missed_large_entry,
 )
 

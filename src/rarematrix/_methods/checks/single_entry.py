@@ -57,7 +57,8 @@ def _ln_best_entry(model: Model, mean: Floats, scale: Floats, x: float) -> float
     found = [_ln_entry_above(on, mean[i, i], scale[i, i], x) for i in range(size)]
     # With these on the diagonal, a 2 x 2 minor exceeds x if |a_ij| exceeds `needed`.
     widths = scale.diagonal()
-    low = mean.diagonal() + widths * on.centre - abs(widths) * on.scale - model.eigenvalue_rounding
+    low = mean.diagonal() + widths * on.centre - abs(widths) * on.scale
+    low -= 1e-13 * model.entry_sizes.diagonal()  # so that an atom there counts as above it
     short = np.sqrt(np.maximum(x - low, 0))
     needed, free = np.outer(short, short), np.triu(scale, 1) != 0
     for sign in (1, -1) if free.any() else ():

@@ -27,13 +27,9 @@ class OwnFunction(Definition):
 
     def model(self, size: int, values: Values) -> Model:
         probed = MatrixFunction(self.function, size)
-        normals = np.random.default_rng(0).standard_normal((8, probed.count))
-        first, *others = map(probed.matrix, normals)
         sampler = Sampler(
             probed.matrix, probed.shape, probed.is_complex, probed.hermitian, probed.has_atoms,
-            discrete=probed.has_atoms and bool(np.isin(first, others).all()),
-            typical_entry=float(np.median([abs(each).max() for each in others])) or 1.0,
-            stepwise=probed.stepwise,
+            probed.stepwise,
         )  # fmt: skip
         law = laws.normal(1)
         return Model(

@@ -1,16 +1,12 @@
 """What a statistic tells the command line, the configuration and the sampler about itself."""
 
-from __future__ import annotations
-
 import math
 from abc import ABC, abstractmethod
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from rarematrix._inputs import InputError
-
-if TYPE_CHECKING:
-    from rarematrix._kernel.model import Measure, Model
+from rarematrix._kernel.model import Measure, Model
 
 MAX_GENERAL_SIZE = 100
 """Largest N on the kernel that recomputes the statistic: a cycle there takes about a second."""
@@ -78,9 +74,9 @@ class Statistic(ABC):
         """Its values lie within these."""
         return -math.inf, math.inf
 
-    def resolution(self, model: Model, on_spectrum: bool) -> float:
-        """Values closer than this cannot be told apart."""
-        return model.eigenvalue_rounding
+    def has_atoms(self, model: Model) -> bool:
+        """Whether it may take one value with a positive probability, for all that is known."""
+        return model.has_atoms or model.calls_python
 
     def identity(self, model: Model) -> dict[str, Any]:
         """What tells it from another statistic of the same name."""

@@ -1,14 +1,10 @@
 """The statistics that have a name."""
 
-from __future__ import annotations
-
 import math
-from typing import TYPE_CHECKING
 
+from rarematrix._kernel.model import Measure, Model, Reading
+from rarematrix._problems.bounds import eigenvalue_bounds
 from rarematrix._problems.statistics.base import Statistic
-
-if TYPE_CHECKING:
-    from rarematrix._kernel.model import Measure, Model
 
 
 class Compiled(Statistic):
@@ -21,8 +17,6 @@ class Compiled(Statistic):
         return self.name
 
     def measure(self, model: Model) -> Measure:
-        from rarematrix._kernel.model import Measure, Reading
-
         return Measure(Reading[self.reading.upper()], self.rank)
 
     def bounds(self, model: Model) -> tuple[float, float]:
@@ -40,13 +34,7 @@ class Eigenvalue(Compiled):
         self.name = ("largest" if rank > 0 else "smallest") + f":{abs(rank)}" * (abs(rank) > 1)
 
     def bounds(self, model: Model) -> tuple[float, float]:
-        from rarematrix._problems.bounds import eigenvalue_bounds
-
         return eigenvalue_bounds(model, self.rank)
-
-    def resolution(self, model: Model, on_spectrum: bool) -> float:
-        # A small eigenvalue of a Wishart matrix is the square of a singular value.
-        return model.eigenvalue_rounding ** (2 if model.is_factor and self.rank != 1 else 1)
 
 
 class Spacing(Compiled):
@@ -55,6 +43,10 @@ class Spacing(Compiled):
     name = "spacing"
     shift_gain = 0.0
     least_size = 2
+
+    def has_atoms(self, model: Model) -> bool:
+        """The two of a complex pair have one real part."""
+        return super().has_atoms(model) or not model.hermitian
 
 
 class Radius(Compiled):
@@ -68,17 +60,11 @@ class Gap(Compiled):
 
     name = "gap"
 
-    def resolution(self, model: Model, on_spectrum: bool) -> float:
-        return 0 if on_spectrum else model.eigenvalue_rounding ** (2 if model.is_factor else 1)
-
 
 class Ratio(Compiled):
     """A statistic that does not depend on the scale of the matrix."""
 
     degree = 0.0
-
-    def resolution(self, model: Model, on_spectrum: bool) -> float:
-        return model.relative_rounding
 
 
 class Ipr(Ratio):

@@ -77,9 +77,6 @@ class OfMatrix(Statistic):
             f"not NaN, on the {self.argument}\n{given}"
         )
 
-    def resolution(self, model: Model, on_spectrum: bool) -> float:
-        return model.relative_rounding * model.typical_entry * model.has_atoms
-
     def identity(self, model: Model) -> dict[str, Any]:
         chain = Chain(replace(model, statistic=self.measure(model)), np.random.SFC64(0))
         values, typical = [], []
@@ -100,6 +97,14 @@ def _far_matrices(typical: list[Matrix]) -> Iterator[Matrix]:
         yield matrix + factor * size / len(matrix)
 
 
+def _probe_size(model: Model) -> float:
+    """About the largest entry. Stored fingerprints depend on this very number."""
+    if model.sampler is None:
+        return float(model.entry_sizes.max())
+    normals = np.random.default_rng(0).standard_normal((8, 1, model.columns))[1:]
+    return float(np.median([abs(model.matrix(each)).max() for each in normals])) or 1.0
+
+
 class OfEigenvalues(OfMatrix):
     needs_square = of_eigenvalues = True
     reading = Reading.OF_EIGENVALUES
@@ -109,7 +114,7 @@ class OfEigenvalues(OfMatrix):
     def identity(self, model: Model) -> dict[str, Any]:
         """The same on either kernel, so that their results merge."""
         draws = np.random.Generator(np.random.SFC64(0)).uniform(-1, 1, (2, model.size))
-        size = model.typical_entry * math.sqrt(model.size)
+        size = _probe_size(model) * math.sqrt(model.size)
         typical = size * np.sort(draws[0] if model.hermitian else draws[0] + 1j * draws[1])
         spectra = (
             spectrum

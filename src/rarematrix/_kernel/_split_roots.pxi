@@ -1,0 +1,90 @@
+# Multiple eigenvalues of a matrix without symmetry.
+#
+# Rounding splits a defective k-fold eigenvalue into a ring of radius eps^(1/k), but the mean of
+# the ring is as accurate as a simple eigenvalue. A ring is known by two signs: the squares of its
+# members' distances from the mean cancel, and its members move when the entries are nudged.
+
+# The diameter of an eightfold ring, in units of the largest entry off the diagonal.
+cdef double WIDEST_RING = 0.05
+# Rounding, times a condition number that few rings exceed.
+cdef double RING_ROUNDING = 1e4 * DBL_EPSILON
+# A member of a ring moves by about the radius, and a distinct eigenvalue by next to nothing.
+cdef double LEAST_MOTION = 0.003
+
+
+cdef double keep_nudged(Solver* s) noexcept nogil:
+    """Copy the block with each entry nudged, and return the largest entry off its diagonal."""
+    cdef int i, j, place
+    cdef double coupling = 0, x
+    for i in range(s.rows):
+        for j in range(s.parts * s.rows):
+            place = i * s.reduction.stride + j
+            x = s.reduction.block[place]
+            s.vectors[place] = x * (1 + DBL_EPSILON * ((137 * i + 311 * j + 59 * i * j) % 509))
+            if j // s.parts != i:
+                coupling = max(coupling, fabs(x))
+    return coupling
+
+
+cdef inline double squared_distance(const Solver* s, int k, double x, double y) noexcept nogil:
+    return (s.real[k] - x) * (s.real[k] - x) + (s.imaginary[k] - y) * (s.imaginary[k] - y)
+
+
+cdef inline int nearest(const Solver* s, int start, double x, double y) noexcept nogil:
+    """Which eigenvalue, from `start` on, is nearest to x + iy."""
+    cdef int k, found = start
+    for k in range(start + 1, s.rows):
+        if squared_distance(s, k, x, y) < squared_distance(s, found, x, y):
+            found = k
+    return found
+
+
+cdef bint ring_moves(
+    const Solver* s, Solver* nudged, int first, int last, double x, double y
+) noexcept nogil:
+    """Whether each outer one of these eigenvalues, whose mean is x + iy, moves under the nudge."""
+    cdef int k, other
+    cdef double radius = 0, own
+    if nudged.real == s.real:  # It is solved only when the first ring is suspected.
+        nudged.real, nudged.imaginary = s.real + 3 * s.rows, s.real + 5 * s.rows
+        nudged.reduction.block = s.vectors
+        solve_general(nudged)
+    for k in range(first, last + 1):
+        radius = max(radius, squared_distance(s, k, x, y))
+    for k in range(first, last + 1):
+        own = squared_distance(s, k, x, y)
+        other = nearest(nudged, 0, s.real[k], s.imaginary[k])
+        if own > 0.01 * radius and (
+            squared_distance(nudged, other, s.real[k], s.imaginary[k]) < LEAST_MOTION ** 2 * own
+        ):
+            return False
+    return True
+
+
+cdef void merge_rings(Solver* s, double coupling) noexcept nogil:
+    """Gather the neighbours of each eigenvalue in turn, and give the largest ring its mean."""
+    cdef Solver nudged = s[0]
+    cdef int j, k, count, last, first = 0
+    cdef double x, y, u, v, sum_u, sum_v, even, odd, mean_u, mean_v, apart, squares, allowed
+    while first < s.rows - 1:
+        x, y, last = s.real[first], s.imaginary[first], first
+        sum_u = sum_v = even = odd = mean_u = mean_v = 0
+        allowed = RING_ROUNDING * coupling * (coupling + fabs(x) + fabs(y))
+        for k in range(first + 1, s.rows):
+            j = nearest(s, k, x, y)
+            apart = sqrt(squared_distance(s, j, x, y))
+            if apart > WIDEST_RING * coupling:
+                break
+            s.real[k], s.real[j] = s.real[j], s.real[k]
+            s.imaginary[k], s.imaginary[j] = s.imaginary[j], s.imaginary[k]
+            u, v, count = s.real[k] - x, s.imaginary[k] - y, k - first + 1
+            sum_u, sum_v, even, odd = sum_u + u, sum_v + v, even + u * u - v * v, odd + 2 * u * v
+            u, v = sum_u / count, sum_v / count
+            squares = hypot(even - count * (u * u - v * v), odd - 2 * count * u * v)
+            if apart > 0 and squares < allowed and ring_moves(s, &nudged, first, k, x + u, y + v):
+                last, mean_u, mean_v = k, u, v
+        # In a real matrix, a ring around the real axis holds the conjugate of each member.
+        v = 0 if s.parts == 1 and fabs(y + mean_v) < 1e-6 * fabs(y) else y + mean_v
+        for k in range(first, last + 1):
+            s.real[k], s.imaginary[k] = x + mean_u, v
+        first = last + 1

@@ -1,0 +1,256 @@
+"""What rounding does to a statistic, and the one rule that follows.
+
+The margin of a matrix is how far its statistic moves when each entry moves by its own rounding.
+A value within its margin of the threshold lies on it, and so is neither below nor above.
+
+Most ties are kept out by one edge, a typical margin beyond the threshold. Only a value just past
+that edge has its own margin measured, so the rule costs the chain next to nothing.
+"""
+
+import math
+import sys
+import threading
+import warnings
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from rarematrix._inputs import InputError
+from rarematrix._kernel import Chain
+from rarematrix._kernel.arrays import Floats, Matrix
+from rarematrix._kernel.law import Kind, Law
+from rarematrix._kernel.model import Form, Model, Sampler, Ties
+from rarematrix._problems.questions import Event, strict_cut
+
+EPSILON = sys.float_info.epsilon
+NUDGES = 4
+"""Copies of a matrix, in which each entry has grown by 16 to 48 roundings."""
+SAFETY = 8
+"""A margin is this many times the range of their values."""
+GENEROUS = 16
+"""A margin is at least this many times the usual error of a value."""
+PROBES = 24
+"""Typical matrices whose margins are measured."""
+OUTLIER = 1e5
+"""Few margins exceed the typical one by this factor, unless an eigenvalue is defective."""
+NEAR = 1e-3
+"""Further from the threshold than this share of it, or of the statistic's spread, no value is a
+tie: at a pole or a step, a statistic moves far without coming any closer."""
+COINCIDENCE = 1e-9
+"""A value that agrees with the threshold to this share of it is meant to be on it."""
+STIFF = 1e4
+"""A decoupled diagonal entry this many times the rest lies beyond all their eigenvalues."""
+TILTS = ((0, 2), (0, 4), (0, 16), (0, 100), (0, 0.3), (-2, 1), (2, 1), (0, 1))
+"""Shift and spread of the noise under which a statistic that seems constant is tried."""
+
+
+@dataclass(frozen=True)
+class Rounding:
+    """The margins of a problem's typical matrices, in the statistic's units."""
+
+    resolution: float = 0.0
+    """Values closer than this cannot be told apart."""
+    tie: float = 0.0
+    """The same where the statistic can have atoms, and else 0."""
+    blur: float = 0.0
+    """This close to the threshold, a value may be put on the wrong side."""
+    spread: float = math.inf
+    """About the width of the statistic's distribution."""
+    undecided: bool = False
+    """Whether typical matrices lie within rounding of the threshold, but not clearly on it."""
+
+
+class Margins:
+    """Measures the margin of any matrix of a model that is off the Householder kernel."""
+
+    def __init__(self, model: Model) -> None:
+        self.model, shape = model, model.shape
+        self._kind = kind = np.complex128 if model.is_complex else np.float64
+        count = math.prod(shape) * (1 + model.is_complex)
+        given = Sampler(
+            lambda row: row.view(kind).reshape(shape).copy(), shape, model.is_complex,
+            model.hermitian, model.has_atoms, np.zeros(count, bool),
+        )  # fmt: skip
+        law = model.off_diagonal
+        plain = Model(1, count, law, law, Form.DRAWS, statistic=model.statistic, sampler=given)
+        self._chain, self._lock = Chain(plain, np.random.SFC64(0)), threading.Lock()
+        steps = np.random.default_rng(0).integers(16, 49, (NUDGES, *shape))
+        if model.hermitian:
+            steps = np.triu(steps) + np.triu(steps, 1).mT
+        self._factors = 1 + EPSILON * steps
+
+    def _values(self, entries: Floats, factors: Matrix) -> Floats:
+        """A user's function may refuse a nudged matrix, and then tells nothing."""
+        matrix: Matrix = np.diag(entries[0]) if self.model.gas else self.model.matrix(entries)
+        stack = np.ascontiguousarray(matrix * factors, self._kind).view(np.float64)
+        try:
+            with self._lock:
+                return self._chain.values(stack.reshape(len(factors), 1, -1))
+        except InputError:
+            return np.zeros(1)
+
+    def scaled(self, entries: Floats) -> Floats:
+        """Values with all entries nudged alike, which leaves exact comparisons as they are."""
+        return self._values(entries, 1 + 2.0**-40 * np.arange(1, NUDGES + 1)[:, None, None])
+
+    def __call__(self, entries: Floats) -> float:
+        statistic = self.model.statistic
+        if statistic and statistic.function and not np.ptp(self.scaled(entries)):
+            return 0.0
+        return SAFETY * float(np.ptp(self._values(entries, self._factors)))
+
+
+def measured(model: Model, event: Event | None) -> tuple[Model, Rounding]:
+    """The model with the rule for ties in it, and its margins. The event is the kernel's."""
+    if model.statistic is None:
+        return _of_householder(_without_stiff_rows(model, event), event)
+    # These two forms have no atoms, and keep small eigenvalues that their matrices would lose.
+    exact = bool(model.gas or model.is_factor)
+    function = model.statistic.function
+    if exact and not function:
+        return model, Rounding()
+    margin_of = Margins(model)
+    for count in (PROBES, 10 * PROBES):  # More of them, if some are far more sensitive than most.
+        entries, values = zip(*_draws(model, count), strict=True)
+        margins = np.array([margin_of(each) for each in entries])
+        if margins.max() <= OUTLIER * np.median(margins):
+            break
+    typical = float(np.quantile(margins[margins > 0], 0.25)) if margins.any() else 0.0
+    # To a power of four, so that the edge seldom differs between machines.
+    typical = typical and 4.0 ** math.ceil(math.log(typical, 4))
+    has_atoms = model.has_atoms or bool((np.diff(np.sort(values)) <= typical).any())
+    if event is None:
+        tie = typical * has_atoms
+        return model, Rounding(tie if function else typical, tie)
+
+    threshold, cut = event.threshold, strict_cut(event.threshold, event.side, 0)
+    size, distances = abs(threshold) or math.inf, abs(np.array(values) - threshold)
+    clear = distances > margins
+    spread = float(np.quantile(distances[clear], 0.9)) if clear.any() else math.inf
+    tie = min(typical, COINCIDENCE * size) * has_atoms
+    reach = max(OUTLIER * typical, 100 * margins.max(), clear.any() and NEAR**2 * spread)
+    reach = min(reach, NEAR * spread, NEAR * size)
+    settles = not exact and (has_atoms or model.calls_python)
+    blur = typical if settles else typical / GENEROUS
+    if function and typical > NEAR * size:  # Its values there are far below the typical ones.
+        blur = tie
+    undecided = False
+    for k in np.flatnonzero(~clear & (margins > 0)):
+        if margins[k] > NEAR * spread:  # A step of the statistic hangs on rounding.
+            again = margin_of.scaled(entries[k])
+            undecided |= bool(np.ptp(again) > NEAR * spread and again.min() < cut < again.max())
+        if distances[k] < NEAR * spread:
+            undecided |= _is_finer(threshold, float(margins[k]))
+    if settles:
+        lower, upper = sorted((cut + event.side * tie, cut + event.side * max(tie, reach)))
+        model = replace(model, ties=Ties(threshold, lower, upper, margin_of))
+    return model, Rounding(tie if function else typical, tie, blur, spread, undecided)
+
+
+def _is_finer(threshold: float, margin: float) -> bool:
+    """Whether the threshold has digits that the margin hides, as 1e-6 has beside an atom at 0."""
+    if margin <= COINCIDENCE * abs(threshold):
+        return False
+    return not math.isclose(round(threshold, -math.ceil(math.log10(margin))), threshold)
+
+
+def _of_householder(model: Model, event: Event | None) -> tuple[Model, Rounding]:
+    """Its moves compare with edges and never form a value, so the margin is its bound by Weyl's
+    inequality: no eigenvalue of a symmetric matrix moves by more than the norm of the change.
+    """
+    margin = _weyl(model)
+    # With a fixed number of continuous pairs, some pair lifts the extreme eigenvalue off zero.
+    tie = margin * (model.has_atoms and not (model.rank == 1 and model.pairs > 0))
+    blur = tie or margin / (GENEROUS * model.size)
+    spread = max(law.scale for law in (model.diagonal, model.off_diagonal))
+    spread *= 1 if model.scale is None else float(abs(model.scale).max())
+    undecided = event is not None and 0 < abs(event.threshold) < 2 * tie
+    resolution = margin if model.scale is None else blur
+    return model, Rounding(resolution, tie, blur, spread or math.inf, undecided)
+
+
+def _weyl(model: Model) -> float:
+    return 64 * EPSILON * model.size * float(model.entry_sizes.max())
+
+
+def _without_stiff_rows(model: Model, event: Event | None) -> Model:
+    """A row that is coupled to no other matters only by lying below or above the eigenvalue.
+
+    A reduction would spread its rounding over the rest, so it is drawn in to where it does no harm.
+    """
+    if model.mean is None or model.scale is None:
+        return model
+    sizes, mean = model.entry_sizes, model.mean.diagonal()
+    alone = np.count_nonzero(sizes, axis=1) == (sizes.diagonal() != 0)
+    rest = (sizes - np.diag(abs(mean) * alone)).max()
+    far = STIFF * (rest + (abs(event.threshold) if event else 0))
+    low, high = alone & (mean < -far), alone & (mean > far)
+    if not (far and high.sum() < model.rank <= model.size - low.sum()):
+        return model
+    drawn_in = model.mean.copy()
+    np.fill_diagonal(drawn_in, np.where(low | high, 2 * far * np.sign(mean), mean))
+    return replace(model, mean=drawn_in)
+
+
+def is_constant(model: Model, event: Event, tie: float, insist: bool) -> bool:
+    """Whether all matrices have one value outside the event, even under far wider noise.
+
+    A function that does not even feel rounding may be the indicator of a rare event. It is tried
+    on many more matrices, and if the user insists it is never taken for constant.
+    """
+    margin_of = Margins(model) if model.statistic else lambda _: _weyl(model)
+    if model.statistic and not model.calls_python and (model.gas or model.is_factor):
+        return False
+    [(entries, first)] = _draws(model, 1)
+    if event.side * (first - strict_cut(event.threshold, event.side, tie)) > margin_of(entries):
+        return False
+    margin = margin_of(entries) + tie + 4 * EPSILON * abs(first)
+
+    def varies(draws: Iterator[tuple[Floats, float]], wider: float = 1) -> bool:
+        distances = ((each, abs(value - first) - margin) for each, value in draws)
+        return any(far > 0 and far > wider * margin_of(each) for each, far in distances)
+
+    flat = not margin_of(entries)
+    if (flat and insist) or varies(_draws(model, PROBES)):
+        return False
+    count = max(PROBES, (8192 if flat else 256) * 64 // max(64, model.size**2))
+    with warnings.catch_warnings(action="ignore"):
+        return not any(
+            varies(_wide_draws(model, count, shift, spread), 1 if model.statistic else spread)
+            for shift, spread in TILTS
+        )
+
+
+def _draws(model: Model, count: int) -> Iterator[tuple[Floats, float]]:
+    chain = Chain(model, np.random.SFC64(0))
+    for _ in range(count):
+        chain.draw()
+        yield chain.matrix.copy(), chain.value
+
+
+def _wide_draws(
+    model: Model, count: int, shift: float, spread: float
+) -> Iterator[tuple[Floats, float]]:
+    """Up to the first that a user's function fails on: the chain may never go so far."""
+    on, off = (_widened(law, shift, spread) for law in (model.diagonal, model.off_diagonal))
+    chain = Chain(replace(model, diagonal=on, off_diagonal=off), np.random.SFC64(1))
+    try:
+        for _ in range(count):
+            chain.draw()
+            if model.gas:
+                chain.place(shift + spread * chain.matrix)
+            yield chain.matrix, chain.value
+    except (InputError, ArithmeticError):
+        return
+
+
+def _widened(law: Law, shift: float, spread: float) -> Law:
+    """A law on the same support, under which what was rare is common."""
+    if spread == 1 and not shift:
+        return law
+    if law.kind == Kind.NORMAL:
+        centre = law.centre + shift * law.scale * (law.upper > law.centre)
+        law = replace(law, centre=centre, scale=spread * law.scale)
+    even = np.linspace(0, 1, len(law.cumulative) + 1)[1:]
+    return replace(law, cumulative=even ** (4.0**shift), density=max(law.density, 0.5))
