@@ -10,7 +10,7 @@ from rarematrix._methods.forecast import cycle_seconds
 from rarematrix._methods.multicanonical import mix, reach
 from rarematrix._methods.multicanonical.phase import Phase
 from rarematrix._methods.multicanonical.pilot import Pilot
-from rarematrix._methods.multicanonical.production import WARY_LOOKS, Production, round_trips_needed
+from rarematrix._methods.multicanonical.production import Production, round_trips_needed
 from rarematrix._methods.multicanonical.tuning import Tuning
 from rarematrix._methods.multicanonical.walk import Walk
 
@@ -42,8 +42,7 @@ class Fast(Walk):
         production = self.production(tuning.moves, edges, np.log(share) - ln_p)
         first = int(np.searchsorted(tuning.edges, edges[0]))
         log_step = tuning.log_step[first : first + len(share)]
-        wary = self.problem.model.statistic and self.problem.cut is not None
-        return replace(production, log_step=log_step, looks=WARY_LOOKS if wary else 1)
+        return replace(production, log_step=log_step)
 
     def _is_outrun(self, tuning: Tuning) -> bool:
         """Whether independent matrices would be quicker than the chain that is being tuned.

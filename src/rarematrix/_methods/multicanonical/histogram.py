@@ -15,16 +15,19 @@ from rarematrix._kernel.arrays import Counts, Floats
 from rarematrix._methods.base import Estimate, average
 from rarematrix._tail import Tail
 
-WINDOW_TRIPS = 3
-"""Round trips in a window of batches. Correlations last about a tenth of one."""
 SLOW_MODE = 2.5
 """A variance this much larger in long windows is chance three times in a thousand."""
 MIN_TAIL_VALUES = 25
 """Values of the trace needed beyond a threshold that lies in an open bin."""
 
 
-def variance_of_sum(series: Floats, window: int) -> Floats:
+def variance_of_sum(series: Floats, window: int, flat_top: bool = True) -> Floats:
     """The variance of each column's sum, by overlapping batch means.
+
+    A window of length w misses the correlations across its ends, a share of the variance that goes
+    as 1/w. The flat-top estimate 2 V(2w) - V(w) restores it. That share is positive in a chain that
+    diffuses, so a negative one is noise and counts as zero, as in Geyer's initial positive
+    sequence. This also cuts off the low estimates at which a run would stop too early.
 
     If much longer windows find much more, there is a slow mode, and they are believed.
     """
@@ -37,6 +40,8 @@ def variance_of_sum(series: Floats, window: int) -> Floats:
         return np.asarray(squares * count**2 / (length * (count - length)))
 
     short, long = within(window), within(max(window, count // 8))
+    if flat_top:
+        short = np.maximum(short, 2 * within(2 * window) - short)
     return np.where(long > SLOW_MODE * short, long, short)
 
 
@@ -57,6 +62,8 @@ class Histogram(Estimate):
     """Whether each visit is an independent matrix."""
     closed: bool = False
     """Whether the outer bins were forbidden, as in the paper."""
+    flat_top: bool = False
+    """Earlier releases took plain windows of three round trips, and their results keep those."""
 
     @classmethod
     def pooled(cls, replicas: Sequence[Self], cut: float, side: int) -> tuple[float, float]:
@@ -110,8 +117,11 @@ class Histogram(Estimate):
         )
 
     def _variance(self, influence: Floats) -> Floats:
-        window = math.ceil(WINDOW_TRIPS * len(self.batches) / max(self.round_trips, 1))
-        return variance_of_sum(influence, max(window, 2))
+        """Correlations last about a tenth of a round trip, so a window is one."""
+        count, trips = len(self.batches), max(self.round_trips, 1)
+        if self.flat_top:
+            return variance_of_sum(influence, math.ceil(count / trips))
+        return variance_of_sum(influence, max(math.ceil(3 * count / trips), 2), flat_top=False)
 
     def bin_errors(self) -> Floats:
         """The standard error of each bin's ln probability."""

@@ -2,8 +2,7 @@
 
 The estimate is looked at after numbers of cycles that do not depend on the requested error, so
 a run that is extended passes through the same states as one that asked for more at the start.
-It stops when the error is small enough and earlier looks had predicted that: stopping at
-the first small error estimate would favour error bars that are small by chance.
+It stops at the first look with enough round trips and a small enough error.
 """
 
 import math
@@ -24,9 +23,6 @@ from rarematrix._problems.problem import Problem
 BATCHES = 64
 """From this many to twice as many are held; then neighbours merge, so memory stays bounded."""
 LOOK_EVERY = 8
-WARY_LOOKS = 5
-"""Looks that must all have predicted the error: those of the last third of the run. Off the
-Householder kernel a run ends after fewer round trips, and one look leaves errors a tenth small."""
 MIN_ROUND_TRIPS = 64
 """With fewer, the error estimate is itself off by more than about an eighth."""
 MIN_HITS = 20
@@ -59,14 +55,11 @@ class Production:
     trace: Floats = field(default_factory=lambda: np.empty(0))
     trace_every: int = 1
     error: float = math.inf
-    predicted_error: float = math.inf
-    """The largest error that the earlier looks expected at the last."""
     looked_at: int = 0
     matrices: int = 0
-    looks: int = 1
-    earlier: list[float] = field(default_factory=list)
-    """The variance times the cycles, at that many looks before the last."""
     log_step: Floats = field(default_factory=lambda: np.empty(0))
+    flat_top: bool = False
+    """Whether `error` is by today's rule: a run that an earlier release finished keeps its own."""
 
     def prepare(self, chain: Chain, problem: Problem) -> tuple[Moves, int]:
         chain.set_bins(self.edges, self.log_weight, closed=self.closed)
@@ -75,6 +68,7 @@ class Production:
 
     def absorb(self, chain: Chain, problem: Problem, trace: Floats, patience: Patience) -> None:
         patience.expect_travel(chain)
+        self.flat_top = True
         self.batches[-1] += chain.visits
         if not self.moves.screen:
             self._thin(trace)
@@ -88,9 +82,6 @@ class Production:
         self.batches = np.vstack([self.batches, np.zeros_like(self.batches[0])])
         complete = len(self.batches) - 1
         if complete >= BATCHES and complete % LOOK_EVERY == 0:
-            if self.looked_at:
-                self.earlier = [*self.earlier, self.error**2 * self.looked_at][-self.looks :]
-                self.predicted_error = math.sqrt(max(self.earlier) / self.cycles)
             self.error, self.looked_at = self._largest_error(problem), self.cycles
 
     def _thin(self, trace: Floats) -> None:
@@ -107,7 +98,7 @@ class Production:
         trace = self.trace[: len(batches) * self.batch_cycles // self.trace_every]
         return Histogram(
             self.edges, self.log_weight, batches, self.round_trips, trace,
-            self.independent, self.closed,
+            self.independent, self.closed, self.flat_top,
         )  # fmt: skip
 
     def _largest_error(self, problem: Problem) -> float:
@@ -124,7 +115,7 @@ class Production:
             shares = [1 / max(MIN_HITS * self.error**2, 1e-9)]
         else:
             shares = [self.round_trips / MIN_ROUND_TRIPS]
-        shares.append((settings.error / max(self.error, self.predicted_error, 1e-9)) ** 2)
+        shares.append((settings.error / max(self.error, 1e-9)) ** 2)
         if settings.matrices:
             shares.append(self.matrices / settings.matrices)
         return min(shares)
@@ -151,4 +142,4 @@ class Production:
             return f"{self.round_trips} round trips, too few of the {MIN_ROUND_TRIPS} needed"
         if self.matrices < settings.matrices:
             return f"{self.matrices} of the {settings.matrices} matrices asked for from the event"
-        return f"an error of {max(self.error, self.predicted_error):.3g}, not {settings.error:g}"
+        return f"an error of {self.error:.3g}, not {settings.error:g}"
