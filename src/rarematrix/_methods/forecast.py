@@ -8,6 +8,7 @@ workflow sizes its jobs by it.
 
 from __future__ import annotations
 
+from enum import Enum, auto
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -16,27 +17,61 @@ if TYPE_CHECKING:
 
 PYTHON_CALL = 15e-6
 """Seconds for a small function of a user."""
+MIN_ROUND_TRIPS = 64
+"""With fewer, the error estimate is itself off by more than about an eighth."""
+VARIANCE_PER_TRIP = 2.5
+"""The variance of ln P times the number of round trips: from about 1.7 to 4. No error uses it."""
+
+
+class Kernel(Enum):
+    SPECTRUM = auto()
+    HOUSEHOLDER = auto()
+    GENERAL = auto()
+
+    @classmethod
+    def of(cls, model: Model) -> Kernel:
+        return cls.SPECTRUM if model.gas else cls.GENERAL if model.statistic else cls.HOUSEHOLDER
+
+    def solve_seconds(self, size: int, effort: float = 1) -> float:
+        """For one statistic from scratch. ``effort`` is 1 for a real symmetric matrix."""
+        if self is Kernel.SPECTRUM:
+            return 1e-9 * (40 + size) * size  # a step of every eigenvalue
+        if self is Kernel.HOUSEHOLDER:
+            return 5e-9 * (size + 6) ** 2 * (1 + size / 150)
+        return 1e-6 + size**2 * (15e-9 + 40e-9 * effort * (1 + size / 100))
+
+    def trip_solves(self, depth: float) -> float:
+        """Solves in a round trip to ln P = -depth. Without collective moves it is a diffusion."""
+        if self is Kernel.SPECTRUM:
+            return 4 * depth
+        return (30 + 4 * depth * (self is Kernel.GENERAL)) * depth
+
+
+def round_trips(error: float) -> float:
+    return max(MIN_ROUND_TRIPS, VARIANCE_PER_TRIP / error**2)
+
+
+def chain_solves(kernel: Kernel, depth: float, error: float) -> float:
+    return kernel.trip_solves(depth) * round_trips(error)
 
 
 def solve_seconds(model: Model) -> float:
-    """For one statistic from scratch; on the spectrum, for one step."""
-    size = model.size
-    if model.gas:
-        return PYTHON_CALL / 2 if model.calls_python else 1e-9 * (40 + size)
-    if model.statistic is None:
-        return 5e-9 * (size + 6) ** 2 * (1 + size / 150)
-    per_entry = (40e-9 if model.hermitian else 120e-9) * (2.5 if model.is_complex else 1)
-    python = PYTHON_CALL * (bool(model.sampler) + bool(model.statistic.function))
-    return python + 1e-6 + per_entry * size**2 * (1 + size / 100) + 15e-9 * model.entries
+    effort = (1 if model.hermitian else 3) * (2.5 if model.is_complex else 1)
+    calls: float = bool(model.sampler) + bool(model.statistic and model.statistic.function)
+    if model.gas:  # A sweep has a call for each eigenvalue, with no matrix to hand over.
+        calls *= model.size / 2
+    return Kernel.of(model).solve_seconds(model.size, effort) + PYTHON_CALL * calls
 
 
 def cycle_seconds(model: Model, moves: Moves) -> float:
+    solve = solve_seconds(model)
+    if moves.screen:  # Most matrices are settled by a few entries, and only those take time.
+        return max(solve, moves.screen * moves.diagonal_chance * 20e-9 * model.rows)
+    if model.gas and moves.redraw:
+        return 8 * Kernel.SPECTRUM.solve_seconds(model.size) + PYTHON_CALL * model.calls_python
     if model.gas:
-        steps = (moves.sweep + moves.part / 4 + moves.redraw) * model.size
-        return solve_seconds(model) * (
-            steps + moves.tweak + moves.jump + moves.mobius + moves.ridge
-        )
+        steps = moves.tweak + moves.jump + moves.mobius + moves.ridge
+        return solve * (moves.sweep + moves.part / 4 + steps / model.size)
     solves = moves.warp + moves.recompute + moves.redraw + moves.blend + moves.leap
-    solves += 2 * moves.eigen
-    solves += 3 * (moves.rows + moves.wall) + bool(moves.congruence) * 4
-    return solve_seconds(model) * max(solves, 1) + 30e-9 * moves.affine
+    solves += 2 * moves.eigen + 3 * (moves.rows + moves.wall) + 4 * bool(moves.congruence)
+    return solve * max(solves, 1) + 30e-9 * moves.affine

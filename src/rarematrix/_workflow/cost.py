@@ -1,23 +1,10 @@
 """Rough costs of a run. They order jobs and size requests to a cluster, and change no result."""
 
 import math
-from dataclasses import dataclass
 
 from rarematrix._catalog import ENSEMBLES, STATISTICS
+from rarematrix._methods.forecast import Kernel, chain_solves
 from rarematrix._workflow.runs import Run
-
-
-@dataclass(frozen=True)
-class Cost:
-    """Seconds on one core to an error of 0.1 at one size, and the power of N by which they grow."""
-
-    seconds: float
-    size: int
-    power: float
-
-    def at(self, size: int) -> float:
-        return float(self.seconds * (size / self.size) ** self.power)
-
 
 _START_UP = 2.0
 """Seconds for the imports and the pilot of even the smallest run."""
@@ -31,70 +18,50 @@ _MARGIN = 4
 _LONGEST = 12 * 60
 """Minutes asked for at most, which most queues allow. A retry goes on from the checkpoint."""
 
-_GENERAL = Cost(60, 15, 5)
-_COLLECTIVE = {
-    "goe": Cost(30, 40, 5),
-    "uniform": Cost(60, 30, 5),
-    "sparse-fixed": Cost(6, 30, 4),
-    "sparse-bernoulli": Cost(6, 30, 4),
-}
-"""For an extreme eigenvalue of the ensembles that have the collective moves."""
-_SPECTRUM = Cost(1.4, 40, 3.7)
-_DENSITY = Cost(400, 128, 3)
-_DENSITY_ON_SPECTRUM = Cost(5, 128, 2)
-"""Both densities are to a depth of 1e-15."""
-_GROWTH = Cost(4, 40, 4.7)
-_SPARSE_GROWTH = Cost(10, 100, 2.7)
-"""At gamma = 4."""
+_HOUSEHOLDER = ("goe", "uniform", "sparse-fixed", "sparse-bernoulli")
+"""The ensembles that are real and symmetric, with independent entries."""
 
+_GROWTH_SOLVES = 700
+"""For each unit of ln P, with the least number of populations."""
 _GROWTH_ERROR = 0.08
-"""Growth's least number of populations gives about this, so a larger error saves nothing."""
+"""Those give about this, so a larger error saves nothing."""
 
 
 def seconds(run: Run) -> float:
     """The expected time on one core."""
-    precision = (0.1 / run.error) ** 2
+    kernel, depth = _kernel(run), _depth(run)
+    is_density = run.series.command == "density"
     if run.method == "growth":
-        return _START_UP + max(1, (_GROWTH_ERROR / run.error) ** 2) * _growth_seconds(run)
-    if run.method == "simple":
-        work = _simple_seconds(run)
-    elif run.series.command == "density":
-        decades = -math.log10(float(run.question["depth"]))
-        cost = _DENSITY_ON_SPECTRUM if _on_spectrum(run) else _DENSITY
-        work = cost.at(run.size) * (decades / 15) ** 1.2
-    elif _on_spectrum(run):
-        work = _SPECTRUM.at(run.size)
-    elif run.question["statistic"] in ("largest", "smallest"):
-        work = _COLLECTIVE.get(run.series.ensemble, _GENERAL).at(run.size)
+        solves = _GROWTH_SOLVES * depth * max(1, (_GROWTH_ERROR / run.error) ** 2)
+    elif run.method == "simple":
+        # Of dense matrices only one in 2^N has a negative diagonal, and the others are skipped.
+        # A few entries settle most of the rest, while a density needs whole ones in every bin.
+        skipped = 0 if is_density or run.gamma else math.log(2) * run.size
+        solves = math.exp(min(depth - skipped, 50)) / run.error**2 * (12 if is_density else 0.1)
+    elif is_density:  # It has two tails, and the worst of its bins must reach the error.
+        solves = chain_solves(kernel, 2 * depth, run.error / 2)
     else:
-        work = _GENERAL.at(run.size)
-    return _START_UP + precision * work
+        solves = chain_solves(kernel, depth, run.error)
+    return _START_UP + solves * kernel.solve_seconds(run.size)
 
 
-def _on_spectrum(run: Run) -> bool:
-    """The chain takes the spectrum where the ensemble declares its density, unless told not to."""
-    if run.kernel or run.method != "fast":
-        return run.kernel == "spectrum"
-    family, name = ENSEMBLES.get(run.series.ensemble), str(run.question["statistic"])
-    return bool(family and family.on_spectrum and STATISTICS.get(name.partition(":")[0]))
-
-
-def _growth_seconds(run: Run) -> float:
-    if run.gamma is None:
-        return _GROWTH.at(run.size)
-    return _SPARSE_GROWTH.at(run.size) * (run.gamma / 4) ** 2
-
-
-def _simple_seconds(run: Run) -> float:
-    """Simple sampling needs 100/P matrices for an error of 0.1."""
+def _depth(run: Run) -> float:
+    """-ln P. An event is taken to be as rare as a definite matrix."""
     if run.series.command == "density":
-        each = 1e-7 * (run.size + 10) ** 1.5 if _on_spectrum(run) else 1e-9 * (run.size + 10) ** 3
-        return 400 / float(run.question["depth"]) * each
-    # -ln P is about 0.38 N^2 for a small dense matrix, and gamma N / 3 for a sparse one.
-    if run.gamma is None:
-        # Only one in 2^N has a negative diagonal, and the others are skipped.
-        return 100 * math.exp(min(0.38 * run.size**2 - math.log(2) * run.size, 50)) * 100e-9
-    return 100 * math.exp(min(run.gamma * run.size / 3, 50)) * 100e-9
+        return -math.log(float(run.question["depth"]))
+    return run.gamma * run.size / 3 if run.gamma else 0.36 * run.size**2
+
+
+def _kernel(run: Run) -> Kernel:
+    """The chain takes the spectrum where the ensemble declares its density, unless told not to."""
+    ensemble, statistic = run.series.ensemble, str(run.question["statistic"]).partition(":")[0]
+    offered = (
+        ensemble in ENSEMBLES and ENSEMBLES[ensemble].on_spectrum and STATISTICS.get(statistic)
+    )
+    if run.kernel == "spectrum" or (offered and not run.kernel and run.method == "fast"):
+        return Kernel.SPECTRUM
+    one_eigenvalue = ensemble in _HOUSEHOLDER and statistic in ("largest", "smallest")
+    return Kernel.HOUSEHOLDER if one_eigenvalue or run.method == "growth" else Kernel.GENERAL
 
 
 def minutes(run: Run, attempt: int) -> int:

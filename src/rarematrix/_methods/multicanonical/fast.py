@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from rarematrix._kernel.arrays import Floats
-from rarematrix._methods.forecast import cycle_seconds
+from rarematrix._methods.forecast import cycle_seconds, round_trips
 from rarematrix._methods.multicanonical import mix, reach
 from rarematrix._methods.multicanonical.phase import Phase
 from rarematrix._methods.multicanonical.pilot import Pilot
-from rarematrix._methods.multicanonical.production import Production, round_trips_needed
+from rarematrix._methods.multicanonical.production import Production
 from rarematrix._methods.multicanonical.tuning import Tuning
 from rarematrix._methods.multicanonical.walk import Walk
 
@@ -57,7 +57,7 @@ class Fast(Walk):
         depth = min(-tuning.ln_p[self.problem.sides[0].end], 100)
         simple = 100 * math.exp(depth) * cycle_seconds(model, mix.INDEPENDENT)
         spent = tuning.cycles * cycle_seconds(model, tuning.moves)
-        chain = spent / (tuning.round_trips + 1) * round_trips_needed(0.1)
+        chain = spent / (tuning.round_trips + 1) * round_trips(0.1)
         return chain > simple and (tuning.complete or spent > simple / 10)
 
     def _coarsened(self, tuning: Tuning) -> Tuning | None:

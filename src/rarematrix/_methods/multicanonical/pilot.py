@@ -20,8 +20,8 @@ import numpy as np
 from rarematrix._kernel import Chain
 from rarematrix._kernel.arrays import Floats
 from rarematrix._kernel.moves import FINEST_WALK, Moves
+from rarematrix._methods import forecast
 from rarematrix._methods.base import Progress
-from rarematrix._methods.forecast import cycle_seconds
 from rarematrix._methods.multicanonical import edges, mix, reach, weights
 from rarematrix._methods.multicanonical.patience import GaveUp, Patience
 from rarematrix._methods.settings import Settings
@@ -90,7 +90,7 @@ class Pilot:
             return mix.INDEPENDENT, BULK_SAMPLES << doublings // 2
         self._set_weights(chain, problem, doublings)
         chain.tried[FINEST_WALK] = chain.accepted[FINEST_WALK] = 0
-        longest = math.ceil(LONGEST_BLOCK / cycle_seconds(problem.model, self.moves))
+        longest = math.ceil(LONGEST_BLOCK / forecast.cycle_seconds(problem.model, self.moves))
         return self.moves, min(LEVEL_CYCLES << doublings, max(longest, 8 * LEVEL_CYCLES))
 
     def _set_weights(self, chain: Chain, problem: Problem, doublings: int) -> None:
@@ -210,9 +210,11 @@ class Pilot:
     def progress(self, problem: Problem, settings: Settings) -> tuple[Progress, float]:
         if self.complete:
             return Progress("pilot"), math.nan
-        tails = len(self.sides)
-        growth = reach.work_ahead(problem, settings.error, self.edges, self.depth, self.tail, tails)
-        return Progress("pilot", depth=self.depth), self.cycles * (growth - 1)
+        model = problem.model
+        depth = reach.expected_depth(problem, self.edges, self.depth, self.tail)
+        solves = forecast.chain_solves(forecast.Kernel.of(model), depth, settings.error)
+        cycles = solves * forecast.solve_seconds(model) / forecast.cycle_seconds(model, self.moves)
+        return Progress("pilot", depth=self.depth), cycles
 
 
 def _extended(values: Floats, tail: Tail, outer: float) -> Floats:

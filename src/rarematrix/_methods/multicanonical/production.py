@@ -14,7 +14,9 @@ import numpy as np
 from rarematrix._kernel import Chain
 from rarematrix._kernel.arrays import Counts, Floats
 from rarematrix._kernel.moves import Moves
+from rarematrix._methods import forecast
 from rarematrix._methods.base import Progress
+from rarematrix._methods.forecast import MIN_ROUND_TRIPS
 from rarematrix._methods.multicanonical.histogram import Histogram
 from rarematrix._methods.multicanonical.patience import Patience
 from rarematrix._methods.settings import Settings
@@ -23,19 +25,11 @@ from rarematrix._problems.problem import Problem
 BATCHES = 64
 """From this many to twice as many are held; then neighbours merge, so memory stays bounded."""
 LOOK_EVERY = 8
-MIN_ROUND_TRIPS = 64
-"""With fewer, the error estimate is itself off by more than about an eighth."""
 MIN_HITS = 20
-"""The same for simple sampling, where the count is known to be binomial."""
+"""For independent matrices, whose count is known to be binomial, in place of round trips."""
 TRACE_VALUES = 1 << 15
 LONGEST_RUN = 1 << 14
 """Cycles between returns to Python, which bounds the unthinned trace."""
-VARIANCE_PER_TRIP = 2.5
-"""The variance of ln P times the number of round trips: from about 1.7 to 4. No error uses it."""
-
-
-def round_trips_needed(error: float) -> float:
-    return max(MIN_ROUND_TRIPS, VARIANCE_PER_TRIP / error**2)
 
 
 @dataclass
@@ -129,7 +123,7 @@ class Production:
                 ln_p, error = histogram.ln_p_beyond(problem.cut, problem.sides[0])
         share = self.share(settings)
         if not share:  # It is too early for an error.
-            share = (self.round_trips + 1) / round_trips_needed(settings.error)
+            share = (self.round_trips + 1) / forecast.round_trips(settings.error)
         found = Progress("production", depth=depth, ln_p=ln_p, error=error)
         return found, self.cycles * (1 / min(share, 1) - 1)
 

@@ -4,7 +4,7 @@ import math
 
 from rarematrix._inputs import MAX_DEPTH, InputError
 from rarematrix._kernel.arrays import Floats
-from rarematrix._kernel.law import Kind
+from rarematrix._kernel.law import Kind, Law
 from rarematrix._kernel.model import Model, Reading
 from rarematrix._methods.multicanonical.patience import GaveUp
 from rarematrix._problems.problem import Problem
@@ -14,8 +14,6 @@ SLOPE_EDGES = 16
 """The slope of ln P over this many edges is good to about a tenth."""
 HOPELESS_DEPTH = 300.0
 """From here on, the slope of any statistic's ln P is believed if it points far beyond the limit."""
-RUN_PER_PILOT = 15.0
-"""Steps of a whole run to an error of 0.1, over those of its pilot: from about 5 to 70."""
 
 
 def density_depth(edges: Floats, ln_p: Floats, tail: Tail) -> float:
@@ -31,31 +29,27 @@ def density_depth(edges: Floats, ln_p: Floats, tail: Tail) -> float:
 
 
 def check(problem: Problem, edges: Floats, depth: float, tail: Tail) -> None:
-    """Refuse an event that is too rare, as early as that can be told."""
+    """End a run that is too long. It says that the event is too rare only where that follows."""
     ahead = _final_depth(problem, edges, depth, tail)
-    if (ahead if _steepens(problem.model) else depth) > MAX_DEPTH:
+    if _steepens(problem.model) and ahead > MAX_DEPTH:
         raise InputError(
             f"the event is rarer than the limit of ln P = -{MAX_DEPTH:g}; "
             "choose a milder threshold or a smaller size"
         )
-    if problem.model.statistic and depth > HOPELESS_DEPTH and ahead > 10 * MAX_DEPTH:
+    hopeless = problem.model.statistic and depth > HOPELESS_DEPTH and ahead > 10 * MAX_DEPTH
+    if hopeless or depth > MAX_DEPTH:
         raise GaveUp(
             f"the chain has stopped approaching the threshold: at ln P = {-depth:.0f} the "
             f"statistic has reached only {edges[tail.end]:.6g}"
         )
 
 
-def work_ahead(
-    problem: Problem, error: float, edges: Floats, depth: float, tail: Tail, tails: int
-) -> float:
-    """A rough forecast of the whole run's cycles, over those that the pilot has made."""
-    if not depth:
-        return math.nan
+def expected_depth(problem: Problem, edges: Floats, depth: float, tail: Tail) -> float:
+    """A guess at the range of ln P that the finished run will cover."""
     ahead = _final_depth(problem, edges, depth, tail)
     if not _steepens(problem.model):
         ahead = min(ahead, 3 * depth)
-    precision = max((0.1 / error) ** 2, 0.25)
-    return max(ahead, tails * problem.depth) / depth * RUN_PER_PILOT * precision
+    return max(ahead, len(problem.sides) * problem.depth) or math.nan
 
 
 def _final_depth(problem: Problem, edges: Floats, depth: float, tail: Tail) -> float:
@@ -67,9 +61,18 @@ def _final_depth(problem: Problem, edges: Floats, depth: float, tail: Tail) -> f
 
 
 def _steepens(model: Model) -> bool:
-    """With normal or bounded entries, ln P of an eigenvalue only gets steeper in its tails."""
+    """Whether ln P of an eigenvalue only gets steeper in its tails, as with log-concave laws.
+
+    Where a law has two peaks, ln P falls steeply within one of them and then levels off.
+    """
     if model.gas and model.statistic:
         return model.statistic.reading < Reading.CONDITION
-    laws = (model.diagonal, model.off_diagonal)
-    endless = any(law.kind == Kind.DISCRETE and math.isinf(law.upper - law.lower) for law in laws)
-    return not (model.statistic or model.is_tabulated or endless) and model.scale is None
+    if model.statistic or model.scale is not None:
+        return False
+    return _has_one_peak(model.diagonal) and _has_one_peak(model.off_diagonal)
+
+
+def _has_one_peak(law: Law) -> bool:
+    if law.kind == Kind.DISCRETE:
+        return len(law.nodes) == 1
+    return law.kind != Kind.TABLE and not (law.has_atom and law.centre)

@@ -6,6 +6,7 @@ import numpy as np
 
 from rarematrix._inputs import InputError
 from rarematrix._kernel.moves import Moves
+from rarematrix._methods.forecast import cycle_seconds
 from rarematrix._methods.multicanonical import mix
 from rarematrix._methods.multicanonical.phase import Phase
 from rarematrix._methods.multicanonical.pilot import Pilot
@@ -15,6 +16,8 @@ from rarematrix._problems.problem import Problem
 from rarematrix._problems.questions import Tails
 from rarematrix._tail import Tail
 
+BUDGET = 400.0
+"""Seconds' worth of matrices, after which an event never seen is out of reach."""
 NEARLY_SURE = 0.9
 """With this chance of a diagonal, skipping those that fail saves less than it costs."""
 LARGEST_SCREEN = 100_000
@@ -73,11 +76,5 @@ def _moves(problem: Problem) -> Moves:
 
 
 def _affordable(problem: Problem) -> int:
-    """A few minutes' worth of matrices, after which an event never seen is out of reach."""
-    model = problem.model
-    if (moves := _moves(problem)).screen:
-        # Only those whose diagonal passes take time.
-        return round(10**10 / model.rows / max(moves.diagonal_chance, 1e-3))
-    if model.statistic is None:
-        return 10**12 // (model.size + 8) ** 3
-    return 10**11 // (model.size + 12) ** 3
+    moves = _moves(problem)
+    return round(BUDGET / cycle_seconds(problem.model, moves) * max(moves.screen, 1))

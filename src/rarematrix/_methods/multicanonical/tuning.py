@@ -16,10 +16,10 @@ import numpy as np
 from rarematrix._kernel import Chain
 from rarematrix._kernel.arrays import Floats
 from rarematrix._kernel.moves import Moves
+from rarematrix._methods import forecast
 from rarematrix._methods.base import Progress
 from rarematrix._methods.multicanonical.patience import GaveUp, Patience
 from rarematrix._methods.multicanonical.pilot import Pilot
-from rarematrix._methods.multicanonical.production import round_trips_needed
 from rarematrix._methods.settings import Settings
 from rarematrix._problems.problem import Problem
 
@@ -107,7 +107,7 @@ class Tuning:
     def progress(self, problem: Problem, settings: Settings) -> tuple[Progress, float]:
         ends = [self.ln_p[tail.end] for tail in problem.sides]
         ln_p = math.nan if problem.cut is None else ends[0]
-        trips = max(ROUND_TRIPS - self.round_trips, 0) + round_trips_needed(settings.error)
+        trips = max(ROUND_TRIPS - self.round_trips, 0) + forecast.round_trips(settings.error)
         found = Progress("tuning", depth=-min(ends), ln_p=ln_p)
         return found, trips * self.cycles_per_trip
 
