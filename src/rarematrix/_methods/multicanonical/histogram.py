@@ -140,6 +140,10 @@ class Histogram(Estimate):
         """
         if side == Tail.UPPER:
             return self.mirrored().ln_p_beyond(-cut, Tail.LOWER)
+        nearest = float(self.edges[abs(self.edges - cut).argmin()])
+        hair = abs(nearest - cut) <= 1e-9 * np.ptp(self.edges)
+        if hair and np.array_equal(self.trace < cut, self.trace < nearest):
+            cut = nearest  # The margin for ties can differ between releases and machines.
         place = int(np.searchsorted(self.edges, cut, "right"))
         share, spread, unresolved = 0.0, np.zeros(len(self.batches)), 0.0
         if cut not in self.edges:

@@ -36,11 +36,11 @@ def fast_moves(model: Model, lower: bool, upper: bool) -> Moves:
         # An entry that does not matter in typical matrices may rule a tail, from far out.
         moves = replace(moves, longest_step=8, rungs=3)
     dense = not model.has_atoms and model.scale is None and model.rank == 1
-    congruent = dense and off.kind != Kind.TABLE and off.centre == 0 and size > 1
     if dense and diagonal.kind == off.kind == Kind.NORMAL and math.isinf(diagonal.upper):
         moves = replace(moves, spike=8 * upper)
-        if congruent:
-            return replace(moves, congruence=(size + 1) // 2, affine=0, ridge=RIDGE_TRIES + size)
+        if off.centre == 0 and size > 1:
+            congruence = lower * (size + 1) // 2
+            return replace(moves, congruence=congruence, affine=0, ridge=RIDGE_TRIES + size)
     can_warp = diagonal.kind != Kind.DISCRETE or off.kind != Kind.DISCRETE
     # Next to a constant diagonal, a warp of normal entries is just a dearer affine move.
     can_warp &= not (diagonal.kind == Kind.DISCRETE and off.kind == Kind.NORMAL and moves.affine)
@@ -49,7 +49,6 @@ def fast_moves(model: Model, lower: bool, upper: bool) -> Moves:
         moves,
         rows=1 + (upper or not wall) * (size // 16),
         wall=int(wall),
-        congruence=congruent * (1 + size // 8),
         warp=3 * can_warp,
         independent_share=0.8 if off.has_atom and not upper else 0.5,
     )
