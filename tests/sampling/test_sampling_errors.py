@@ -18,7 +18,7 @@ def test_variance_of_an_autoregressive_series(memory, window):
     length, copies = 4000, 400
     noise = np.random.default_rng(0).normal(size=(length + 200, copies))
     series = lfilter([1], [1, -memory], noise, axis=0)[200:]
-    ratios = variance_of_sum(series, window, flat_top=False) / (length / (1 - memory) ** 2)
+    ratios = variance_of_sum(series, window) / (length / (1 - memory) ** 2)
     # A window misses the correlations across its ends.
     expected = 1 - 2 * memory / (1 - memory**2) / window
     assert abs(ratios.mean() - expected) < LIMIT * ratios.std() / copies**0.5
@@ -27,9 +27,9 @@ def test_variance_of_an_autoregressive_series(memory, window):
 def test_flat_top_restores_what_a_short_window_misses():
     noise = np.random.default_rng(0).normal(size=(4200, 400))
     series = lfilter([1], [1, -0.5], noise, axis=0)[200:]
-    ratios = variance_of_sum(series, 10) / (4000 / 0.5**2)
+    ratios = variance_of_sum(series, 10, flat_top=True) / (4000 / 0.5**2)
     assert abs(ratios.mean() - 1) < LIMIT * ratios.std() / 400**0.5
-    assert variance_of_sum(series, 10, flat_top=False).mean() < 0.9 * 4000 / 0.5**2
+    assert variance_of_sum(series, 10).mean() < 0.9 * 4000 / 0.5**2
 
 
 def test_stopping_at_the_first_small_error_leaves_it_honest():
@@ -37,17 +37,18 @@ def test_stopping_at_the_first_small_error_leaves_it_honest():
     noise = np.random.default_rng(0).normal(size=(256, 4000))
     lengths = np.r_[64:128:8, 128:257:16]
     looks = [noise[:n] if n < 128 else noise[:n:2] + noise[1:n:2] for n in lengths]
-    variances = np.array([variance_of_sum(each, 1) for each in looks]) / lengths[:, None] ** 2
+    variances = np.array([variance_of_sum(each, 1, True) for each in looks]) / lengths[:, None] ** 2
     stops = (variances < 1 / 120).argmax(axis=0)
     reported = variances[stops, np.arange(4000)]
     assert 0.95 < math.sqrt(np.mean(1 / lengths[stops]) / reported.mean()) < 1.03
 
 
-def test_slow_mode_beyond_the_window_is_noticed():
+@pytest.mark.parametrize("flat_top", [False, True])
+def test_slow_mode_beyond_the_window_is_noticed(flat_top):
     noise = np.random.default_rng(0).normal(size=(2128, 200))
     series = lfilter([1], [1, -0.8], noise, axis=0)[2000:]
     # A window of two alone would find a fifth of the true variance.
-    assert np.median(variance_of_sum(series, 2)) > 0.5 * 128 / 0.2**2
+    assert np.median(variance_of_sum(series, 2, flat_top)) > 0.5 * 128 / 0.2**2
 
 
 def test_estimate_undoes_any_weights():

@@ -55,9 +55,8 @@ def _depth(run: Run) -> float:
 def _kernel(run: Run) -> Kernel:
     """The chain takes the spectrum where the ensemble declares its density, unless told not to."""
     ensemble, statistic = run.series.ensemble, str(run.question["statistic"]).partition(":")[0]
-    offered = (
-        ensemble in ENSEMBLES and ENSEMBLES[ensemble].on_spectrum and STATISTICS.get(statistic)
-    )
+    family = ENSEMBLES.get(ensemble)
+    offered = family and family.on_spectrum and STATISTICS.get(statistic)
     if run.kernel == "spectrum" or (offered and not run.kernel and run.method == "fast"):
         return Kernel.SPECTRUM
     one_eigenvalue = ensemble in _HOUSEHOLDER and statistic in ("largest", "smallest")

@@ -21,7 +21,7 @@ MIN_TAIL_VALUES = 25
 """Values of the trace needed beyond a threshold that lies in an open bin."""
 
 
-def variance_of_sum(series: Floats, window: int, flat_top: bool = True) -> Floats:
+def variance_of_sum(series: Floats, window: int, flat_top: bool = False) -> Floats:
     """The variance of each column's sum, by overlapping batch means.
 
     A window of length w misses the correlations across its ends, a share of the variance that goes
@@ -40,9 +40,8 @@ def variance_of_sum(series: Floats, window: int, flat_top: bool = True) -> Float
         return np.asarray(squares * count**2 / (length * (count - length)))
 
     short, long = within(window), within(max(window, count // 8))
-    if flat_top:
-        short = np.maximum(short, 2 * within(2 * window) - short)
-    return np.where(long > SLOW_MODE * short, long, short)
+    found = np.where(long > SLOW_MODE * short, long, short)
+    return np.maximum(found, 2 * within(2 * window) - short) if flat_top else found
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,8 +119,8 @@ class Histogram(Estimate):
         """Correlations last about a tenth of a round trip, so a window is one."""
         count, trips = len(self.batches), max(self.round_trips, 1)
         if self.flat_top:
-            return variance_of_sum(influence, math.ceil(count / trips))
-        return variance_of_sum(influence, max(math.ceil(3 * count / trips), 2), flat_top=False)
+            return variance_of_sum(influence, math.ceil(count / trips), flat_top=True)
+        return variance_of_sum(influence, max(math.ceil(3 * count / trips), 2))
 
     def bin_errors(self) -> Floats:
         """The standard error of each bin's ln probability."""

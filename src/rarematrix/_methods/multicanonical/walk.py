@@ -163,8 +163,8 @@ class Walk(Run):
         build, stored = build_to_resume(state["builds"][-1]), state["phase_state"]
         chain = self.chain = chain_of(build)(self.problem.model, self.generator)
         [kind] = [each for each in (self.pilot, *self.later_phases) if each.name == state["phase"]]
-        self.phase = _restored(kind, stored | {"moves": _restored(Moves, stored["moves"])})
-        self.moves = _restored(Moves, state["moves"])
+        self.phase = _restored(kind, stored | {"moves": self._valid(stored["moves"])})
+        self.moves = self._valid(state["moves"])
         self.trace, self.done = state["trace"], state["done"]
         self.steps, self.failure, self.builds = state["steps"], state["failure"], state["builds"]
         self.generator.state = state["generator"]
@@ -193,6 +193,12 @@ class Walk(Run):
             raise ForeignState("a function of yours gives other values on the matrices in it")
         if build not in self.builds and not self.over:
             self.builds.append(build)
+
+    def _valid(self, stored: dict[str, Any]) -> Moves:
+        """Earlier releases had congruence moves for more laws."""
+        moves = _restored(Moves, stored)
+        usual = mix.fast_moves(self.problem.model, lower=True, upper=True)
+        return moves if usual.congruence else replace(moves, congruence=0)
 
     def outcome(self) -> Outcome:
         chain, phase = self.chain, self.phase
