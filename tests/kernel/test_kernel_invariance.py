@@ -109,7 +109,7 @@ def affine(model):
 
 SYMMETRIC = ("goe", "uniform", "sparse-fixed", "sparse-bernoulli", "two-stage", *OWN)
 CONTINUOUS = tuple(name for name in SYMMETRIC if name != "discrete")
-CONGRUENT = ("goe", "uniform", "centred normal", "normal in a box")
+CONGRUENT = ("goe", "centred normal")
 RANKED = ("goe:2", "uniform:2", "sparse-fixed:2", "discrete:2", "given tables:2")
 MOVES = {
     "independent rows": (Moves(rows=2, row_steps=8, independent_share=1), (*SYMMETRIC, *RANKED)),
@@ -122,7 +122,7 @@ MOVES = {
     "warp": (Moves(warp=3), (*CONTINUOUS, "given tables")),
     "congruence": (Moves(congruence=4), CONGRUENT),
     "spike": (Moves(spike=4), ("goe", "shifted normal")),
-    "blend": (Moves(blend=2), (*SYMMETRIC, "given normal")),
+    "pcn": (Moves(pcn=2), (*SYMMETRIC, "given normal")),
     "leap": (Moves(leap=4), ("goe", "uniform", "sparse-bernoulli", "tables", "given normal")),
     "eigen": (Moves(eigen=3), ("goe:radius", "shifted normal:radius")),
     "mix": (usual, (*SYMMETRIC, *GIVEN, *RANKED)),
@@ -164,7 +164,7 @@ def test_wall_keeps_the_target_where_much_of_it_has_too_little_slack():
 
 
 @pytest.mark.parametrize("jacobian", [1, 0])
-def test_blend_keeps_the_target_of_a_function_with_coins(jacobian):
+def test_pcn_keeps_the_target_of_a_function_with_coins(jacobian):
     def function(size, rng):
         return rng.normal(size=(1, 1)) * (rng.random() < 0.5) + rng.integers(2)
 
@@ -180,7 +180,7 @@ def test_blend_keeps_the_target_of_a_function_with_coins(jacobian):
     z = rng.normal(size=(12 * STARTS, 1, 3))
     edges, log_weight, starts = weighted(z, value(z), "uneven", rng)
     ends = moved(
-        BUILDS[-1], model, edges, log_weight, starts, Moves(blend=4, jacobian=jacobian), 3
+        BUILDS[-1], model, edges, log_weight, starts, Moves(pcn=4, jacobian=jacobian), 3
     )[0]
     found = [np.hstack([z[:, 0], z[:, 0] ** 2, value(z)[:, None]]) for z in (ends, starts)]
     assert (largest_drift(found[0] - found[1]) < LIMIT) == jacobian
@@ -197,7 +197,7 @@ def test_general_kernel_keeps_the_target(moves):
         *((name, "affine") for name in ("goe", "uniform", "sparse-fixed", "tables")),
         *((name, "warp") for name in ("uniform", "two-stage", "tables")),
         *((name, "congruence") for name in CONGRUENT),
-        *(("goe", move) for move in ("spike", "ridge", "blend", "leap")),
+        *(("goe", move) for move in ("spike", "ridge", "pcn", "leap")),
         ("tables", "walking rows"),
         ("goe:radius", "eigen"),
         ("goe", "mix"),

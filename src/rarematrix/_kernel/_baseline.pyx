@@ -25,7 +25,6 @@ cdef extern from "_vector.h" nogil:
     double dot(const double* x, const double* y, int n)
     void add(double* out, const double* x, double a, const double* y, int n)
     void multiply(double* out, double a, const double* x, int n)
-    bint within(const double* x, double lower, double upper, int n)
     void product(double* p, const double* x, const double* a, int stride, int n)
     void rank_one(double* a, int stride, int n, const double* u, const double* x)
     void rank_two(double* a, int stride, int n, const double* u, const double* x,
@@ -67,7 +66,7 @@ include "_move_ridge.pxi"
 include "_move_congruence.pxi"
 include "_move_spike.pxi"
 include "_move_warp.pxi"
-include "_move_blend.pxi"
+include "_move_pcn.pxi"
 include "_move_leap.pxi"
 include "_move_eigenvalue.pxi"
 include "_move_charges.pxi"

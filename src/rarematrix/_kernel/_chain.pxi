@@ -237,7 +237,7 @@ cdef class Chain:
         self.set_steps(())
 
     def set_steps(self, log_step, double rate=0):
-        """ln of a blend's step in each of the present bins, if any, and how fast it adapts."""
+        """ln of the pCN step in each of the present bins, if any, and how fast it adapts."""
         self.log_step = np.zeros(self.c.bins)
         if len(log_step):
             self.log_step[:] = log_step

@@ -2,12 +2,11 @@
 #
 # M = lambda_1 I - A is singular and positive semidefinite, and so is E M E'. Its null vector v
 # becomes E'^-1 v. On the level set of lambda_1 the Jacobian is |det E|^(N+1) |v_new|^2 / |v|^2.
-# The off-diagonal law must be uniform or normal, and symmetric about zero.
+# Both laws must be normal, and that off the diagonal centred on zero.
 
 cdef struct Row:  # row i of M, kept apart while column i of M is zero
     int index
     double* rest
-    double* trial
     double corner
     double length  # |v|^2
 
@@ -27,8 +26,8 @@ cdef inline bint accept_congruence(
     return True
 
 
-cdef inline void shear_normal(Walker* c, Row* row, int k) noexcept nogil:
-    """Add e times row k to row i, with both laws normal: nearly a heat bath.
+cdef inline void shear(Walker* c, Row* row, int k) noexcept nogil:
+    """Add e times row k to row i: nearly a heat bath.
 
     With x = M_ik / M_kk + e, the corner is a constant plus M_kk x^2, so ln p is a parabola in x
     less a small quartic. x is drawn from the parabola, which is the same all along the line.
@@ -49,54 +48,30 @@ cdef inline void shear_normal(Walker* c, Row* row, int k) noexcept nogil:
         row.corner += new - old
 
 
-cdef inline double log_row_ratio(Walker* c, const Row* row, double corner) noexcept nogil:
-    """ln p(trial row) - ln p(row)"""
-    cdef const Law* law = &c.off_diagonal
-    cdef double log_ratio = (log_density(&c.diagonal, c.value - corner)
-                             - log_density(&c.diagonal, c.value - row.corner))
-    if law.kind == UNIFORM:
-        return log_ratio if within(row.trial, law.lower, law.upper, c.n) else -INFINITY
-    return log_ratio - (dot(row.trial, row.trial, c.n) - dot(row.rest, row.rest, c.n)) / (
-        2 * law.scale * law.scale)
-
-
-cdef inline void shear(Walker* c, Row* row, int k) noexcept nogil:
-    """The same by a random walk, of which about half is accepted. M_kk does not change."""
-    cdef const double* other = c.matrix + k * c.stride
-    cdef double* v = c.eigenvector
-    cdef double e = min(2 / sqrt(c.n), 3 * c.off_diagonal.scale / fabs(other[k]))
-    e *= signed_uniform(c.rng)
-    cdef double corner = row.corner + e * (2 * row.rest[k] + e * other[k])
-    add(row.trial, row.rest, e, other, c.n)
-    if accept_congruence(c, row, log_row_ratio(c, row, corner), v + k, v[k] - e * v[row.index]):
-        row.rest, row.trial, row.corner = row.trial, row.rest, corner
-
-
 cdef inline void rescale(Walker* c, Row* row) noexcept nogil:
     cdef double* component = c.eigenvector + row.index
     cdef double step = signed_uniform(c.rng)
     step *= 2 * fabs(step) / sqrt(c.n)
     cdef double stretch = exp(step), corner = row.corner * stretch * stretch
-    multiply(row.trial, stretch, row.rest, c.n)
-    if accept_congruence(c, row, log_row_ratio(c, row, corner) + c.jacobian * (c.n + 1) * step,
-                         component, component[0] / stretch):
-        row.rest, row.trial, row.corner = row.trial, row.rest, corner
+    cdef double log_ratio = (
+        log_density(&c.diagonal, c.value - corner) - log_density(&c.diagonal, c.value - row.corner)
+        - (stretch * stretch - 1) * dot(row.rest, row.rest, c.n) / (2 * c.off_diagonal.scale ** 2)
+        + c.jacobian * (c.n + 1) * step)
+    if accept_congruence(c, row, log_ratio, component, component[0] / stretch):
+        multiply(row.rest, stretch, row.rest, c.n)
+        row.corner = corner
 
 
 cdef void relax_row(Walker* c, int i) noexcept nogil:
     """Add a multiple of each other row to row i of M in turn, then rescale row i."""
     cdef int k, _, n = c.n, stride = c.stride
     cdef double* m = c.matrix
-    cdef bint normal = (c.off_diagonal.kind == NORMAL and c.diagonal.kind == NORMAL
-                        and not isfinite(c.diagonal.upper))
-    cdef Row row = Row(i, c.vectors, c.vectors + stride, m[i * stride + i], 1)
+    cdef Row row = Row(i, c.vectors, m[i * stride + i], 1)
     for k in range(n):
         m[k * stride + i] = 0
     multiply(row.rest, 1, m + i * stride, n)
     for k in range(n):
-        if k != i and normal:
-            shear_normal(c, &row, k)
-        elif k != i:
+        if k != i:
             shear(c, &row, k)
     for _ in range(3):
         rescale(c, &row)

@@ -11,7 +11,7 @@ cdef enum:  # moves, in the order of `Moves` in Python
     REDRAW = 7
     SCREEN = 8
     RIDGE = 9
-    BLEND = 10
+    PCN = 10
     LEAP = 11
     SWEEP = 12
     TWEAK = 13
@@ -84,7 +84,7 @@ cdef struct Walker:
     # Proposals
     int row_steps, rungs
     double independent_share, longest_step, scale_share, mirror_share
-    double* log_step         # ln of a blend's step in each bin
+    double* log_step         # ln of the pCN step in each bin
     double step_rate         # how fast that adapts; 0 in production
     double diagonal_chance   # that a new diagonal lies below a screen's edge, or 1 if unknown
     double jacobian          # 1; the tests set 0 to see the invariance checks fail

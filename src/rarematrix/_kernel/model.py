@@ -1,6 +1,5 @@
 """What the kernel is told: the entries, the matrix that they make, and its statistic."""
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from enum import IntEnum
@@ -10,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rarematrix._kernel.arrays import Floats, Matrix
+from rarematrix._kernel.gas import Gas
 from rarematrix._kernel.law import Kind, Law
 
 HUGE = 1e300
@@ -56,32 +56,6 @@ class Measure:
     rank: int = 0
     """Of an eigenvalue: 1 is the largest, and -1 the smallest."""
     function: Callable[[Matrix], float] | None = None
-
-
-@dataclass(frozen=True)
-class Gas:
-    """The joint density of a classical ensemble's eigenvalues; _gas.pxi has the formula."""
-
-    size: int
-    beta: int
-    samples: int = 0
-    """M of a Wishart matrix, or 0 for a Gaussian one."""
-
-    @property
-    def power(self) -> float:
-        return self.beta * (self.samples - self.size + 1) / 2 - 1
-
-    @property
-    def reach(self) -> float:
-        """About the distance between the two largest eigenvalues."""
-        return float(math.sqrt(4 * self.samples or 1) * self.size ** (-1 / 6))
-
-    def matrix(self, eigenvalues: Floats, rng: np.random.Generator) -> Matrix:
-        """U diag(x) U* with a Haar-distributed U. The phases that QR leaves on U drop out."""
-        normal = rng.standard_normal((self.size, self.beta * self.size))
-        basis = np.linalg.qr(normal.view(np.complex128) if self.beta == 2 else normal)[0]
-        matrix = basis * eigenvalues @ basis.conj().T
-        return np.asarray((matrix + matrix.conj().T) / 2)
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 MOVE_NAMES = (
     "rows", "wall", "spike", "affine", "congruence", "warp", "recompute", "redraw", "screen",
-    "ridge", "blend", "leap", "sweep", "tweak", "jump", "mobius", "part", "eigen",
+    "ridge", "pcn", "leap", "sweep", "tweak", "jump", "mobius", "part", "eigen",
 )  # fmt: skip
 """In the order of a chain's counters, which are stored: a new move goes last."""
 
@@ -26,7 +26,7 @@ class Moves:
     redraw: int = 0
     screen: int = 0
     ridge: int = 0
-    blend: int = 0
+    pcn: int = 0
     leap: int = 0
     sweep: int = 0
     tweak: int = 0

@@ -72,6 +72,6 @@ def cycle_seconds(model: Model, moves: Moves) -> float:
     if model.gas:
         steps = moves.tweak + moves.jump + moves.mobius + moves.ridge
         return solve * (moves.sweep + moves.part / 4 + steps / model.size)
-    solves = moves.warp + moves.recompute + moves.redraw + moves.blend + moves.leap
+    solves = moves.warp + moves.recompute + moves.redraw + moves.pcn + moves.leap
     solves += 2 * moves.eigen + 3 * (moves.rows + moves.wall) + 4 * bool(moves.congruence)
     return solve * max(solves, 1) + 30e-9 * moves.affine

@@ -50,7 +50,7 @@ class Fast(Walk):
         Both times are those to an error of 0.1, so that the error asked for decides nothing.
         """
         model = self.problem.model
-        if self.problem.cut is None or not (tuning.moves.blend or tuning.moves.mobius):
+        if self.problem.cut is None or not (tuning.moves.pcn or tuning.moves.mobius):
             return False
         if model.gas and not model.calls_python:
             return False

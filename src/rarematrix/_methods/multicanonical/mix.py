@@ -63,8 +63,8 @@ def _general_moves(model: Model) -> Moves:
     moves = replace(_affine(model), leap=3 * continuous)
     normal = all(law.kind == Kind.NORMAL for law in laws) and not model.has_atoms
     if model.symmetric and normal and model.scale is None:
-        return replace(moves, blend=9, eigen=5)
-    return replace(moves, blend=7, recompute=7) if rough else replace(moves, blend=13)
+        return replace(moves, pcn=9, eigen=5)
+    return replace(moves, pcn=7, recompute=7) if rough else replace(moves, pcn=13)
 
 
 def _spectrum_moves(model: Model) -> Moves:
@@ -103,7 +103,7 @@ def takes_long_steps(model: Model, moves: Moves) -> bool:
     """Whether a step can land far out in a law's tail. A hard wall would accept any that got past
     it, however absurd the entry.
     """
-    collective = moves.blend or moves.mobius or moves.ridge
+    collective = moves.pcn or moves.mobius or moves.ridge
     return bool(collective or model.is_tabulated or model.scale is not None)
 
 

@@ -107,7 +107,7 @@ class Pilot:
             log_weight = _extended(log_weight, tail, log_weight[tail.end] + self.bias)
             log_step = _extended(log_step, tail, log_step[tail.end])
         chain.set_bins(bins, log_weight)
-        if self.moves.blend:
+        if self.moves.pcn:
             chain.set_steps(log_step, STEP_RATE)
 
     def absorb(self, chain: Chain, problem: Problem, trace: Floats, patience: Patience) -> None:
@@ -126,7 +126,7 @@ class Pilot:
     def _adapt_steps(self, chain: Chain, cycles: int) -> None:
         if len(self.edges):
             self.cycles += cycles
-            if self.moves.blend:
+            if self.moves.pcn:
                 inward = self.tail.inward
                 self.log_step = chain.log_step[inward][bool(self.bias) :][inward]
         self.moves = mix.refined(self.moves, chain.tried[FINEST_WALK], chain.accepted[FINEST_WALK])

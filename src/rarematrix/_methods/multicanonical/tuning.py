@@ -56,7 +56,7 @@ class Tuning:
         ones = np.ones(len(pilot.ln_p))
         return cls(
             pilot.moves, pilot.edges, pilot.ln_p, max(pilot.cycles, 100), ones / len(ones),
-            ones, ones.copy(), log_step=pilot.log_step if pilot.moves.blend else np.empty(0),
+            ones, ones.copy(), log_step=pilot.log_step if pilot.moves.pcn else np.empty(0),
         )  # fmt: skip
 
     @property

@@ -1,17 +1,17 @@
-# Blends: every entry moves a little, for the price of one solve.
+# Preconditioned Crank-Nicolson (pCN) steps: every entry moves a little, for the price of one solve.
 #
 # Each entry takes a step that is reversible under its own law, so only the weights decide. For a
-# normal law it is z -> sqrt(1 - e^2) z + e xi, the preconditioned Crank-Nicolson step. ln e is
+# normal law it is z -> sqrt(1 - e^2) z + e xi (Cotter, Roberts, Stuart and White 2013). ln e is
 # drawn around a value that is tuned for each bin, and the Hastings factor is that of this draw.
 
 # The standard deviation of ln e: wide enough for neighbouring bins to overlap well.
 cdef double STEP_SPREAD = 0.4
 
 # Near the optimum of a random walk in many dimensions, and flat around it.
-cdef double BLEND_ACCEPTANCE = 0.27
+cdef double PCN_ACCEPTANCE = 0.27
 
 
-cdef inline double blend_entry(
+cdef inline double pcn_entry(
     bitgen_t* rng, const Law* law, double x, double step, double keep
 ) noexcept nogil:
     """Atoms are entered and left by fresh draws, at the rate at which a normal entry forgets."""
@@ -32,7 +32,7 @@ cdef inline double blend_entry(
     return y if metropolis(rng, log_density(law, y) - log_density(law, x)) else x
 
 
-cdef inline double blend_coin(bitgen_t* rng, double z, double keep) noexcept nogil:
+cdef inline double pcn_coin(bitgen_t* rng, double z, double keep) noexcept nogil:
     """A normal that only decides a discrete draw takes a long step now and then.
 
     Short steps of all would flip as many draws, but the same few each time: those near a boundary.
@@ -43,7 +43,7 @@ cdef inline double blend_coin(bitgen_t* rng, double z, double keep) noexcept nog
     return sqrt(1 - step * step) * z + step * random_standard_normal(rng)
 
 
-cdef void blend(Walker* c) noexcept nogil:
+cdef void pcn(Walker* c) noexcept nogil:
     cdef int i, j, start = c.bin
     cdef double z = random_standard_normal(c.rng), log_step = c.log_step[start] + STEP_SPREAD * z
     cdef double step = min(1.0, exp(log_step)), keep = sqrt(1 - step * step), x, value, back
@@ -54,19 +54,19 @@ cdef void blend(Walker* c) noexcept nogil:
             if is_free(c, i, j):
                 x = c.matrix[i * c.stride + j]
                 if c.stepwise != NULL and c.stepwise[j]:
-                    x = blend_coin(c.rng, x, keep)
+                    x = pcn_coin(c.rng, x, keep)
                 else:
-                    x = blend_entry(c.rng, law_of(c, i, j), x, step, keep)
+                    x = pcn_entry(c.rng, law_of(c, i, j), x, step, keep)
                 changed |= x != c.matrix[i * c.stride + j]
                 set_entry(c, i, j, x)
     if changed:
         value = evaluate(c)
         back = (log_step - c.log_step[bin_of(c, value)]) / STEP_SPREAD
-        accepted = accept_value(c, BLEND, 0.5 * c.jacobian * (z * z - back * back), value)
+        accepted = accept_value(c, PCN, 0.5 * c.jacobian * (z * z - back * back), value)
         if not accepted:
             copy_matrix(c, c.matrix, c.spare)
     # Below e = 1e-15 nothing moves any more, and above 1.6 nearly every draw is cut to 1.
-    log_step = c.log_step[start] + c.step_rate * (accepted - BLEND_ACCEPTANCE)
+    log_step = c.log_step[start] + c.step_rate * (accepted - PCN_ACCEPTANCE)
     c.log_step[start] = min(max(log_step, -35.0), 0.5)
-    c.tried[BLEND] += 1
+    c.tried[PCN] += 1
     record(c, 1)
