@@ -179,9 +179,8 @@ def test_pcn_keeps_the_target_of_a_function_with_coins(jacobian):
     rng = np.random.default_rng(0)
     z = rng.normal(size=(12 * STARTS, 1, 3))
     edges, log_weight, starts = weighted(z, value(z), "uneven", rng)
-    ends = moved(
-        BUILDS[-1], model, edges, log_weight, starts, Moves(pcn=4, jacobian=jacobian), 3
-    )[0]
+    moves = Moves(pcn=4, jacobian=jacobian)
+    ends = moved(BUILDS[-1], model, edges, log_weight, starts, moves, 3)[0]
     found = [np.hstack([z[:, 0], z[:, 0] ** 2, value(z)[:, None]]) for z in (ends, starts)]
     assert (largest_drift(found[0] - found[1]) < LIMIT) == jacobian
 

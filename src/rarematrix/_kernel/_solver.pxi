@@ -84,7 +84,7 @@ cdef int solve_singular(Solver* s) noexcept nogil:
 
 
 cdef void sort_by_diagonal(Solver* s) noexcept nogil:
-    """Put the large diagonal entries last, where a reduction keeps their rounding from the rest."""
+    """Put far larger diagonal entries last, where a reduction keeps their rounding to them."""
     cdef int i, j, k, last, parts = s.parts, stride = s.reduction.stride
     cdef double* a = s.reduction.block
     for last in range(s.rows - 1, 0, -1):
@@ -92,9 +92,11 @@ cdef void sort_by_diagonal(Solver* s) noexcept nogil:
         for i in range(last):
             if fabs(a[i * (stride + parts)]) > fabs(a[k * (stride + parts)]):
                 k = i
-        for j in range(parts * s.rows * (k != last)):
+        if not fabs(a[k * (stride + parts)]) > 1024 * fabs(a[last * (stride + parts)]):
+            continue
+        for j in range(parts * s.rows):
             a[k * stride + j], a[last * stride + j] = a[last * stride + j], a[k * stride + j]
-        for j in range(parts * s.rows * (k != last)):
+        for j in range(parts * s.rows):
             i = j // parts * stride + j % parts
             a[i + k * parts], a[i + last * parts] = a[i + last * parts], a[i + k * parts]
 
@@ -158,7 +160,7 @@ cdef double solve(Solver* s) noexcept nogil:
     cdef int k, n = min(s.rows, s.columns)
     cdef bint singular = s.is_factor or (s.reading == CONDITION and not s.hermitian)
     cdef bint may_split = s.structured and not (singular or s.hermitian or s.reading == IPR)
-    cdef double coupling = keep_nudged(s) if may_split else 0
+    cdef double coupling = keep_block(s) if may_split else 0
     # The eigenvalues of G G* come from G, for forming the product would lose the small ones.
     if solve_singular(s) if singular else solve_hermitian(s) if s.hermitian else solve_general(s):
         return NAN

@@ -12,17 +12,15 @@ cdef double RING_ROUNDING = 1e4 * DBL_EPSILON
 cdef double LEAST_MOTION = 0.003
 
 
-cdef double keep_nudged(Solver* s) noexcept nogil:
-    """Copy the block with each entry nudged, and return the largest entry off its diagonal."""
-    cdef int i, j, place
-    cdef double coupling = 0, x
+cdef double keep_block(Solver* s) noexcept nogil:
+    """Copy the block, which a solve destroys, and return the largest entry off its diagonal."""
+    cdef int i, j, stride = s.reduction.stride
+    cdef double coupling = 0
+    memcpy(s.vectors, s.reduction.block, s.rows * stride * sizeof(double))
     for i in range(s.rows):
         for j in range(s.parts * s.rows):
-            place = i * s.reduction.stride + j
-            x = s.reduction.block[place]
-            s.vectors[place] = x * (1 + DBL_EPSILON * ((137 * i + 311 * j + 59 * i * j) % 509))
-            if j // s.parts != i:
-                coupling = max(coupling, fabs(x))
+            if fabs(s.vectors[i * stride + j]) > coupling and j // s.parts != i:
+                coupling = fabs(s.vectors[i * stride + j])
     return coupling
 
 
@@ -33,9 +31,10 @@ cdef inline double squared_distance(const Solver* s, int k, double x, double y) 
 cdef inline int nearest(const Solver* s, int start, double x, double y) noexcept nogil:
     """Which eigenvalue, from `start` on, is nearest to x + iy."""
     cdef int k, found = start
-    for k in range(start + 1, s.rows):
-        if squared_distance(s, k, x, y) < squared_distance(s, found, x, y):
-            found = k
+    cdef double least = INFINITY
+    for k in range(start, s.rows):
+        if squared_distance(s, k, x, y) < least:
+            found, least = k, squared_distance(s, k, x, y)
     return found
 
 
@@ -48,6 +47,8 @@ cdef bint ring_moves(
     if nudged.real == s.real:  # It is solved only when the first ring is suspected.
         nudged.real, nudged.imaginary = s.real + 3 * s.rows, s.real + 5 * s.rows
         nudged.reduction.block = s.vectors
+        for k in range(s.rows * s.reduction.stride):
+            s.vectors[k] *= 1 + DBL_EPSILON * ((k % 509) * (k % 509 + 137) * 59 % 509)
         solve_general(nudged)
     for k in range(first, last + 1):
         radius = max(radius, squared_distance(s, k, x, y))

@@ -6,8 +6,8 @@ from typing import Any
 
 from rarematrix import _catalog
 from rarematrix._catalog import Values as Values
-from rarematrix._kernel.law import Law
 from rarematrix._kernel.gas import Gas
+from rarematrix._kernel.law import Law
 from rarematrix._kernel.model import Model
 
 

@@ -4,8 +4,8 @@ import math
 from dataclasses import replace
 
 from rarematrix._catalog import Values
-from rarematrix._kernel.law import Law
 from rarematrix._kernel.gas import Gas
+from rarematrix._kernel.law import Law
 from rarematrix._kernel.model import Form, Model
 from rarematrix._problems.ensembles.base import Definition
 from rarematrix._problems.laws import diluted, discrete, normal, uniform
