@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from scipy import stats
 
 import rarematrix
 
@@ -13,6 +14,13 @@ def grow(ensemble, size, **options):
 
 def graph(p):
     return rarematrix.Ensemble(0, {"choice": [0, 1], "weights": [1 - p, p]})
+
+
+def gapped(p, low=0):
+    """Within 0.001 of 1 with the chance p, and else as near to ``low``."""
+    return stats.rv_histogram(
+        ([1 - p, 0, p], [low - 1e-3, low + 1e-3, 0.999, 1.001]), density=False
+    )
 
 
 def ln_unions(p, size, component):

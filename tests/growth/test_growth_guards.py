@@ -1,6 +1,7 @@
 """Cases built to fool growth, and the guards that must notice."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -9,8 +10,8 @@ from growth_cases import graph, grow, ln_cliques
 from scipy import stats
 
 from rarematrix import Ensemble
-from rarematrix._methods.checks import weights
-from rarematrix._methods.growth import guards, run
+from rarematrix._methods.checks import ordered, weights
+from rarematrix._methods.growth import run
 from rarematrix._methods.populations import Populations
 
 COUNTS = np.tile([100] * 7 + [400], 3)
@@ -22,10 +23,12 @@ def populations(scatter=0.4, effective=30.0, lift=0.0):
     return Populations(0.0, -1, np.array([9]), ln_p[:, None], COUNTS, np.full(24, effective))
 
 
+def with_cliques(share):
+    return replace(populations(), known={"clique": (-51, np.full(24, share))})
+
+
 def test_healthy_populations_pass():
-    found = populations()
-    assert not weights.uneven(found) and not weights.depends_on_count(found)
-    assert not guards.missed(found, "cliques", -51, [math.exp(-1)] * 24)
+    assert not weights.doubt(with_cliques(math.exp(-1)))
 
 
 def test_sick_populations_do_not():
@@ -35,7 +38,7 @@ def test_sick_populations_do_not():
     dead.ln_p[0] = -np.inf
     assert "died out" in weights.uneven(dead)
     assert "depends on the population" in weights.depends_on_count(populations(lift=0.8))
-    assert "cliques were missed" in guards.missed(populations(), "cliques", -51, [0] * 24)
+    assert "clique matrices were missed" in weights.doubt(with_cliques(0))
 
 
 @pytest.mark.parametrize(
@@ -56,8 +59,10 @@ def test_populations_that_lose_the_complete_graph_are_found_out(monkeypatch, law
         return absorb(self, population, *rest)
 
     monkeypatch.setattr(run.Production, "absorb", losing)
+    if kind == "dense":
+        monkeypatch.setattr(ordered, "_peaks", lambda law: set())
     monkeypatch.setattr(weights, "uneven", lambda found: "")
-    for name, value in {"RETRIES": 0, "FEWEST_DISCRETE": 16, "PILOT_COUNT": 64}.items():
+    for name, value in {"RETRIES": 0, "FEWEST_ORDERING": 16, "PILOT_COUNT": 64}.items():
         monkeypatch.setattr(run, name, value)
     result = grow(Ensemble(0, law), 22, statistic="smallest", above=-1.2)
     assert result.ln_p < ln_cliques(0.55, 22) - 1
@@ -74,7 +79,7 @@ def test_an_impossible_event_ends(law, below):
     assert math.isnan(result.ln_p) and "may be impossible" in result.reason
 
 
-def test_a_bridge_reaches_what_one_step_cannot():
+def test_tempering_reaches_what_one_step_cannot():
     """With 5 off the diagonal, a 2 x 2 matrix is negative if the diagonal's product exceeds 25."""
     first = np.linspace(1, 15, 2000)
     logs = stats.norm.logpdf(first) + stats.norm.logcdf(-25 / first)

@@ -1,7 +1,9 @@
 """Each proposal and each move of the compiled kernel, alone, in every build."""
 
 import math
-from dataclasses import replace
+import re
+from dataclasses import fields, replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -11,7 +13,7 @@ from scipy import stats
 from rarematrix import Ensemble
 from rarematrix._kernel import BUILDS
 from rarematrix._kernel.growth import Grower
-from rarematrix._kernel.growth.model import Proposal, Setup, Stage
+from rarematrix._kernel.growth.model import REPORT, Proposal, Setup, Stage
 from rarematrix._methods.growth.tuning import with_density
 from rarematrix._problems.problem import pose
 from rarematrix._problems.questions import Event
@@ -127,3 +129,17 @@ def test_room_is_the_distribution_function(law, build):
     found = Grower(Setup.of(model_of(Ensemble(law, 1)), 0.0), build).ln_room(0, 0, forms)
     with np.errstate(divide="ignore"):
         np.testing.assert_allclose(found, law.logcdf(-forms), rtol=1e-4, atol=1e-5)
+
+
+def test_c_and_python_declare_the_same_records():
+    header = (Path(__file__).parents[2] / "src/rarematrix/_kernel/growth/stage.h").read_text()
+
+    def declared(record):
+        body = re.search(r"\{([^{}]*)\} " + record, header)[1]
+        lines = re.findall(r"(int|double) ([^;]*);", body)
+        return [
+            (name, kind == "double") for kind, rest in lines for name in re.split(r",\s+", rest)
+        ]
+
+    assert declared("Stage") == [(each.name, each.type is float) for each in fields(Stage)]
+    assert declared("Report") == [(name, True) for name in REPORT.names]

@@ -1,7 +1,7 @@
 """What every method owes: one seed one result, resuming, merging, matrices, and refusals."""
 
 import math
-from dataclasses import fields
+from dataclasses import fields, replace
 
 import numpy as np
 import pytest
@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 import rarematrix
 from rarematrix import InputError
 from rarematrix._methods.growth import run as growth
+from rarematrix._methods.populations import Populations, ln_mean, ln_mean_variance
 from rarematrix._methods.settings import Settings
 from rarematrix._problems.problem import pose
 from rarematrix._problems.questions import Event
@@ -132,3 +133,21 @@ def test_other_events_are_refused(ensemble, options, cause):
 def test_a_density_is_refused():
     with pytest.raises(InputError, match="not a density"):
         rarematrix.density("goe", 4, method="growth")
+
+
+def test_deviations_follow_the_normal_law():
+    """Populations of 12 stages with lognormal weights, whose mean is known to be 1/e."""
+    rng, count, stages, size = np.random.default_rng(0), 40, 12, 24
+    ln_weights = rng.normal(-0.25, math.sqrt(0.5), (count, stages, 4000))
+    ln_p, variances = ln_mean(ln_weights).sum(axis=0), ln_mean_variance(ln_weights).sum(axis=0)
+    ln_p -= ln_mean(ln_p) + 1
+    with_stages, without = [], []
+    for chosen in rng.integers(len(ln_p), size=(6000, size, 1)):
+        found = Populations(0, -1, np.ones(1), ln_p[chosen], np.full(size, count), np.ones(size))
+        floored = replace(found, variances=variances[chosen])
+        for deviations, (value, error) in (without, found.answer), (with_stages, floored.answer):
+            deviations.append((value + 1) / error)
+    due = 6000 * 0.0027
+    beyond = [(np.abs(each) > 3).sum() for each in (with_stages, without)]
+    assert beyond[0] < due + LIMIT * math.sqrt(due) < beyond[1]
+    assert 0.95 < np.std(with_stages) < 1.03

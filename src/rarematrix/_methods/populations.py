@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -29,11 +29,32 @@ def effective_count(shares: Floats) -> float:
     return float(1 / (shares @ shares)) if shares.any() else 0.0
 
 
+def ln_mean_variance(ln_weights: Floats) -> Floats:
+    """The variance of `ln_mean` if the weights are independent: 1 / ESS - 1 / count."""
+    weights = np.exp(ln_weights - np.maximum(ln_weights.max(axis=0), -1e300))
+    shares = weights / np.maximum(weights.sum(axis=0), 1)
+    return np.asarray(np.maximum((shares * shares).sum(axis=0) - 1 / len(shares), 0))
+
+
 def systematic(shares: Floats, count: int, rng: np.random.Generator) -> Counts:
     """Indices in ascending order, each as often as its share says, rounded up or down."""
     sums = shares.cumsum()
     levels = (np.arange(count) + 1 - rng.random()) / count * sums[-1]
     return np.asarray(sums.searchsorted(levels))
+
+
+def keep(
+    kept: Floats, families: Counts, ln_totals: Floats, members: Floats, shares: Floats, seed: int
+) -> None:
+    """Let the newest population replace its share of a sample from all of them, in place.
+
+    ``ln_totals`` is ln(count P) of each so far, and ``families`` says which gave each one kept. A
+    ``seed`` of its own keeps the estimate independent of how many are wanted.
+    """
+    rng = np.random.default_rng(seed)
+    replaced = np.flatnonzero(rng.random(len(kept)) < normalized(ln_totals)[-1])
+    kept[replaced] = members[rng.permutation(systematic(shares, len(replaced), rng))]
+    families[replaced] = len(ln_totals) - 1
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +72,11 @@ class Populations(Estimate):
     counts: Counts
     """Matrices in each population."""
     effective: Floats
-    """Their effective number at the population's most uneven stage."""
+    """Their effective sample size at the population's most uneven stage."""
+    variances: Floats = field(default_factory=lambda: np.zeros((1, 1)))
+    """Like `ln_p`: the sum of `ln_mean_variance` over the stages up to there."""
+    known: dict[str, tuple[float, Floats]] = field(default_factory=dict)
+    """Kinds of matrices with a lower bound on their ln P, and their share of each population."""
 
     @property
     def ln_mean(self) -> Floats:
@@ -61,12 +86,20 @@ class Populations(Estimate):
     def covariance(self, sizes: slice = slice(None)) -> Floats:
         """Of `ln_mean`. A population's variance is taken to go as one over its count.
 
-        If all agree, what none of the matrices met could still be as likely as one of them.
+        A few dozen populations give their own scatter only roughly, and too small just when they
+        have missed a high value. So it counts as no less than the stages reveal, which is precise
+        but leaves out the memory from one stage to the next. If all agree, what none of the
+        matrices met could still be as likely as one of them.
         """
         total = self.counts.sum()
         deviations = np.expm1(self.ln_p[:, sizes] - self.ln_mean[sizes])
         scatter = (deviations.T * self.counts) @ deviations / ((len(self.counts) - 1) * total)
-        return np.asarray(scatter + np.eye(len(scatter)) / float(total) ** 2)
+        scatter += np.eye(len(scatter)) / float(total) ** 2
+        # The relative variance of a product of independent factors.
+        independent = np.expm1(np.broadcast_to(self.variances, self.ln_p.shape)[:, sizes])
+        least = (self.counts / total) ** 2 @ independent
+        stretch = np.sqrt(np.maximum(least / scatter.diagonal(), 1))
+        return np.asarray(scatter * np.outer(stretch, stretch))
 
     @property
     def answer(self) -> tuple[float, float]:

@@ -252,7 +252,7 @@ static lanes add_rows(Batch *b, Report *reports) {
     lanes ln_mean = peak + logarithm(sum / (double)b->stage->tries) + ln_shared(b);
     ln_mean = either((b->plain.pivot > 0.0) & (ln_mean == ln_mean), ln_mean, ALL(-INFINITY));
     EACH(lane) {
-        reports[lane].ln_last = ln_mean[lane];
+        reports[lane].pivot = b->plain.pivot[lane];
         reports[lane].form = form[lane];
         reports[lane].tried_form = b->form[lane];
         reports[lane].concentration = sum[lane] > 0 ? (squares / (sum * sum))[lane] : 1;

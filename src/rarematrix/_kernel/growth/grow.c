@@ -101,7 +101,7 @@ static int grow(const Setup *setup, const Stage *stage, double *matrices, Report
     long rows = stage->end - stage->start;
     for (long k = 0; k < blocks * BLOCK * rows; k++) paths[k] = -INFINITY;
     for (int k = 0; k < blocks * BLOCK; k++)
-        reports[k] = (Report){.ln_last = -INFINITY, .concentration = 1, .least_pivot = 1};
+        reports[k] = (Report){.concentration = 1, .least_pivot = 1};
     for (int k = 0; k < blocks * BLOCK; k += in_lanes ? LANES : 1) {
         if (k % BLOCK == 0) seed(&random, key++);
         matrix.entries = matrices + k * triangle(setup->size);

@@ -153,11 +153,11 @@ static Choice choose_row(Row *w, const Corner *corner, int tries, int keep, doub
         sums += weight;
         squares += weight * weight;
     }
-    double sum = in_order(sums), level = sum * next_uniform(w->random);
+    double sum = total(sums), level = sum * next_uniform(w->random);
     for (t = 0; t < tries - 1 && (level -= weights[t]) > 0;) t++;
     while (weights[t] == 0) t--;
     (tilted ? take_tilted : take_plain)(w, t);
-    return (Choice){t, keep ? 0 : peak + log(sum / tries), in_order(squares) / (sum * sum)};
+    return (Choice){t, keep ? 0 : peak + log(sum / tries), total(squares) / (sum * sum)};
 }
 
 /* A Metropolis step for each entry under the wall, with the corner held. Returns the new q.
@@ -219,7 +219,7 @@ static void tighten(Matrix *m, Report *report) {
     open_row(m, i);
     read_row(m, i);
     lanes form = ALL(report->form = border(m));
-    report->ln_weight = report->ln_last = (ln_room(&after, form) - ln_room(&before, form))[0];
+    report->ln_weight = (ln_room(&after, form) - ln_room(&before, form))[0];
     if (report->ln_weight > -INFINITY) report->least_pivot = close_row(m, i, &after, form[0]);
 }
 
@@ -234,13 +234,13 @@ static void add_row(Matrix *m, Report *report) {
     report->ln_weight += choice.ln_mean;
     if (last) {
         report->tried_form = w->forms[0];
-        report->ln_last = choice.ln_mean;
         report->concentration = choice.concentration;
     }
     if (choice.index < 0) return;
     report->nonzero += report->row_nonzero = w->nonzero[choice.index];
     for (int j = 0; last && j < w->free; j++) report->row_squares += w->x[j] * w->x[j];
     double share = close_row(m, i, &corner, report->form = border(m));
+    report->pivot = m->pivot;
     if (share < report->least_pivot) report->least_pivot = share;
 }
 

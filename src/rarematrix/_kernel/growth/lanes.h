@@ -19,12 +19,6 @@ static inline lanes larger(lanes a, lanes b) { return either(a > b, a, b); }
 
 static inline lanes smaller(lanes a, lanes b) { return either(a < b, a, b); }
 
-static inline double in_order(lanes x) {
-    double sum = 0;
-    EACH(lane) sum += x[lane];
-    return sum;
-}
-
 /* GCC does not always vectorize the plain loop. */
 static inline lanes root(lanes x) {
 #if LANES == 8 && !defined(__clang__)

@@ -6,6 +6,7 @@ from statistics import NormalDist
 from typing import Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from rarematrix._kernel.arrays import Floats
 from rarematrix._kernel.law import Kind, Law, ln_segment_masses
@@ -16,6 +17,9 @@ FIT_STARTS = ((6, 3), (20, 6))
 """Components, and the logit of the outermost quantile where one starts. A pole needs the second."""
 GOOD_FIT = 0.05
 """The relative variance that each entry may add to a try's weight."""
+CELLS, VALLEY = 64, 12
+"""A law has peaks if one of so many cells of equal mass is so many times too wide for a concave
+ln p. Two normal laws reach that when 6 deviations apart, and Cauchy's law does not."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,7 +75,28 @@ class Table(Law):
         if self.kind == Kind.UNIFORM:
             return self.lower + (self.upper - self.lower) * shares
         inverse = NormalDist(self.centre, self.scale).inv_cdf
-        return np.array([inverse(share / (1 + (self.upper < math.inf))) for share in shares])
+        return np.asarray(np.vectorize(inverse)(shares / (1 + (self.upper < math.inf))))
+
+    def shares_below(self, values: ArrayLike) -> Floats:
+        """The inverse of `quantiles`."""
+        if self.kind == Kind.TABLE:
+            return np.asarray(np.interp(values, self.nodes, np.exp(self.ln_below)))
+        return np.asarray(np.vectorize(replace(self, density=1.0).below)(values))
+
+    @property
+    def has_peaks(self) -> bool:
+        """Whether the rest has several values, or a gap, or a sharp peak on a broad base.
+
+        If ln p is concave then so is p as a function of the quantile, which therefore lies above
+        the tent from its summit to its two ends.
+        """
+        if self.kind != Kind.TABLE:
+            return len(self.nodes) > 1
+        edges = np.linspace(0, 1, CELLS + 1)[1:-1]
+        widths, at = np.diff(self.quantiles(edges)), (edges[1:] + edges[:-1]) / 2
+        summit = at[widths.argmin()]
+        tent = np.minimum(at / summit, (1 - at) / (1 - summit))
+        return bool((widths * tent > VALLEY * widths.min()).any())
 
 
 def _logistic(reach: float, count: int) -> Floats:

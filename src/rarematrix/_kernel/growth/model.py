@@ -3,6 +3,7 @@
 import struct
 from dataclasses import dataclass, fields, replace
 from enum import IntEnum
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -22,7 +23,7 @@ inverse is a hundred times less, so a matrix on the threshold stays out."""
 REPORT = np.dtype(
     [
         ("ln_weight", float),  # of the whole stage
-        ("ln_last", float),  # of the last row; the next three and `row_...` are of that row too
+        ("pivot", float),  # M_ii - q of the last row; the next three and `row_...` are of it too
         ("form", float),  # q = a'Ha
         ("tried_form", float),  # q of one try, whatever its weight
         ("concentration", float),  # sum of the squares of the tries' shares of the weight
@@ -128,6 +129,7 @@ class Setup:
     scale: Floats | None
     order: Counts
     """The model's row in each place. Rows that cannot give way to the others come first."""
+    can_order: bool
 
     @classmethod
     def of(cls, model: Model, wall: float) -> Self:
@@ -143,5 +145,31 @@ class Setup:
         margin = MARGIN * (model.has_atoms or scale is not None)
         return cls(
             model.rows, wall, margin, diagonal, negated, off_diagonal, Mixture.of(off_diagonal),
-            mean, scale, order,
+            mean, scale, order, entries_can_order(model),
         )  # fmt: skip
+
+    @cached_property
+    def free(self) -> NDArray[np.bool_]:
+        """For each place of a lower triangle, whether it is random and off the diagonal."""
+        rows, columns = np.tril_indices(self.size)
+        return np.asarray(
+            (rows != columns) & (self.scale is None or self.scale[rows, columns] != 0)
+        )
+
+    def places(self, size: int) -> int:
+        """The random pairs among the first so many rows."""
+        return int(np.count_nonzero(self.free[: triangle(size)]))
+
+
+def entries_can_order(model: Model) -> bool:
+    """Whether matrices can fall into kinds with barriers between them, by their pairs' law.
+
+    The event is convex, so with a concave ln p they cannot. Nor does an atom at zero part them, if
+    the other entries have mean zero: a row then loses its entries one by one.
+    """
+    law, mean = Table.of(model.off_diagonal), model.mean
+    shifted = mean is not None and bool(np.tril(mean, -1).any())
+    aligned = shifted or abs(law.centre) > law.scale / 10
+    return model.off_diagonal_count * law.density > 0 and (
+        law.has_peaks or (law.has_atom and aligned)
+    )

@@ -42,6 +42,7 @@ typedef struct {
     Components parts; /* tilted tries */
 } Row;
 
+/* y += a x */
 static inline void add_multiple(double *y, double a, const double *x, int n) { add(y, y, a, x, n); }
 
 /* q of a row that has many nonzero values. */

@@ -25,7 +25,7 @@ typedef struct {
 } Stage;
 
 typedef struct {
-    double ln_weight, ln_last, form, tried_form, concentration, nonzero, row_nonzero, row_squares,
+    double ln_weight, pivot, form, tried_form, concentration, nonzero, row_nonzero, row_squares,
         least_pivot, moved;
 } Report;
 

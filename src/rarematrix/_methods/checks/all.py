@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from rarematrix._methods.base import Outcome
-from rarematrix._methods.checks import omissions, rounding, single_entry
+from rarematrix._methods.checks import omissions, ordered, rounding, single_entry, weights
 from rarematrix._problems.problem import Problem
 
 CHECKS: tuple[Callable[[Problem, Outcome], str], ...] = (
@@ -12,6 +12,8 @@ CHECKS: tuple[Callable[[Problem, Outcome], str], ...] = (
     omissions.shallow,
     rounding.decided_by_rounding,
     single_entry.missed_large_entry,
+    weights.unsound_populations,
+    ordered.missed_order,
 )
 
 

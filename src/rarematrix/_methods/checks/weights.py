@@ -4,7 +4,10 @@ import math
 
 import numpy as np
 
+from rarematrix._methods.base import Outcome
+from rarematrix._methods.checks.omissions import NEGLIGIBLE
 from rarematrix._methods.populations import Populations
+from rarematrix._problems.problem import Problem
 
 WIDEST_SCATTER = 0.75
 """Of one population's ln P. Beyond it, a few dozen of them understate the variance of P."""
@@ -14,6 +17,17 @@ FEWEST_EFFECTIVE = 5
 """Matrices that must carry the weight at every stage of a typical population."""
 SHORTFALL = 4.0
 """Standard errors by which an estimate may fall short of what it is compared with."""
+
+
+def unsound_populations(problem: Problem, found: Outcome) -> str:
+    return doubt(found.estimate) if isinstance(found.estimate, Populations) else ""
+
+
+def doubt(found: Populations) -> str:
+    """A method may ask this as it goes, to start again with better populations."""
+    if len(found.counts) < JUDGED:
+        return uneven(found)
+    return uneven(found) or depends_on_count(found) or lacks_known_kind(found)
 
 
 def uneven(found: Populations) -> str:
@@ -43,3 +57,18 @@ def depends_on_count(found: Populations) -> str:
     if means[1] - means[0] > SHORTFALL * error + 2 / counts.sum():
         return f"P depends on the population: large ones give {means[1] / means[0]:.3g} times more"
     return ""
+
+
+def lacks_known_kind(found: Populations) -> str:
+    ln_p, error = found.answer
+    for kind, (ln_due, shares) in found.known.items():
+        parts = shares * np.exp(found.ln_p[:, -1] - found.ln_mean[-1])
+        seen = np.average(parts, weights=found.counts)
+        spread = math.sqrt(np.average((parts - seen) ** 2, weights=found.counts) / (len(parts) - 1))
+        if math.exp(min(ln_due - ln_p, 100)) - seen > NEGLIGIBLE * error + SHORTFALL * spread:
+            return missed_kind(kind, ln_due)
+    return ""
+
+
+def missed_kind(kind: str, ln_due: float) -> str:
+    return f"{kind} matrices were missed: they alone give ln P > {ln_due:.1f}"

@@ -28,8 +28,10 @@ class Measures(NamedTuple):
     """The relative variance of the last row's tries for one matrix."""
     form: float
     """The mean of the last row's q."""
+    pivot: float
+    """The median of what that row leaves of its room."""
     tried_form: float
-    """The same under the proposal."""
+    """The mean of q under the proposal."""
     tried_spread: float
     row_nonzero: float
     row_squares: float
@@ -44,7 +46,7 @@ class Measures(NamedTuple):
         shares = normalized(reports["ln_weight"])
         if not shares.any():
             tried = float(np.median(reports["tried_form"]))
-            return cls(-math.inf, 0, math.inf, 0, tried, tried, 0, 0, 0, 0, stage.relief_after)
+            return cls(-math.inf, 0, math.inf, 0, 0, tried, tried, 0, 0, 0, 0, stage.relief_after)
 
         def mean(values: Floats) -> float:
             return float(shares[shares > 0] @ values[shares > 0])
@@ -63,6 +65,7 @@ class Measures(NamedTuple):
             effective_count(shares) / len(shares),
             noise,
             form,
+            float(np.median(reports["pivot"][shares > 0])),
             mean(tried),
             spread * (spread > ROUNDING * form),
             mean(reports["row_nonzero"]),

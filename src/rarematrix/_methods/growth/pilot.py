@@ -9,7 +9,7 @@ from dataclasses import asdict, dataclass, field, replace
 from enum import StrEnum
 from typing import Any, Self
 
-from rarematrix._kernel.growth.model import Proposal, Setup, Stage, triangle
+from rarematrix._kernel.growth.model import Proposal, Setup, Stage
 from rarematrix._methods.growth import tuning
 from rarematrix._methods.growth.measures import Measures
 
@@ -231,10 +231,10 @@ class Pilot:
 
     def _pulled(self, stage: Stage) -> Stage:
         """The pull is the chance, taken as normal, that the later rows bring the pairs lacking."""
-        places = triangle(self.setup.size - 1)
+        places = self.setup.places(self.setup.size)
         if not 0 <= self.pairs < places:
             return stage
-        due = self.pairs * triangle(stage.end - 1) / places
+        due = self.pairs * self.setup.places(stage.end) / places
         variance = (self.pairs - due) * (1 - self.pairs / places) + 0.5
         pull = 1 / variance if stage.end < self.setup.size else math.inf
         return replace(stage, due_after=due, pull_after=pull)

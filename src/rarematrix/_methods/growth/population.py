@@ -60,7 +60,7 @@ class Population:
         """
         stage, ln_weights = self.stage, self.reports["ln_weight"]
         if next_density != stage.density:
-            pattern = self.reports["nonzero"], triangle(stage.end - 1)
+            pattern = self.reports["nonzero"], self.grower.setup.places(stage.end)
             ln_weights = ln_weights + ln_chance(*pattern, next_density)
             ln_weights -= ln_chance(*pattern, stage.density)
         self.ln_product += float(ln_mean(ln_weights))

@@ -1,16 +1,18 @@
 """Independent populations that follow the pilot's stages."""
 
+import copy
 import math
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
+from typing import Any, Self
 
 import numpy as np
 
-from rarematrix._kernel.arrays import Floats
+from rarematrix._kernel.arrays import Counts, Floats
 from rarematrix._kernel.growth.model import BLOCK, Setup, Stage, triangle
-from rarematrix._methods.growth.guards import NEAR_WALL, Ordered
+from rarematrix._methods.checks.ordered import Ordered
 from rarematrix._methods.growth.population import Population, ln_chance
 from rarematrix._methods.growth.tuning import with_moves
-from rarematrix._methods.populations import effective_count, ln_mean, normalized, systematic
+from rarematrix._methods.populations import effective_count, keep, ln_mean, ln_mean_variance
 
 ENLARGEMENT = 4
 """Of the work of a production that starts again. It halves the scatter at least."""
@@ -22,6 +24,8 @@ MOST_NUMBERS = 16_000_000
 """Entries of one population: 128 MB."""
 MOST_MATRICES = 2**17
 """More would only leave the processor's cache."""
+NEAR_WALL = 3e-8
+"""A pivot below this share of its diagonal entry leaves an inverse with too few digits."""
 
 
 def fitting(count: float, size: int) -> int:
@@ -38,11 +42,14 @@ class Production:
     least_count: int
     kept: Floats
     """Matrices from the event. Each is from a population drawn in proportion to its weight."""
+    families: Counts
+    """The index of that population, or -1 if it is not known."""
     dense_pairs: float = 0.0
     dense_ln_p: float = -math.inf
     """The pilot found at least this ln P in matrices with at least so many nonzero pairs."""
     ln_p: list[Floats] = field(default_factory=list)
-    """For each finished population, at every size."""
+    variances: list[Floats] = field(default_factory=list)
+    """For each finished population, at every size: ln P, and its variance by the stages."""
     counts: list[int] = field(default_factory=list)
     effective: list[float] = field(default_factory=list)
     ordered: list[float] = field(default_factory=list)
@@ -53,8 +60,22 @@ class Production:
     # The population that is under way.
     place: int = 0
     path: Floats = field(default_factory=lambda: np.empty(0))
+    variance: Floats = field(default_factory=lambda: np.empty(0))
     fewest: float = math.inf
     nearest: float = 0.0
+
+    def state(self) -> dict[str, Any]:
+        return asdict(self) | {"ln_p": np.array(self.ln_p), "variances": np.array(self.variances)}
+
+    @classmethod
+    def restored(cls, state: dict[str, Any]) -> Self:
+        """An older state has neither families nor variances."""
+        fields = copy.deepcopy(state)
+        fields.setdefault("families", np.full(len(state["kept"]), -1))
+        fields.setdefault("variance", np.zeros_like(state["path"]))
+        fields["variances"] = list(fields.get("variances", np.zeros_like(state["ln_p"])))
+        fields["stages"] = [Stage(**stage) for stage in state["stages"]]
+        return cls(**fields | {"ln_p": list(fields["ln_p"])})
 
     def anew(self, setup: Setup) -> "Production":
         """With more matrices, or more moves if memory forbids that or if rows are tempered: the
@@ -67,7 +88,9 @@ class Production:
         stages = [
             with_moves(each, setup, more * each.visits / max(each.start, 1)) for each in stages
         ]
-        return Production(stages, count, self.kept, self.dense_pairs, self.dense_ln_p)
+        return Production(
+            stages, count, self.kept, self.families, self.dense_pairs, self.dense_ln_p
+        )
 
     def count(self, index: int) -> int:
         """The matrices of a population."""
@@ -79,6 +102,7 @@ class Production:
         """Make ready for another population, and say how many matrices it has."""
         self.place, self.fewest, self.nearest = 0, math.inf, 0.0
         self.path = np.full(self.stages[-1].end, -np.inf)
+        self.variance = np.zeros_like(self.path)
         return self.count(len(self.counts))
 
     def absorb(self, population: Population, ordered: Ordered, rng: np.random.Generator) -> bool:
@@ -87,33 +111,31 @@ class Production:
         self.place += 1
         last = self.place == len(self.stages)
         if stage.end > stage.start + 1:
-            self.path[stage.start : stage.end] = population.ln_product + ln_mean(population.paths)
+            earlier, paths = slice(stage.start, stage.end - 1), population.paths[:, :-1]
+            self.path[earlier] = population.ln_product + ln_mean(paths)
+            self.variance[earlier] += ln_mean_variance(paths)
         shares = population.conclude(stage.density if last else self.stages[self.place].density)
         ln_p = population.ln_product - _ln_chance_of_pairs(stage)
         self.path[stage.end - 1] = -np.inf if stage.relief_after else ln_p
         self.fewest = min(self.fewest, effective_count(shares))
+        self.variance[stage.end - 1 :] += max(shares @ shares - 1 / len(shares), 0)
         near = population.reports["least_pivot"] < NEAR_WALL
         self.nearest = max(self.nearest, float(shares @ near))
         if self.fewest and not last:
             population.resample(shares, rng)
             return False
         self.ln_p.append(self.path)
+        self.variances.append(self.variance)
         self.counts.append(len(population))
         self.effective.append(self.fewest)
         self.ordered.append(ordered.share(population.matrices, shares))
         self.dense.append(float(shares @ (population.reports["nonzero"] >= self.dense_pairs)))
         self.near_wall += self.nearest
         if self.fewest:
-            self._keep(population.matrices, shares, rng)
+            ln_totals = np.array([path[-1] for path in self.ln_p]) + np.log(self.counts)
+            seed = int(rng.integers(2**62))
+            keep(self.kept, self.families, ln_totals, population.matrices, shares, seed)
         return True
-
-    def _keep(self, matrices: Floats, shares: Floats, rng: np.random.Generator) -> None:
-        # A stream of its own, so that the estimate does not depend on how many are wanted.
-        rng = np.random.default_rng(rng.integers(2**62))
-        if len(self.kept):
-            weight = normalized(np.array([path[-1] for path in self.ln_p]) + np.log(self.counts))
-            replaced = np.flatnonzero(rng.random(len(self.kept)) < weight[-1])
-            self.kept[replaced] = matrices[rng.permutation(systematic(shares, len(replaced), rng))]
 
 
 def _ln_chance_of_pairs(stage: Stage) -> float:

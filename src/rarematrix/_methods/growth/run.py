@@ -2,7 +2,6 @@
 
 import copy
 import math
-from dataclasses import asdict
 from typing import Any
 
 import numpy as np
@@ -12,10 +11,10 @@ from rarematrix._kernel import BUILD, build_to_resume
 from rarematrix._kernel.arrays import Floats
 from rarematrix._kernel.growth import Grower
 from rarematrix._kernel.growth.model import BLOCK, Setup, Stage, triangle
-from rarematrix._kernel.law import Kind
 from rarematrix._methods.base import Outcome, Progress, Run
 from rarematrix._methods.checks import weights
-from rarematrix._methods.growth import guards, tuning
+from rarematrix._methods.checks.ordered import Ordered, passes_to_minors
+from rarematrix._methods.growth import tuning
 from rarematrix._methods.growth.measures import Measures
 from rarematrix._methods.growth.pilot import DenseSearch, DiedOut, Pilot
 from rarematrix._methods.growth.population import Population
@@ -25,20 +24,22 @@ from rarematrix._methods.settings import Settings
 from rarematrix._problems.problem import Problem
 
 PILOT_COUNT = 256
-"""Matrices of the pilot for discrete entries, up to N = 30. Smoother weights need half."""
+"""Matrices of the pilot for entries that can order, up to N = 30. Smoother weights need half."""
 SCATTER = 0.47
 """Of one population's ln P, as the pilot foresees it."""
 CORRELATION = 1.1
 """By how much the variance of ln P exceeds the sum over stages, for moves leave some memory."""
 FEWEST_MATRICES = 24
-FEWEST_DISCRETE = 256
-"""Up to N = 25. Discrete entries can order, and a population must hold the rare ordered ones."""
+FEWEST_ORDERING = 256
+"""Up to N = 25. If entries can order, a population must hold the rare ordered ones."""
 FEWEST_POPULATIONS = 24
-"""Their scatter gives the error to 15%."""
+"""Their scatter gives the error to 15%, where the stages do not reveal it."""
 FIRST_JUDGEMENT = 6
-"""Populations after which the guards may call for better ones."""
+"""Populations after which the checks may call for better ones."""
 RETRIES = 3
 """How often a production may start again, each time with four times the work."""
+OFTEN_NEAR_WALL = 1e-3
+"""Share of rows that nearly touch the wall. Continuous laws stay a hundred times below it."""
 SECOND_PILOT = 16
 """A pilot that has died out is repeated with this many times more matrices."""
 FINAL_SWEEPS = 6
@@ -52,12 +53,7 @@ class Growth(Run):
         super().__init__(problem, settings, seed)
         assert problem.cut is not None
         self.grower = Grower(Setup.of(problem.model, problem.cut))
-        self.ordered = guards.Ordered(self.grower, problem.model)
-        off_diagonal = problem.model.off_diagonal
-        self.rough = off_diagonal.kind == Kind.DISCRETE or (
-            off_diagonal.has_atom and tuning.can_order(self.grower.setup)
-        )
-        """Whether the entries are discrete, or can order as discrete ones do."""
+        self.ordered = Ordered(self.grower)
         self.rng = np.random.Generator(np.random.SFC64(seed))
         self.builds = [BUILD]
         self.redraws = self.moved = self.retries = 0
@@ -76,7 +72,7 @@ class Growth(Run):
             return "growth gives the probability of one event, not a density; use method fast"
         if not model.symmetric:
             return "growth needs a real symmetric matrix of independent entries; use method fast"
-        if model.statistic is not None or model.rank != 1 or problem.sides != (-1,):
+        if not passes_to_minors(problem):
             return (
                 "growth serves largest below a threshold and smallest above one, for only these "
                 "pass from a matrix to its minors; use method fast"
@@ -109,8 +105,8 @@ class Growth(Run):
     def _populate(self) -> Population:
         size = self.problem.size
         if self.pilot:
-            count = PILOT_COUNT * (min(max(30 / size, 0.3), 1) if self.rough else 0.5)
-            count *= SECOND_PILOT**self.retries
+            share = min(max(30 / size, 0.3), 1) if self.grower.setup.can_order else 0.5
+            count = PILOT_COUNT * share * SECOND_PILOT**self.retries
             count, stage = fitting(count, size), self.pilot.trial
         else:
             assert self.production
@@ -139,16 +135,14 @@ class Growth(Run):
             if pilot.fresh and pilot.trial.start:
                 population.resample(population.conclude(pilot.trial.density), self.rng)
             self._begin(population, pilot.trial)
-        elif self.production:
+            return
+        self.pilot = self.population = None
+        if self.production:
             self.production.dense_pairs, self.production.dense_ln_p = DenseSearch.bound(found)
-            self.pilot = self.population = None
-        else:
-            self._start_production(pilot)
-            self.pilot = self.population = None
-            sparse = setup.off_diagonal.density < 1
-            if tuning.can_order(setup) and sparse and found.ln_p < -setup.size:
-                self.pilot, self.population = DenseSearch.of(setup), population
-                self._begin(population, self.pilot.trial)
+            return
+        self._start_production(pilot)
+        if tuning.can_fill(setup) and setup.off_diagonal.density < 1 and found.ln_p < -setup.size:
+            self.pilot = DenseSearch.of(setup)
 
     def _advance_production(self, population: Population) -> None:
         assert self.production
@@ -177,12 +171,14 @@ class Growth(Run):
 
     def _start_production(self, pilot: Pilot) -> None:
         size, fewest = self.problem.size, float(FEWEST_MATRICES)
-        if self.rough:
-            fewest = max(FEWEST_DISCRETE * min(25 / size, 1) ** 2, fewest)
+        if self.grower.setup.can_order:
+            fewest = max(FEWEST_ORDERING * min(25 / size, 1) ** 2, fewest)
         count = max(CORRELATION * sum(pilot.variances) / SCATTER**2, fewest)
         count = max(count, 2.5 * weights.FEWEST_EFFECTIVE * (1 + max(pilot.variances)))
         kept = np.zeros((self.settings.matrices, triangle(size)))
-        self.production, self.retries = Production(pilot.stages, fitting(count, size), kept), 0
+        families = np.full(len(kept), -1)
+        self.production = Production(pilot.stages, fitting(count, size), kept, families)
+        self.retries = 0
 
     def _estimate(self) -> Populations | None:
         production, problem = self.production, self.problem
@@ -191,9 +187,15 @@ class Growth(Run):
         # A parameter such as gamma sets the law by N, and the minors then have another gamma.
         nested = not problem.parameters and problem.model.scale is None
         sizes = np.arange(1 if nested else problem.size, problem.size + 1)
+        known = {
+            "ordered": (self.ordered.ln_p, production.ordered),
+            "dense": (production.dense_ln_p, production.dense),
+        }
         found = Populations(
             self.grower.setup.wall, -1, sizes, np.array(production.ln_p)[:, sizes - 1],
             np.array(production.counts), np.array(production.effective),
+            np.array(production.variances)[:, sizes - 1],
+            {kind: (due, np.array(seen)) for kind, (due, seen) in known.items() if due > -math.inf},
         )  # fmt: skip
         return found if found.effective.any() else None
 
@@ -203,27 +205,18 @@ class Growth(Run):
         self.answer, self.finished = found.answer if found else (math.nan, math.nan), False
         if production is None or (done := len(production.counts)) < FIRST_JUDGEMENT:
             return
-        if near_wall := guards.near_wall(production.near_wall / done):
-            self.failure = near_wall
-        elif not (doubt := self._doubt(production, found)):
+        if production.near_wall / done > OFTEN_NEAR_WALL:
+            self.failure = (
+                "the threshold is within rounding of an eigenvalue that many matrices share; "
+                "put it on that value, or at least 1e-6 of it away"
+            )
+        elif found and not weights.doubt(found):
             self.finished = done >= FEWEST_POPULATIONS and self.answer[1] <= self.settings.error
         elif self.retries < RETRIES:
             self.production, self.retries = production.anew(self.grower.setup), self.retries + 1
             self._judge()
         elif done >= FEWEST_POPULATIONS:
-            self.failure = doubt
-
-    def _doubt(self, production: Production, found: Populations | None) -> str:
-        if found is None:
-            return "every population died out"
-        if len(found.counts) < weights.JUDGED:
-            return weights.uneven(found)
-        return (
-            weights.uneven(found)
-            or weights.depends_on_count(found)
-            or guards.missed(found, "ordered matrices", self.ordered.ln_p, production.ordered)
-            or guards.missed(found, "dense matrices", production.dense_ln_p, production.dense)
-        )
+            self.failure = weights.doubt(found) if found else "every population died out"
 
     def progress(self) -> Progress:
         if self.pilot or not self.production:
@@ -242,13 +235,10 @@ class Growth(Run):
     def state(self) -> dict[str, Any]:
         if self.population and self.population.numbers > MOST_STORED:
             return self._before_population
-        production = None
-        if self.production:
-            production = asdict(self.production) | {"ln_p": np.array(self.production.ln_p)}
         return {
             "generator": self.rng.bit_generator.state,
             "pilot": self.pilot.state() if self.pilot else None,
-            "production": production,
+            "production": self.production.state() if self.production else None,
             "population": self.population.state() if self.population else None,
             **{name: copy.copy(getattr(self, name)) for name in _PLAIN_STATE},
         }
@@ -258,9 +248,8 @@ class Growth(Run):
         for name in _PLAIN_STATE:
             setattr(self, name, copy.copy(state[name]))
         self.pilot = self.production = self.population = None
-        if fields := copy.deepcopy(state["production"]):
-            fields["stages"] = [Stage(**stage) for stage in fields["stages"]]
-            self.production = Production(**fields | {"ln_p": list(fields["ln_p"])})
+        if fields := state["production"]:
+            self.production = Production.restored(fields)
         if pilot := state.get("pilot"):
             self.pilot = (DenseSearch if fields else Pilot).restored(self.grower.setup, pilot)
         elif not fields:  # an older checkpoint does not hold its pilot, which starts again

@@ -16,8 +16,11 @@ ORDERING = 0.4
 """Only above about this density can a full matrix outweigh the many emptier ones."""
 STEEPEST = 1e5
 """The largest t q. Weights are differences of such numbers, and must keep their digits."""
+SLACK = 3.0
+"""The largest t times the pivot. F falls by about e over a pivot, so a steeper tilt does not follow
+the wall: it follows the fine structure of one peak of the law, and hides the others."""
 QUIET = 0.5
-"""Tries with less noise are good enough. A steeper tilt would only hide rare discrete rows."""
+"""Tries with less noise are good enough. A steeper tilt would only hide rare ordered rows."""
 BLOCK_WORK = 4e8
 """Multiplications for one matrix in one stage. A block of them then takes under a second."""
 
@@ -53,11 +56,9 @@ def lane_proposal(setup: Setup, stage: Stage) -> Proposal | None:
     return None
 
 
-def can_order(setup: Setup) -> bool:
+def can_fill(setup: Setup) -> bool:
     """Whether a row with many nonzero entries can have a small q, and be likely too."""
-    law = setup.off_diagonal
-    aligned = law.kind == Kind.DISCRETE or abs(law.centre) > law.scale / 10
-    return aligned and law.density > ORDERING
+    return setup.can_order and setup.off_diagonal.density > ORDERING
 
 
 def is_sparse(stage: Stage, setup: Setup) -> bool:
@@ -75,14 +76,16 @@ def retuned(stage: Stage, setup: Setup, found: Measures) -> Stage:
     # Newton's step, for the mean of q falls with t at the rate of its variance.
     tilt = stage.tilt + (found.tried_form - found.form) / found.tried_spread**2
     highest = min(3 * (stage.tilt + 1 / found.tried_spread), STEEPEST / abs(found.tried_form))
-    if found.noise < QUIET * (1 if setup.off_diagonal.kind == Kind.DISCRETE else 0.1):
+    if found.noise < QUIET * (1 if setup.can_order else 0.1):
         highest = stage.tilt
+    if found.pivot > 0:
+        highest = min(highest, SLACK / found.pivot)
     return replace(stage, tilt=min(max(tilt, stage.tilt / 3), highest))
 
 
 def _thinned(stage: Stage, setup: Setup, found: Measures) -> Stage:
     """Stay a little wider than the target, which keeps the weights bounded."""
-    if stage.density == 1 or stage.end < 2 or stage.pull_after == math.inf or can_order(setup):
+    if stage.density == 1 or stage.end < 2 or stage.pull_after == math.inf or can_fill(setup):
         return stage
     if not found.ess:
         return replace(stage, thinned=stage.thinned / 2)
