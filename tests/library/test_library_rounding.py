@@ -44,6 +44,8 @@ def stiff_goe():
         (minus_laplacian, 4, {"above": 0, "error": 0.3}, -9.2615),
         (stiff_goe(), 7, {"below": 0}, -12.285),
         (stiff_ginibre, 3, {"below": 0}, -1.3863),
+        (Ensemble(norm(1e9), norm(0, 0.5**0.5)), 3, {"below": 1e9}, -3.6921),
+        (SIGN_MATRICES, 3, {"statistic": "condition", "above": 1e6}, math.log(5 / 8)),
         ("ginibre", 2, {"statistic": "spacing", "above": 0}, -0.3466),
     ],
 )  # fmt: skip

@@ -66,12 +66,14 @@ cdef void ridge_of_entries(Walker* c, int count) noexcept nogil:
     """Both laws must be normal, and that off the diagonal centred on zero."""
     cdef int i, n = c.n
     cdef double* row
-    cdef double on = c.diagonal.scale ** -2, off = c.off_diagonal.scale ** -2, u, s = c.value
+    cdef double on = c.diagonal.scale ** -2, off = c.off_diagonal.scale ** -2, s = c.value, corner, u
     cdef Bowl bowl = Bowl(c.diagonal.centre, on * n, 0, 0, 0.5 * n * (n + 1) - 1)
     for i in range(n):
         row = c.matrix + i * c.stride
-        u = row[i] - s
+        corner, row[i] = row[i], 0  # Its square could drown those of the rest.
+        u = corner - s
         bowl.first += on * u
-        bowl.second += on * u * u + 0.5 * off * (dot(row, row, n) - row[i] * row[i])
+        bowl.second += on * u * u + 0.5 * off * dot(row, row, n)
+        row[i] = corner
     u = climb_ridge(c, &bowl, count)
     apply_affine(c, u, c.value - u * s)

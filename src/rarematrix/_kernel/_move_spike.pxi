@@ -27,8 +27,8 @@ cdef void spike_moves(Walker* c, int count) noexcept nogil:
             z = v[i] * v[j] / law.scale
             linear += z * (c.matrix[i * c.stride + j] - law.centre) / law.scale
             quadratic += z * z
-    # At x = top the quotient is 0 / 0; a hair above, it is right to eight digits.
-    cdef double hair = 1e-8 * spectral_bound(&c.reduction)
+    # At x = top the quotient is 0 / 0; a hair above, rounding and the slope err alike.
+    cdef double hair = sqrt(DBL_EPSILON * spectral_bound(&c.reduction) * c.coupling)
     cdef double here = c.jacobian * log_repulsion(&c.reduction, top, top + hair)
     for _ in range(count):
         z = signed_uniform(c.rng)

@@ -20,7 +20,7 @@ from rarematrix._inputs import InputError
 from rarematrix._kernel import Chain
 from rarematrix._kernel.arrays import Floats, Matrix
 from rarematrix._kernel.law import Kind, Law
-from rarematrix._kernel.model import Form, Model, Sampler, Ties
+from rarematrix._kernel.model import Form, Model, Reading, Sampler, Ties
 from rarematrix._problems.questions import Event, strict_cut
 
 EPSILON = sys.float_info.epsilon
@@ -39,6 +39,8 @@ NEAR = 1e-3
 tie: at a pole or a step, a statistic moves far without coming any closer."""
 COINCIDENCE = 1e-9
 """A value that agrees with the threshold to this share of it is meant to be on it."""
+SINGULAR = 1e12
+"""Condition numbers beyond this all stand for infinity."""
 STIFF = 1e4
 """A decoupled diagonal entry this many times the rest lies beyond all their eigenvalues."""
 TILTS = ((0, 2), (0, 4), (0, 16), (0, 100), (0, 0.3), (-2, 1), (2, 1), (0, 1))
@@ -98,7 +100,10 @@ class Margins:
         statistic = self.model.statistic
         if statistic and statistic.function and not np.ptp(self.scaled(entries)):
             return 0.0
-        return SAFETY * float(np.ptp(self._values(entries, self._factors)))
+        values = self._values(entries, self._factors)
+        if statistic and statistic.reading == Reading.CONDITION and values.min() > SINGULAR:
+            return 0.0
+        return SAFETY * float(np.ptp(values))
 
 
 def measured(model: Model, event: Event | None) -> tuple[Model, Rounding]:
@@ -199,26 +204,30 @@ def is_constant(model: Model, event: Event, tie: float, insist: bool) -> bool:
     A function that does not even feel rounding may be the indicator of a rare event. It is tried
     on many more matrices, and if the user insists it is never taken for constant.
     """
-    margin_of = Margins(model) if model.statistic else lambda _: _weyl(model)
     if model.statistic and not model.calls_python and (model.gas or model.is_factor):
         return False
+    margin_of = Margins(model) if model.statistic else lambda _: _weyl(model)
     [(entries, first)] = _draws(model, 1)
-    if event.side * (first - strict_cut(event.threshold, event.side, tie)) > margin_of(entries):
+    margin = margin_of(entries)
+    if event.side * (first - strict_cut(event.threshold, event.side, tie)) > margin:
         return False
-    margin = margin_of(entries) + tie + 4 * EPSILON * abs(first)
 
-    def varies(draws: Iterator[tuple[Floats, float]], wider: float = 1) -> bool:
-        distances = ((each, abs(value - first) - margin) for each, value in draws)
-        return any(far > 0 and far > wider * margin_of(each) for each, far in distances)
+    def differs(other: Floats, value: float, wider: float) -> bool:
+        """A pole's margin covers any distance, and so is believed only beside one like it."""
+        distance, floor = abs(value - first), tie + 4 * EPSILON * min(abs(value), abs(first))
+        if distance <= floor:
+            return False
+        small, large = sorted((margin, wider * margin_of(other)))
+        return distance > floor + min(small + large, (small + floor) / COINCIDENCE)
 
-    flat = not margin_of(entries)
-    if (flat and insist) or varies(_draws(model, PROBES)):
+    if (insist and not margin) or any(differs(*each, 1) for each in _draws(model, PROBES)):
         return False
-    count = max(PROBES, (8192 if flat else 256) * 64 // max(64, model.size**2))
+    count = max(PROBES, (256 if margin else 8192) * 64 // max(64, model.size**2))
     with warnings.catch_warnings(action="ignore"):
         return not any(
-            varies(_wide_draws(model, count, shift, spread), 1 if model.statistic else spread)
+            differs(*each, 1 if model.statistic else spread)
             for shift, spread in TILTS
+            for each in _wide_draws(model, count, shift, spread)
         )
 
 
