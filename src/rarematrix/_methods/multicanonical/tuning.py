@@ -30,8 +30,8 @@ LAG = 6
 """Cycles over which a displacement is measured: long enough for the bulk to have relaxed."""
 STEP_RATE = 0.01
 """Leaves ln of the pCN step about 0.06 from its best."""
-PATIENCE = 3000
-"""Give up after this many times the pilot's cycles."""
+LONGEST = 3000
+"""A chain that still crawls after this many times the pilot's cycles is stuck as well."""
 
 
 @dataclass
@@ -89,7 +89,7 @@ class Tuning:
             self.displacements += np.bincount(ends, minlength=len(self.share))
         if self.round_trips >= 2:
             self._share_time()
-        if self.cycles > PATIENCE * self.pilot_cycles:
+        if self.cycles > LONGEST * self.pilot_cycles:
             raise GaveUp(f"the chain got stuck in tuning, after {self.round_trips} round trips")
 
     @property

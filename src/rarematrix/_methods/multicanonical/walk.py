@@ -46,8 +46,7 @@ class Walk(Run):
         self.chain.draw()
         self.builds = [BUILD]
         self.failure = ""
-        self.patience = Patience(math.inf if self.patient else patience.limit(problem.model))
-        self.witnesses = Witnesses()
+        self.patience, self.witnesses = Patience(), Witnesses()
         self.seconds = 0.0
         """What its steps so far are worth, by `forecast`."""
         self.steps_per_cycle = math.nan
@@ -69,6 +68,10 @@ class Walk(Run):
     @abstractmethod
     def following(self, phase: Phase) -> Phase:
         """The phase after this one, which is not production; or the same, if it is to go on."""
+
+    def new_patience(self) -> Patience:
+        """For the phase that has just begun."""
+        return Patience()
 
     def production(
         self, moves: Moves, edges: Floats, log_weight: Floats | None = None
@@ -120,13 +123,14 @@ class Walk(Run):
         seconds = len(trace) * cycle_seconds(model, self.moves)
         self.seconds += seconds
         self.patience.spend(seconds)
+        self.patience.limit = math.inf if self.patient else patience.limit(model, self.moves)
         if model.calls_python:
             self.witnesses.note(self.chain)
         phase.absorb(self.chain, self.problem, trace, self.patience)
         if not isinstance(phase, Production):
             self.phase = self.following(phase)
         if self.phase is not phase:
-            self.patience = Patience(self.patience.limit)
+            self.patience = self.new_patience()
 
     def progress(self) -> Progress:
         found, cycles_left = self.phase.progress(self.problem, self.settings)
@@ -181,7 +185,7 @@ class Walk(Run):
         if parked := stored.get("parked"):  # An earlier release's pilot could leave its walker.
             chain.place(*parked)
             self.trace, self.done = np.empty(0), 0
-        self.patience = Patience(**state.get("patience", {}) | {"limit": self.patience.limit})
+        self.patience = Patience(**state.get("patience", {}))
         cycles = self.steps / max(
             sum(self.moves.counts) + self.moves.rows * self.moves.row_steps, 1
         )
