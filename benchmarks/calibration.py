@@ -1,6 +1,7 @@
 """Are the error bars honest? Repeat each case over many seeds, and compare scatter with errors.
 
-Exits with 1 if a ratio leaves 0.8 to 1.25, a mean is biased, or a run does not converge.
+Exits with 1 if the mean ratio leaves 0.95 to 1.03, a row's ratio leaves 0.8 to 1.25, a mean is
+biased, a run deviates more than a normal law allows, or a run does not converge.
 """
 
 import argparse
@@ -8,7 +9,7 @@ import math
 import sys
 from collections.abc import Iterator
 from concurrent.futures import Executor, ProcessPoolExecutor
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 
 from common import Case, on_entries, print_table
@@ -16,80 +17,132 @@ from common import Case, on_entries, print_table
 # isort: split
 import growth
 import numpy as np
-from exact_cases import FUNCTION, ON_THE_SPECTRUM
+from exact_cases import FUNCTION, ON_THE_SPECTRUM, Exact
+from scipy.stats import norm
 
 from rarematrix._cores import granted
 
-THIRD = {"statistic": "largest:3", "kernel": "entries"}
+THIRD = replace(
+    ON_THE_SPECTRUM[0],
+    label="goe 10, largest:3 < 0, on entries",
+    options={"statistic": "largest:3", "kernel": "entries"},
+)
+SMALLEST = Exact(
+    "wishart-complex 3 x 3, smallest > 4, on entries", -12, "exp(-N x)",
+    "wishart-complex", 3, {"statistic": "smallest", "above": 4, "kernel": "entries"},
+)  # fmt: skip
 CASES = {
     "spectrum": (
-        Case("goe", 20),
-        Case("goe", 40),
-        ON_THE_SPECTRUM[1],
-        ON_THE_SPECTRUM[7],
-        ON_THE_SPECTRUM[8],
+        (Case("goe", 8), 1000),
+        (Case("goe", 20), 200),
+        (Case("goe", 40), 100),
+        (ON_THE_SPECTRUM[1], 200),
+        (ON_THE_SPECTRUM[7], 200),
+        (ON_THE_SPECTRUM[8], 100),
     ),
     "entries": (
-        on_entries(10),
-        on_entries(16),
-        on_entries(10, above=20),
-        replace(ON_THE_SPECTRUM[0], label="goe 10, largest:3 < 0, on entries", options=THIRD),
-        Case("uniform", 10),
-        Case("uniform", 16),
-        Case("sparse-fixed", 40, 4),
-        Case("sparse-bernoulli", 10, 6),
+        (on_entries(10), 200),
+        (on_entries(10, above=20), 200),
+        (THIRD, 200),
+        (Case("uniform", 10), 100),
+        (Case("sparse-fixed", 40, 4), 100),
+        (Case("sparse-bernoulli", 10, 6), 100),
     ),
-    "general": (FUNCTION,),
-    "growth": growth.CALIBRATION,
+    "general": ((SMALLEST, 200), (FUNCTION, 100)),
+    "growth": tuple((each, 200) for each in growth.CALIBRATION),
 }
+"""Each with its number of seeds: more where they are cheap."""
+HONEST_MEAN = (0.95, 1.03)
 HONEST = (0.8, 1.25)
-"""With 100 seeds the ratio itself has a standard error of 0.07."""
+"""With 100 seeds a row's ratio has a standard error of 0.07."""
 BIASED = 3.0
 """Standard errors of the mean, the reference's included."""
+FALSE_ALARM = 1e-3
+"""The chance that normal deviations exceed the limit on the largest."""
+
+
+@dataclass(frozen=True)
+class Row:
+    case: Case
+    seeds: int
+    reported: float
+    scatter: float
+    bias: float
+    bias_error: float
+    worst: float
+    """The largest deviation of a run from the mean of all, in its own errors."""
+    converged: bool
+
+    @property
+    def ratio(self) -> float:
+        return self.scatter / self.reported
+
+    @property
+    def passed(self) -> bool:
+        honest = HONEST[0] <= self.ratio <= HONEST[1]
+        return honest and abs(self.bias) <= BIASED * self.bias_error and self.converged
+
+    def cells(self) -> list[object]:
+        return [
+            self.case, self.seeds, f"{self.case.reference()[0]:.2f}", f"{self.reported:.3f}",
+            f"{self.scatter:.3f}", f"{self.ratio:.2f}", f"{self.bias:+.3f} ± {self.bias_error:.3f}",
+            f"{self.worst:.1f}", "yes" if self.passed else "NO",
+        ]  # fmt: skip
 
 
 def estimate(case: Case, error: float, seed: int) -> tuple[float, float, bool]:
-    result = case.run(error=error, seed=seed)
+    result = case.run(error=error, seed=seed, progress=False)
     return result.ln_p, result.ln_p_error, result.converged
 
 
-def rows(
-    pool: Executor, cases: list[Case], seeds: int, error: float, failed: list[Case]
-) -> Iterator[list[str]]:
-    for case in cases:
-        found = pool.map(partial(estimate, case, error), range(seeds))
-        values, errors, converged = np.array(list(found)).T
-        scatter, reported = values.std(ddof=1), math.sqrt(np.mean(errors**2))
-        reference, uncertainty = case.reference()
-        bias = values.mean() - reference
-        bias_error = math.hypot(scatter / math.sqrt(seeds), uncertainty)
-        honest = HONEST[0] <= scatter / reported <= HONEST[1]
-        passed = honest and abs(bias) <= BIASED * bias_error and converged.all()
-        if not passed:
-            failed.append(case)
-        yield [
-            str(case), f"{reference:.2f}", f"{reported:.3f}", f"{scatter:.3f}",
-            f"{scatter / reported:.2f}", f"{bias:+.3f} ± {bias_error:.3f}",
-            "yes" if passed else "NO",
-        ]  # fmt: skip
+def measure(pool: Executor, case: Case, seeds: int, error: float) -> Row:
+    found = pool.map(partial(estimate, case, error), range(seeds))
+    values, errors, converged = np.array(list(found)).T
+    scatter, (reference, uncertainty) = values.std(ddof=1), case.reference()
+    return Row(
+        case, seeds, math.sqrt(np.mean(errors**2)), scatter,
+        values.mean() - reference, math.hypot(scatter / math.sqrt(seeds), uncertainty),
+        np.max(abs(values - values.mean()) / errors), bool(converged.all()),
+    )  # fmt: skip
+
+
+def summarize(rows: list[Row]) -> bool:
+    """Print what all rows say together, and return whether they pass."""
+    mean = np.mean([row.ratio for row in rows])
+    error = math.sqrt(sum(row.ratio**2 / (2 * (row.seeds - 1)) for row in rows)) / len(rows)
+    runs, worst = sum(row.seeds for row in rows), max(row.worst for row in rows)
+    allowed = norm.isf(FALSE_ALARM / (2 * runs))
+    print(f"Mean ratio: {mean:.3f} ± {error:.3f} (to be {HONEST_MEAN[0]} to {HONEST_MEAN[1]})")
+    print(f"Largest deviation in {runs} runs: {worst:.1f} errors (to be under {allowed:.1f})")
+    together = HONEST_MEAN[0] <= mean <= HONEST_MEAN[1] and worst < allowed
+    return bool(together) and all(row.passed for row in rows)
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"of {', '.join(CASES)} (all)")
-    parser.add_argument("--seeds", type=int, default=100, help="seeds 0, 1, ... (default 100)")
+    parser.add_argument("--seeds", type=int, help="seeds 0, 1, ... (default 100 to 1000, by case)")
     parser.add_argument("--error", type=float, default=0.1, help="of each run (default 0.1)")
     options = parser.parse_args()
-    if options.seeds < 2:
+    if options.seeds is not None and options.seeds < 2:
         parser.error("a scatter needs at least 2 seeds")
     if unknown := set(options.parts) - set(CASES):
         parser.error(f"no part {min(unknown)!r}; choose from {', '.join(CASES)}")
-    cases = [case for part in options.parts or CASES for case in CASES[part]]
-    header = ["Case", "ln P", "Reported error", "Scatter", "Ratio", "Mean - reference", "Passes"]
-    failed: list[Case] = []
+    header = [
+        "Case", "Seeds", "ln P", "Reported error", "Scatter", "Ratio", "Mean - reference", "Worst",
+        "Passes",
+    ]  # fmt: skip
+    rows: list[Row] = []
+
+    def lines(pool: Executor) -> Iterator[list[object]]:
+        for part in options.parts or CASES:
+            for each, seeds in CASES[part]:
+                rows.append(measure(pool, each, options.seeds or seeds, options.error))
+                yield rows[-1].cells()
+
     with ProcessPoolExecutor(granted()) as pool:
-        print_table(header, rows(pool, cases, options.seeds, options.error, failed))
-    return int(bool(failed))
+        print_table(header, lines(pool))
+    return int(not summarize(rows))
 
 
 if __name__ == "__main__":

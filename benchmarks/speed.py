@@ -4,7 +4,9 @@ import argparse
 import subprocess
 import sys
 import tempfile
+import time
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from unittest.mock import patch
@@ -14,10 +16,11 @@ from common import GENERAL_CASES, Case, on_entries, print_table
 
 # isort: split
 import numpy as np
+from exact_cases import ON_THE_SPECTRUM, positive_eigenvalues
 
 from rarematrix import Ensemble
-from rarematrix._kernel import BUILD
-from rarematrix._methods.multicanonical import mix
+from rarematrix._kernel import BUILD, Chain
+from rarematrix._methods.multicanonical.production import Production
 
 Rows = Iterator[list[object]]
 
@@ -110,31 +113,44 @@ def sizes() -> Rows:
         yield [name, each, f"N^{power:.1f}"]
 
 
+def _trip_seconds(case: Case, kinds: Iterable[str], seconds: float) -> list[float]:
+    """A round trip's time under the tuned weights: with all moves, and then without each kind."""
+    found = []
+
+    def instead(phase: Production, chain: Chain, *_: object) -> None:
+        for cycle in (phase.moves, *(replace(phase.moves, **{kind: 0}) for kind in kinds)):
+            chain.set_bins(phase.edges, phase.log_weight)
+            chain.set_steps(phase.log_step)
+            start, before = time.process_time(), chain.round_trips
+            while time.process_time() - start < seconds:
+                chain.run(cycle, np.empty(50))
+            found.append(seconds / max(chain.round_trips - before, 1))
+        raise InterruptedError
+
+    with patch.object(Production, "prepare", instead), suppress(InterruptedError):
+        case.run()
+    return found
+
+
 def moves() -> Rows:
-    """Each column takes one kind of move out of the usual cycle."""
-    usual = mix.fast_moves
-    kinds = ("affine", "ridge", "congruence", "wall", "warp", "spike")
-
-    def without(case: Case, removed: tuple[str, ...]) -> str:
-        used = []
-
-        def fewer(*arguments: object) -> object:
-            cycle = usual(*arguments)
-            used.extend(kind for kind in removed if getattr(cycle, kind))
-            return replace(cycle, **dict.fromkeys(removed, 0))
-
-        with patch.object(mix, "fast_moves", fewer):
-            case.run(max_steps=1)
-            return f"{time_to_error(case, 2).seconds:.2g} s" if used or not removed else ""
-
-    yield ["Case", "All moves", *(f"No {kind}" for kind in kinds), "Entry moves only"]
-    for case in (
-        on_entries(14),
-        Case("uniform", 12),
-        Case("sparse-bernoulli", 20, 4),
-        on_entries(14, above=12),
+    count = Case("goe", 7, options={"statistic": positive_eigenvalues, "below": 0.5}, note="count")
+    yield ["Case", "Round trip", "Times as long without"]
+    for case, seconds, kinds in (
+        (on_entries(40), 10, ["congruence"]),
+        (on_entries(40, above=16), 2, ["spike"]),
+        (Case("uniform", 20), 7, ["affine", "wall", "warp"]),
+        (Case("sparse-bernoulli", 30, 4), 2.5, ["affine", "wall", "warp"]),
+        (GENERAL_CASES[0], 4, ["eigen"]),
+        (count, 4, ["eigen", "leap"]),
+        (Case("goe", 40), 1, ["ridge"]),
+        (ON_THE_SPECTRUM[7], 1, ["part"]),
+        (ON_THE_SPECTRUM[9], 1, ["tweak"]),
+        (ON_THE_SPECTRUM[11], 1, ["mobius"]),
+        (ON_THE_SPECTRUM[13], 2, ["jump"]),
     ):
-        yield [case, *(without(case, each) for each in [(), *((kind,) for kind in kinds), kinds])]
+        usual, *without = _trip_seconds(case, kinds, seconds)
+        ratios = (f"`{kind}` {t / usual:.1f}" for kind, t in zip(kinds, without, strict=True))
+        yield [case, f"{usual * 1e3:.1f} ms", ", ".join(ratios)]
 
 
 def steps() -> Rows:

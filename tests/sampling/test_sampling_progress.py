@@ -97,6 +97,23 @@ def test_chain_that_is_trapped_later_ends_by_itself(impatient):
     assert re.match(r"the chain got stuck after \d+ round trips", result.reason)
 
 
+def test_trap_in_production_is_noticed_by_the_pace_of_tuning():
+    tuning = patience.Patience(limit=70, spent=0.6, round_trips=12)
+    production = replace(tuning.after_tuning(), limit=70, spent=50, round_trips=20)
+    production.spend(4)
+    assert not production.is_lost
+    production.spend(2)
+    assert production.is_lost
+
+
+def test_steep_slope_within_one_peak_of_a_law_refuses_nothing():
+    """The event has ln P = -61, though the slope at the first levels points beyond -5000."""
+    law = {"scipy": "norm", "loc": 1, "scale": 1e-3, "density": 0.6}
+    options = {"statistic": "smallest", "above": -1.2, "max_steps": 10**6}
+    result = rarematrix.probability(Ensemble(0, law), 16, **options)
+    assert "ran out in the pilot phase" in result.reason
+
+
 def test_statistic_that_only_creeps_towards_the_threshold_ends_by_itself():
     result = rarematrix.probability("goe", 4, statistic=np.linalg.norm, below=-1)
     assert "stopped approaching the threshold" in result.reason
