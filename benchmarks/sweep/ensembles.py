@@ -52,7 +52,7 @@ LAWS = CONTINUOUS | DISCRETE | CONSTANT
 @dataclass(frozen=True)
 class Law:
     name: str
-    width: float = 1
+    width: float = 1.0
     density: float = 1
 
     def __str__(self):
