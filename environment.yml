@@ -21,7 +21,7 @@ dependencies:
   - python-flint>=0.8
   - pyyaml>=6.0
   - scipy>=1.13
-  - threadpoolctl>=3.5
+  - threadpoolctl>=3.8
   - tqdm>=4.66
   # The workflow
   - snakemake>=9.27,<10

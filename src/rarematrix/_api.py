@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from rarematrix._catalog import PARAMETERS
-from rarematrix._cores import one_blas_thread
 from rarematrix._inputs import suggestion
 from rarematrix._kernel.arrays import Matrix
 from rarematrix._methods.registry import fitted
 from rarematrix._methods.settings import Settings
+from rarematrix._numerics import one_blas_thread, usual_errors
 from rarematrix._problems.ensembles.own import Ensemble
 from rarematrix._problems.problem import pose
 from rarematrix._problems.questions import Event, Tails
@@ -24,6 +24,7 @@ StatisticLike = str | Callable[[Matrix], float]
 Seed = int | np.random.Generator | np.random.BitGenerator | np.random.SeedSequence | None
 
 
+@usual_errors
 def probability(
     ensemble: EnsembleLike,
     size: int | None = None,
@@ -60,8 +61,8 @@ def probability(
         error: The standard error of ln P to reach.
         seed: One seed gives one result on one machine. From a NumPy generator, a seed sequence
             or None, a number is drawn, which the result records.
-        method: fast, growth (a row at a time), paper (the paper's appendix) or simple
-            (independent matrices).
+        method: fast, growth (a row at a time), annealing (from wider noise), paper (the paper's
+            appendix) or simple (independent matrices).
         kernel: What the chain walks on: the spectrum, which is the default where it serves, or the
             entries.
         max_steps: Budget of proposals for each chain.
@@ -92,6 +93,7 @@ def probability(
         return building.probability(problem, fitted(settings, problem))
 
 
+@usual_errors
 def density(
     ensemble: EnsembleLike,
     size: int | None = None,

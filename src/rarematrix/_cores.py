@@ -2,9 +2,7 @@
 
 import math
 import os
-import threading
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 SCHEDULER_VARIABLES = (
@@ -15,31 +13,6 @@ SCHEDULER_VARIABLES = (
 
 CGROUPS = Path("/sys/fs/cgroup")
 MEMBERSHIP = Path("/proc/self/cgroup")
-
-_lock = threading.Lock()
-_limits = ExitStack()
-_holders = 0
-
-
-@contextmanager
-def one_blas_thread() -> Iterator[None]:
-    """The matrices are small, so BLAS threads would only take cores from replicas and other jobs.
-
-    The limit is the whole process's, so it is lifted only when the last thread leaves.
-    """
-    from threadpoolctl import threadpool_limits
-
-    global _holders
-    with _lock:
-        _limits.enter_context(threadpool_limits(1, "blas"))
-        _holders += 1
-    try:
-        yield
-    finally:
-        with _lock:
-            _holders -= 1
-            if not _holders:
-                _limits.close()
 
 
 def granted() -> int:

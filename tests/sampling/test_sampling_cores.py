@@ -1,6 +1,7 @@
 """A run keeps to the cores that it was granted."""
 
 import os
+import threading
 
 import pytest
 import threadpoolctl
@@ -65,3 +66,25 @@ def test_blas_has_one_thread_during_a_run_and_its_own_afterwards():
     with controller.limit(limits=2):
         rarematrix.probability("goe", 2, statistic=statistic, max_steps=1)
         assert (seen, threads()) == ({1}, {2})
+
+
+def test_overlapping_runs_leave_blas_as_it_was():
+    controller = threadpoolctl.ThreadpoolController().select(user_api="blas")
+    begun, ended = threading.Event(), threading.Event()
+
+    def run(statistic):
+        rarematrix.probability("goe", 2, statistic=statistic, max_steps=1)
+
+    later = threading.Thread(target=run, args=[lambda a: (begun.set(), ended.wait(), a[0, 0])[2]])
+
+    def first(a):
+        if not later.ident:
+            later.start()
+            begun.wait()
+        return a[0, 0]
+
+    with controller.limit(limits=2):
+        run(first)
+        ended.set()
+        later.join()
+        assert {library["num_threads"] for library in controller.info()} == {2}

@@ -13,10 +13,8 @@ from comparisons import assert_agrees
 
 import rarematrix
 from rarematrix import Ensemble
-from rarematrix._methods import driver, progress, second_opinion
+from rarematrix._methods import driver, progress
 from rarematrix._methods.multicanonical import patience
-from rarematrix._methods.multicanonical.fast import Fast
-from rarematrix._problems import laws
 
 SIGNS = Ensemble(0, [-1, 1])
 
@@ -131,21 +129,3 @@ def test_stuck_pilot_goes_over_to_growth(tmp_path):
     )
     result.save(tmp_path / "run.npz")
     assert rarematrix.load(tmp_path / "run.npz").note == result.note
-
-
-def test_chain_on_discrete_entries_is_checked_by_growth(monkeypatch):
-    """A chain that leaves out one value stands in for one that never crosses a barrier."""
-    monkeypatch.setattr(second_opinion, "SHALLOW", 5)
-    sound = rarematrix.probability(SIGNS, 6, below=1.5, error=0.3)
-    assert_agrees(sound, (5 - 15) * math.log(2))
-    assert sound.method == "fast"
-    start = Fast.__init__
-
-    def without_zeros(self, problem, *rest):
-        model = replace(problem.model, off_diagonal=laws.discrete([-1, 1]))
-        start(self, replace(problem, model=model), *rest)
-        self.problem = problem
-
-    monkeypatch.setattr(Fast, "__init__", without_zeros)
-    result = rarematrix.probability(Ensemble(0, [-1, 0, 0, 0, 1]), 6, below=1.5, error=0.3)
-    assert "method growth finds ln P" in result.reason

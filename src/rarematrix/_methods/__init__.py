@@ -20,6 +20,7 @@ METHODS = {
     "paper": Method(options=("range", "bins", "proposal"), quicker=("growth", "fast")),
     "simple": Method(("entries", "spectrum"), quicker=("growth", "fast")),
     "growth": Method(),
+    "annealing": Method(),
 }
 
 KERNELS = ("spectrum", "entries")

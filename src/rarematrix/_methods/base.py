@@ -3,12 +3,13 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, ClassVar, Self
 
 import numpy as np
 
 from rarematrix._kernel.arrays import Counts, Floats
+from rarematrix._methods.opinion import Opinion
 from rarematrix._methods.settings import Settings
 from rarematrix._problems.problem import Problem
 from rarematrix._tail import Tail
@@ -78,24 +79,6 @@ class Progress:
 
 
 @dataclass(frozen=True)
-class Opinion:
-    """A second method's ln P beside the run's own. The field names are stored."""
-
-    method: str
-    ln_p: float
-    error: float
-    own_ln_p: float
-    own_error: float
-    reason: str
-    """Why the second method did not converge, or an empty string."""
-
-    @property
-    def excess(self) -> float:
-        """Standard errors by which it lies above the run's own value, or NaN."""
-        return (self.ln_p - self.own_ln_p) / math.hypot(self.error, self.own_error)
-
-
-@dataclass(frozen=True)
 class Outcome:
     """The end of a run, as the kernel sees it. An empty reason means that it converged."""
 
@@ -106,6 +89,8 @@ class Outcome:
     entries: Floats
     """Matrices from the event, as `Problem.matrix` takes them."""
     builds: tuple[str, ...]
+    families: Counts = field(default_factory=lambda: np.empty(0, np.int64))
+    """The population that each of those matrices came from, if the method has populations."""
     method: str = ""
     """The one that finished it."""
     note: str = ""
@@ -135,6 +120,8 @@ class Run(ABC):
         """``settings`` are those of one replica."""
         self.problem, self.settings = problem, settings
         self.steps = 0
+        self.seconds = 0.0
+        """What a chain's steps so far are worth, by `forecast`."""
 
     @classmethod
     def refusal(cls, problem: Problem) -> str:
@@ -145,6 +132,11 @@ class Run(ABC):
     def settled(cls, problem: Problem, settings: Settings) -> Settings:
         """The settings, with this method's own checked and their defaults filled in."""
         return settings
+
+    def aim(self, settings: Settings, checking: bool) -> None:
+        """Go on to another error or budget. As a check, it need not be as sure of its error."""
+        self.settings = settings
+        self.restore(self.state())
 
     @property
     def max_steps(self) -> int:

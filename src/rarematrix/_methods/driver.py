@@ -17,6 +17,7 @@ from rarematrix._methods.checkpoint import Checkpoint
 from rarematrix._methods.progress import Display
 from rarematrix._methods.replica import Replica
 from rarematrix._methods.settings import Settings
+from rarematrix._numerics import one_blas_thread
 from rarematrix._problems.problem import Problem
 
 TURN = 0.25
@@ -38,7 +39,7 @@ def sample(problem: Problem, settings: Settings, identity: dict[str, Any]) -> li
         if settings.stored:
             checkpoint.resume(runs, settings.stored)
     # Again, for starting the runs may have loaded another BLAS.
-    with _cores.one_blas_thread(), Display(runs, settings) as display:
+    with one_blas_thread(), Display(runs, settings) as display:
         _complete(runs, checkpoint, display)
     return [run.outcome() for run in runs]
 
@@ -56,7 +57,11 @@ def _complete(runs: Sequence[Run], checkpoint: Checkpoint | None, display: Displ
                     if checkpoint and time.monotonic() - saved >= checkpoint.every:
                         saved = time.monotonic()
                         checkpoint.save(runs)
-                    list(pool.map(turn, busy) if len(busy) > 1 else map(turn, busy))
+                    list(
+                        pool.map(one_blas_thread()(turn), busy)
+                        if len(busy) > 1
+                        else map(turn, busy)
+                    )
                     display.update()
                 if checkpoint:
                     checkpoint.save(runs)

@@ -4,6 +4,7 @@ import math
 from dataclasses import replace
 
 from rarematrix._inputs import InputError, whole
+from rarematrix._methods.annealing.run import Annealing
 from rarematrix._methods.base import Estimate, Run
 from rarematrix._methods.growth.run import Growth
 from rarematrix._methods.multicanonical.fast import Fast
@@ -14,7 +15,13 @@ from rarematrix._methods.populations import Populations
 from rarematrix._methods.settings import Settings
 from rarematrix._problems.problem import Problem
 
-RUNS: dict[str, type[Run]] = {"fast": Fast, "paper": Paper, "simple": Simple, "growth": Growth}
+RUNS: dict[str, type[Run]] = {
+    "fast": Fast,
+    "paper": Paper,
+    "simple": Simple,
+    "growth": Growth,
+    "annealing": Annealing,
+}
 
 ESTIMATES: tuple[type[Estimate], ...] = (Histogram, Populations)
 

@@ -82,6 +82,7 @@ def _sampled_fields(
     return {
         "method": outcome.method,
         "note": outcome.note,
+        "_opinions": tuple(outcome.opinions),
         "error": settings.of_one_replica().error,
         "reason": outcome.reason,
         "steps": outcome.steps,

@@ -8,6 +8,7 @@ import numpy as np
 
 from rarematrix._inputs import InputError
 from rarematrix._methods.base import average
+from rarematrix._methods.opinion import Opinion
 from rarematrix._problems.identity import differences, in_words
 from rarematrix._results.result import Probability
 
@@ -38,12 +39,18 @@ def merge(results: Iterable[Probability]) -> Probability:
     estimates = [(run.ln_p, run.ln_p_error) for run in runs]
     ln_p, error = average([(s * v, s * e) for s, (v, e) in zip(shares, estimates, strict=True)])
     reasons = dict.fromkeys(run.reason for run in runs if run.reason)
+    opinions: tuple[Opinion, ...] = ()
+    objection = ""
+    if all(run._opinions for run in runs):  # A second method must have looked at every part.
+        opinion = Opinion.merged([run._opinions[0] for run in runs], shares)
+        opinions, objection = (opinion,), opinion.objection()
     merged = replace(
         first,
         ln_p=ln_p,
         ln_p_error=error,
         error=math.hypot(*(s * run.error for s, run in zip(shares, runs, strict=True))) / len(runs),
-        reason="; ".join(reasons) or _disagreement(estimates),
+        reason="; ".join(reasons) or _disagreement(estimates) or objection,
+        _opinions=opinions,
         steps=sum(run.steps for run in runs),
         acceptance=math.fsum(run.acceptance for run in runs) / len(runs),
         method=_joined(run.method for run in runs),

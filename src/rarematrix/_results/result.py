@@ -15,7 +15,9 @@ from rarematrix._inputs import InputError, number
 from rarematrix._kernel.arrays import Counts, Floats, Matrix
 from rarematrix._methods.base import Estimate, average
 from rarematrix._methods.multicanonical.histogram import Histogram
+from rarematrix._methods.opinion import Opinion
 from rarematrix._methods.registry import ESTIMATES
+from rarematrix._numerics import usual_errors
 from rarematrix._problems.questions import Event, strict_cut
 from rarematrix._results import text
 from rarematrix._tail import Tail
@@ -59,6 +61,8 @@ class Result:
     _streams: list[list[int]]
     """Seed and replica number of each chain."""
     _estimates: tuple[Estimate, ...] = ()
+    _opinions: tuple[Opinion, ...] = ()
+    """What a second method found: for the event, or for each tail of a density."""
     _tie: float = 0.0
     _ln_condition: float | None = None
 
@@ -73,6 +77,13 @@ class Result:
     @property
     def converged(self) -> bool:
         return not self.reason
+
+    @property
+    def confirmed_by(self) -> str:
+        """The second method that found the same value, or an empty string if none did."""
+        if self.reason or not all(each.confirms for each in self._opinions):
+            return ""
+        return "+".join(sorted({each.method for each in self._opinions}))
 
     @property
     def round_trips(self) -> int:
@@ -97,6 +108,7 @@ class Result:
         """ln P(statistic > threshold) and its standard error, within the sampled range."""
         return self._ln_p_beyond(number("threshold", threshold), Tail.UPPER)
 
+    @usual_errors
     def _ln_p_beyond(self, threshold: float, side: Tail) -> tuple[float, float]:
         if self._ln_condition is not None:
             own_side = Tail.UPPER if self._settings["below"] is None else Tail.LOWER
@@ -114,6 +126,7 @@ class Result:
             )
         return ln_p + (self._ln_condition or 0), error
 
+    @usual_errors
     def diagnostics(self) -> pd.DataFrame:
         """One row for each bin of each replica: its edges, visits, ln weight and ln P. For method
         growth, one for each population.
@@ -133,11 +146,12 @@ class Result:
     def _answer(self) -> dict[str, Any]:
         raise NotImplementedError
 
+    @usual_errors
     def to_dict(self) -> dict[str, Any]:
         """Settings, answer and diagnostics, as a flat dictionary of plain values."""
         diagnostics = (
             "converged", "reason", "round_trips", "flatness", "acceptance", "steps", "error",
-            "seed", "kernel", "kernel_build", "version", "note",
+            "seed", "kernel", "kernel_build", "version", "note", "confirmed_by",
         )  # fmt: skip
         return {
             "ensemble": self.ensemble,
@@ -156,20 +170,22 @@ class Result:
         """Write the whole result, for `rarematrix.load`."""
         content: dict[str, Any] = {"type": type(self).__name__.lower(), "histograms": []}
         content |= {each.name.lstrip("_"): getattr(self, each.name) for each in fields(self)}
+        content["opinions"] = list(map(asdict, self._opinions))
         for estimate in content.pop("estimates"):
             content.setdefault(estimate.stored_as, []).append(asdict(estimate))
         _storage.write(path, "result", content)
 
-    def _described(self) -> str:
-        """The diagnostics of its method, in words."""
+    def _lines(self) -> list[str]:
         alike = [each for each in self._estimates if type(each) is type(self._estimates[0])]
-        return alike[0].described(alike) if alike else ""
+        return text.lines(
+            self.to_dict(), alike[0].described(alike) if alike else "", self._opinions
+        )
 
     def __repr__(self) -> str:
-        return text.describe(self.to_dict(), self._described())
+        return "\n".join(self._lines())
 
     def _repr_html_(self) -> str:
-        return text.as_html(self.to_dict(), self._described())
+        return text.as_html(self._lines())
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -204,6 +220,7 @@ class Probability(Result):
         names = ("below", "above", "ln_p", "ln_p_error", "ln_p_conditional")
         return {name: getattr(self, name) for name in names}
 
+    @usual_errors
     def to_pandas(self) -> pd.DataFrame:
         """ln P and its error at each bin edge, from the event's own threshold to the bulk."""
         import pandas as pd
@@ -216,6 +233,7 @@ class Probability(Result):
                 rows.append((edge, found[0] + (self._ln_condition or 0), found[1]))
         return pd.DataFrame(rows, columns=["threshold", "ln_p", "ln_p_error"])
 
+    @usual_errors
     def _by_size(self) -> tuple[Counts, Floats, Floats] | None:
         if len({type(each) for each in self._estimates}) != 1:
             return None
@@ -267,6 +285,7 @@ class Density(Result):
             "largest_error": largest,
         }
 
+    @usual_errors
     def to_pandas(self) -> pd.DataFrame:
         """One row for each closed bin. The density is the average over the bin."""
         import pandas as pd
@@ -303,5 +322,6 @@ def load(path: str | os.PathLike[str]) -> Probability | Density:
     content["estimates"] = tuple(
         form(**each) for form in ESTIMATES for each in content.get(form.stored_as, ())
     )
+    content["opinions"] = tuple(Opinion(**each) for each in content.get("opinions", ()))
     stored = [each.name for each in fields(kind) if each.name.lstrip("_") in content]
     return kind(**{name: content[name.lstrip("_")] for name in stored})

@@ -2,10 +2,11 @@
 
 import html
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from rarematrix._catalog import PARAMETERS
+from rarematrix._methods.opinion import Opinion
 
 
 def scientific(ln_p: float, digits: int = 1) -> str:
@@ -31,7 +32,7 @@ def title(row: Mapping[str, Any]) -> str:
     return ", ".join([row["ensemble"], f"N = {row['size']}", *given])
 
 
-def _lines(row: Mapping[str, Any], diagnostics: str) -> list[str]:
+def lines(row: Mapping[str, Any], diagnostics: str, opinions: Sequence[Opinion]) -> list[str]:
     if "ln_p" in row:
         event = f"< {row['below']:g}" if row["above"] is None else f"> {row['above']:g}"
         lines = [probability_line(row["ln_p"], row["ln_p_error"])]
@@ -51,13 +52,12 @@ def _lines(row: Mapping[str, Any], diagnostics: str) -> list[str]:
             f"method {row['method']}{on_spectrum}, seed {row['seed']}: {row['steps']:.2g} steps, "
             f"{diagnostics}, acceptance {row['acceptance']:.2f}"
         )
+    if diagnostics and row["converged"]:
+        verdict = "confirmed" if row["confirmed_by"] else "not confirmed by a second method"
+        lines.append(": ".join(filter(None, [verdict, "; ".join(map(str, opinions))])))
     return lines + [row["note"]] * bool(row["note"])
 
 
-def describe(row: Mapping[str, Any], diagnostics: str) -> str:
-    return "\n".join(_lines(row, diagnostics))
-
-
-def as_html(row: Mapping[str, Any], diagnostics: str) -> str:
-    first, *rest = map(html.escape, _lines(row, diagnostics))
+def as_html(text: Sequence[str]) -> str:
+    first, *rest = map(html.escape, text)
     return f"<p><strong>{first}</strong><br>{'<br>'.join(rest)}</p>"

@@ -3,7 +3,14 @@
 from collections.abc import Callable
 
 from rarematrix._methods.base import Outcome
-from rarematrix._methods.checks import omissions, ordered, rounding, single_entry, weights
+from rarematrix._methods.checks import (
+    omissions,
+    ordered,
+    rounding,
+    second_method,
+    single_entry,
+    weights,
+)
 from rarematrix._problems.problem import Problem
 
 CHECKS: tuple[Callable[[Problem, Outcome], str], ...] = (
@@ -14,6 +21,7 @@ CHECKS: tuple[Callable[[Problem, Outcome], str], ...] = (
     single_entry.missed_large_entry,
     weights.unsound_populations,
     ordered.missed_order,
+    second_method.contradicted,
 )
 
 

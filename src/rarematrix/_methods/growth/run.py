@@ -269,7 +269,11 @@ class Growth(Run):
             reason = f"the budget of {self.max_steps:.3g} steps ran out {self._shortfall()}"
         acceptance = self.moved / self.redraws if self.redraws else 1.0
         entries = self._matrices() if found else np.empty((0, self.problem.size, self.problem.size))
-        return Outcome(found, reason, self.steps, acceptance, entries, tuple(set(self.builds)))
+        families = self.production.families if self.production else np.empty(0, np.int64)
+        builds = tuple(set(self.builds))
+        return Outcome(
+            found, reason, self.steps, acceptance, entries, builds, families[: len(entries)]
+        )
 
     def _shortfall(self) -> str:
         if self.pilot or not self.production:

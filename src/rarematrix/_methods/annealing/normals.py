@@ -1,0 +1,80 @@
+"""A model's entries as a function of independent standard normals, so that these can be widened."""
+
+from statistics import NormalDist
+
+import numpy as np
+
+from rarematrix._kernel.arrays import Floats
+from rarematrix._kernel.law import Kind, Law, ln_segment_masses
+from rarematrix._kernel.model import Model
+
+
+class Normals:
+    """Each random entry takes one normal, and a second one if it is diluted with zeros."""
+
+    def __init__(self, model: Model) -> None:
+        self.model = model
+        self.solves = 0
+        """For those who solve its matrices to count in."""
+        shape = model.rows, model.columns
+        own = np.tri(*shape, dtype=bool) if model.symmetric else np.ones(shape, bool)
+        if model.scale is not None:
+            own &= model.scale != 0
+        diagonal = np.eye(*shape, dtype=bool) & model.has_diagonal
+        self.groups = [
+            (law, np.nonzero(own & where)[0], np.nonzero(own & where)[1])
+            for law, where in ((model.diagonal, diagonal), (model.off_diagonal, ~diagonal))
+        ]
+        self.count = sum(len(rows) * _needed(law) for law, rows, _ in self.groups)
+
+    def entries(self, normals: Floats) -> Floats:
+        """An array of entries for each row of normals."""
+        found, used = np.zeros((len(normals), self.model.rows, self.model.columns)), 0
+        for law, rows, columns in self.groups:
+            start, used = used, used + len(rows) * _needed(law)
+            values = np.full(len(rows), law.lower)
+            if used > start:
+                values = quantile(law, normals[:, start : start + len(rows)])
+            if _needed(law) == 2:
+                values *= normals[:, used - len(rows) : used] < NormalDist().inv_cdf(law.density)
+            found[:, rows, columns] = values
+            if self.model.symmetric:
+                found[:, columns, rows] = values
+        return found
+
+
+def _needed(law: Law) -> int:
+    return 2 if law.density < 1 else int(law.lower < law.upper)
+
+
+def quantile(law: Law, z: Floats) -> Floats:
+    """F^-1(Phi(z)) of the law outside its atom. Each tail is taken from its own end."""
+    if law.kind == Kind.NORMAL:
+        return law.centre + law.scale * (-abs(z) if law.upper == law.centre else z)
+    found = np.empty(z.shape)
+    found[z < 0] = _lower_quantile(law, z[z < 0])
+    found[z >= 0] = -_lower_quantile(law.negated(), -z[z >= 0])
+    return found
+
+
+def _lower_quantile(law: Law, z: Floats) -> Floats:
+    from scipy.special import log_ndtr  # Here, for most jobs never need it.
+
+    ln_below = log_ndtr(z)
+    if law.kind == Kind.UNIFORM:
+        return np.asarray(law.lower + (law.upper - law.lower) * np.exp(ln_below))
+    ln_masses = law.log_density
+    if law.kind == Kind.TABLE:
+        ln_masses = ln_segment_masses(law.nodes, ln_masses)
+    ln_sums = np.logaddexp.accumulate(ln_masses)
+    ln_below += ln_sums[-1]
+    k = ln_sums.searchsorted(ln_below)
+    if law.kind == Kind.DISCRETE:
+        return law.nodes[k]
+    # Within a segment the density is exponential. `share` of its mass lies on its denser side.
+    share = np.clip(np.exp(ln_sums[k] - ln_masses[k]) - np.exp(ln_below - ln_masses[k]), 0, 1)
+    rise = np.diff(law.log_density)[k]
+    share, fall = np.where(rise > 0, share, 1 - share), -np.maximum(abs(rise), 1e-300)
+    with np.errstate(divide="ignore"):
+        part = np.minimum(np.log1p(share * np.expm1(fall)) / fall, 1)
+    return np.asarray(law.nodes[k] + np.diff(law.nodes)[k] * np.where(rise > 0, 1 - part, part))

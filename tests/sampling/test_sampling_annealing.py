@@ -1,0 +1,76 @@
+"""Annealing as a method of its own, against exact and independent values."""
+
+import math
+
+import numpy as np
+import pytest
+from comparisons import assert_agrees
+from measured_matrices import MEASURED
+from scipy import stats
+
+import rarematrix
+from rarematrix import Ensemble, InputError
+from rarematrix._methods import driver
+from rarematrix._methods.annealing.normals import quantile
+from rarematrix._problems import laws
+
+
+def anneal(ensemble, size=None, **options):
+    return rarematrix.probability(ensemble, size, method="annealing", **options)
+
+
+@pytest.mark.parametrize("index", [0, 1, 10])
+def test_every_route_of_a_measured_matrix_is_found(index):
+    case = MEASURED[index]
+    result = anneal(case.ensemble(), above=0)
+    assert_agrees(result, case.ln_p, case.error)
+    assert (np.linalg.eigvals(result.matrices).real.max(axis=1) > 0).all()
+    assert result.confirmed_by == ""
+
+
+def test_a_route_that_typical_matrices_hide_is_found_by_wider_noise():
+    def statistic(a):
+        return max(a[0, 0], 100 * (a[1, 1] - 6))
+
+    result = anneal("goe", 2, statistic=statistic, above=10)
+    assert_agrees(result, stats.norm.logsf(6.1))
+
+
+@pytest.mark.parametrize(
+    ("law", "x", "ln_p"),
+    [
+        (stats.laplace(), 20, math.log(0.5) - 20),
+        (stats.uniform(), 1 - 1e-6, math.log(1e-6)),
+        (stats.poisson(2), 14.5, stats.poisson(2).logsf(14.5)),
+        ({"scipy": "norm", "density": 0.1}, 5, math.log(0.1) + stats.norm.logsf(5)),
+    ],
+)
+def test_tail_of_one_entry(law, x, ln_p):
+    assert_agrees(anneal(Ensemble(law, 0), 1, above=x), ln_p)
+
+
+@pytest.mark.parametrize("law", [stats.t(5), stats.gamma(3), stats.beta(2, 3), stats.binom(9, 0.3)])
+def test_quantiles_are_those_of_the_law(law):
+    z = np.linspace(-6, 6, 97)
+    expected = np.where(z < 0, law.ppf(stats.norm.cdf(z)), law.isf(stats.norm.sf(z)))
+    assert quantile(laws.parse("law", law), z) == pytest.approx(expected, rel=2e-3, abs=1e-4)
+
+
+def test_what_it_cannot_serve_is_named():
+    assert "wider noise" in anneal("goe", 8).reason
+    with pytest.raises(InputError, match="independent entries"):
+        anneal("sparse-fixed", 8, gamma=3, above=4)
+    with pytest.raises(InputError, match="not a density"):
+        rarematrix.density("goe", 4, method="annealing")
+
+
+def test_a_run_that_is_stopped_in_each_phase_ends_with_the_same_bits(tmp_path, monkeypatch):
+    options = {"ensemble": MEASURED[8].ensemble(), "above": 0}
+    whole = anneal(**options)
+    monkeypatch.setattr(driver, "_take_turn", lambda run, seconds: run.advance(1))
+    for steps in (500, 3000, 9000, 14000, 30000):
+        part = anneal(**options, max_steps=steps, checkpoint=tmp_path / "state.npz")
+        assert "budget" in part.reason
+    resumed = anneal(**options, checkpoint=tmp_path / "state.npz")
+    np.testing.assert_equal(resumed.to_dict(), whole.to_dict())
+    np.testing.assert_equal(resumed.matrices, whole.matrices)
