@@ -99,14 +99,6 @@ def _affine(model: Model) -> Moves:
     return Moves(affine=min(30 + per_row * model.rows, 500), scale_share=0.7 if can_shift else 1)
 
 
-def takes_long_steps(model: Model, moves: Moves) -> bool:
-    """Whether a step can land far out in a law's tail. A hard wall would accept any that got past
-    it, however absurd the entry.
-    """
-    collective = moves.pcn or moves.mobius or moves.ridge
-    return bool(collective or model.is_tabulated or model.scale is not None)
-
-
 def refined(moves: Moves, tried: int, accepted: int) -> Moves:
     """Add a shorter random walk step if well under 30% of the shortest were accepted."""
     too_long = accepted < 0.3 * tried - 3

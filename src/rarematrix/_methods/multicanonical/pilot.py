@@ -97,11 +97,8 @@ class Pilot:
         tail, bins, log_step = self.tail, self.edges, self.log_step
         if doublings > WALLED:
             log_weight = weights.no_wall(self.ln_p, tail, drift=doublings % 2 == 0)
-        elif mix.takes_long_steps(problem.model, self.moves):
-            log_weight = weights.soft_wall(self.ln_p, tail)
         else:
-            bins = bins[tail.inward][:3][tail.inward]
-            log_weight = weights.hard_wall(self.ln_p[: len(bins) + 1], tail)
+            log_weight = weights.soft_wall(self.ln_p, tail)
         if self.bias:
             bins = _extended(bins, tail, -tail * edges.just_below(problem, self.heights[0]))
             log_weight = _extended(log_weight, tail, log_weight[tail.end] + self.bias)

@@ -10,19 +10,12 @@ import numpy as np
 from rarematrix._kernel.arrays import Floats
 from rarematrix._tail import Tail
 
-HARD_WALL = 1e3
-"""ln of the drop in weight across a wall that is never crossed."""
 SOFT_WALL = 4.0
 """ln of the drop in visits across each edge of a soft wall: 2% of the samples are lost."""
 
 
-def hard_wall(ln_p: Floats, tail: Tail) -> Floats:
-    """The walker only ever moves outward."""
-    return tail * HARD_WALL * np.arange(len(ln_p), dtype=np.float64)
-
-
 def soft_wall(ln_p: Floats, tail: Tail) -> Floats:
-    """A long step past the wall pays for itself only if the ensemble allows it at that depth."""
+    """A hard wall would accept any long step that got past it, however absurd the entry."""
     return tail * SOFT_WALL * np.arange(len(ln_p)) - ln_p
 
 
