@@ -67,7 +67,7 @@ class Fast(Walk):
 
     def _coarsened(self, tuning: Tuning) -> Tuning | None:
         """Tuning anew on fewer bins, if it has found a route that makes many of them needless."""
-        if self.problem.cut is None or not tuning.moves.leap:
+        if self.problem.cut is None:
             return None
         order = self.problem.sides[0].inward
         tails, kept = np.logaddexp.accumulate(tuning.ln_p[order]), [0]
