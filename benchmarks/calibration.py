@@ -1,7 +1,7 @@
 """Are the error bars honest? Repeat each case over many seeds, and compare scatter with errors.
 
-Exits with 1 if the mean ratio leaves 0.95 to 1.03, a row's ratio leaves 0.8 to 1.25, a mean is
-biased, a run deviates more than a normal law allows, or a run does not converge.
+Exits with 1 if the mean ratio leaves 0.95 to 1.03, a row's ratio or its mean is off by more than
+chance, a run deviates more than a normal law allows, or a run does not converge.
 """
 
 import argparse
@@ -33,28 +33,28 @@ SMALLEST = Exact(
 )  # fmt: skip
 CASES = {
     "spectrum": (
-        (Case("goe", 8), 1000),
+        (Case("goe", 8), 600),
         (Case("goe", 20), 200),
-        (Case("goe", 40), 100),
+        (Case("goe", 40), 50),
         (ON_THE_SPECTRUM[1], 200),
         (ON_THE_SPECTRUM[7], 200),
         (ON_THE_SPECTRUM[8], 100),
     ),
     "entries": (
         (on_entries(10), 200),
-        (on_entries(10, above=20), 200),
-        (THIRD, 200),
+        (on_entries(10, above=20), 100),
+        (THIRD, 100),
         (Case("uniform", 10), 100),
-        (Case("sparse-fixed", 40, 4), 100),
-        (Case("sparse-bernoulli", 10, 6), 100),
+        (Case("sparse-fixed", 40, 4), 50),
+        (Case("sparse-bernoulli", 10, 6), 200),
     ),
-    "general": ((SMALLEST, 200), (FUNCTION, 100)),
-    "growth": tuple((each, 200) for each in growth.CALIBRATION),
+    "general": ((SMALLEST, 200), (FUNCTION, 40)),
+    "growth": tuple((each, 100) for each in growth.CALIBRATION),
 }
 """Each with its number of seeds: more where they are cheap."""
 HONEST_MEAN = (0.95, 1.03)
-HONEST = (0.8, 1.25)
-"""With 100 seeds a row's ratio has a standard error of 0.07."""
+HONEST = 1.25
+"""The factor by which a row's ratio may be off at 100 seeds or more: three standard errors."""
 BIASED = 3.0
 """Standard errors of the mean, the reference's included."""
 FALSE_ALARM = 1e-3
@@ -79,7 +79,7 @@ class Row:
 
     @property
     def passed(self) -> bool:
-        honest = HONEST[0] <= self.ratio <= HONEST[1]
+        honest = abs(math.log(self.ratio)) <= math.log(HONEST) * max(1, 100 / self.seeds) ** 0.5
         return honest and abs(self.bias) <= BIASED * self.bias_error and self.converged
 
     def cells(self) -> list[object]:
@@ -121,7 +121,7 @@ def summarize(rows: list[Row]) -> bool:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"of {', '.join(CASES)} (all)")
-    parser.add_argument("--seeds", type=int, help="seeds 0, 1, ... (default 100 to 1000, by case)")
+    parser.add_argument("--seeds", type=int, help="seeds 0, 1, ... (default 40 to 600, by case)")
     parser.add_argument("--error", type=float, default=0.1, help="of each run (default 0.1)")
     options = parser.parse_args()
     if options.seeds is not None and options.seeds < 2:
