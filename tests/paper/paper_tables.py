@@ -13,6 +13,7 @@ COMMON = {
     "method": "fast",
     "converged": True,
     "reason": "",
+    "confirmed_by": "none",
     "statistic": "largest",
     "parameters": "",
     "requested_error": 0.1,

@@ -47,6 +47,13 @@ def test_a_row_holds_the_estimate_its_exact_value_and_its_provenance(runs, tmp_p
     assert (row["seed"], row["kernel_build"]) == (str(2**64 - 1), run.kernel_build)
 
 
+@pytest.mark.parametrize(("name", "cell"), [("", "none"), ("annealing", "annealing")])
+def test_a_row_says_which_method_confirmed_it(runs, tmp_path, monkeypatch, name, cell):
+    monkeypatch.setattr(rarematrix.Probability, "confirmed_by", name)
+    tabulated(tmp_path, "table", runs["goe"])
+    assert pd.read_csv(tmp_path / "table.csv")["confirmed_by"].tolist() == [cell]
+
+
 def test_one_added_run_by_growth_checks_each_smaller_size_of_the_chain(runs, tmp_path):
     names = ("goe", "simple", "short", "N8-growth")
     table = tabulated(tmp_path, "table", *(runs[name] for name in names)).probabilities

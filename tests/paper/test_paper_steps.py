@@ -77,4 +77,5 @@ def test_a_stored_table_of_format_1_is_read_and_written_back_with_the_later_colu
     old, new = (pd.read_csv(path, dtype=str) for path in (sample, tmp_path / "copy.csv"))
     assert new[old.columns].equals(old)
     assert set(new["kernel"]) == {"entries"}
-    assert new.drop(columns=[*old.columns, "kernel"]).isna().all(axis=None)
+    assert set(new["confirmed_by"]) == {"none"}
+    assert new.drop(columns=[*old.columns, "kernel", "confirmed_by"]).isna().all(axis=None)

@@ -18,6 +18,7 @@ _RUN = {"ensemble": "str", "size": "int64", "gamma": "float64", "method": "str"}
 _PROVENANCE = {
     "converged": "bool",
     "reason": "str",
+    "confirmed_by": "str",
     "series": "str",
     "statistic": "str",
     "parameters": "str",
@@ -51,8 +52,8 @@ COLUMNS = {
     | _PROVENANCE,
 }
 
-_LATER = {"kernel": "entries", "grown_to": ""}
-"""The columns that tables of 0.1.0 lack, and what they would have held."""
+_LATER = {"kernel": "entries", "grown_to": "", "confirmed_by": "none"}
+"""The columns that tables of earlier releases lack, and what they would have held."""
 
 
 @dataclass(frozen=True)

@@ -30,6 +30,8 @@ def probabilities(
         for size, ln_p, error in grown.by_size().itertuples(index=False):
             if size == grown.size or (grown.gamma, size) in lacking:
                 minor = replace(grown, size=int(size), ln_p=ln_p, ln_p_error=error)
+                if size < grown.size:
+                    minor = replace(minor, _opinions=())
                 rows.append(_point(minor, series) | {"grown_to": grown.size})
                 lacking.discard((grown.gamma, size))
     return schema.frame("probabilities", rows)
@@ -74,6 +76,7 @@ def _provenance(run: Probability | Density, series: str) -> dict[str, object]:
     copied = "ensemble size gamma method converged reason statistic version kernel kernel_build"
     others = {name: value for name, value in run.parameters.items() if name != "gamma"}
     return {name: getattr(run, name) for name in copied.split()} | {
+        "confirmed_by": run.confirmed_by or "none",
         "series": series,
         "parameters": json.dumps(others, sort_keys=True) if others else "",
         "requested_error": run.error,
