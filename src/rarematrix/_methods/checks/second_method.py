@@ -13,6 +13,7 @@ import numpy as np
 
 from rarematrix._inputs import InputError
 from rarematrix._kernel.law import Kind
+from rarematrix._kernel.model import Model
 from rarematrix._methods.base import Outcome, Run
 from rarematrix._methods.checks.ordered import can_order
 from rarematrix._methods.checks.weights import unsound_populations
@@ -27,7 +28,7 @@ from rarematrix._tail import Tail
 
 SHALLOW = {"annealing": 6.0, "growth": 15.0}
 """Down to this -ln P the walker itself meets, now and then, any kind of matrix that matters."""
-SHARE, LEAST_SECONDS = 0.4, 4.0
+SHARE, LEAST_SECONDS = 0.4, 3.0
 """A check may take this share of the chain's time, or this long."""
 SUSPICIOUS = 2.0
 """Standard errors above the chain that call for a closer look: half the error, 8 times the time."""
@@ -74,6 +75,14 @@ def _routes_can_differ(problem: Problem, name: str) -> bool:
     return not plain or model.calls_python or model.scale is not None
 
 
+def _step_seconds(name: str, model: Model) -> float:
+    """Growth's step is one entry. Annealing's is a solve, and NumPy's work on each normal."""
+    if name == "growth":
+        return 4e-8
+    normal = model.diagonal.kind == model.off_diagonal.kind == Kind.NORMAL
+    return solve_seconds(model) + 4e-6 + model.entries * (6e-8 if normal else 4e-7)
+
+
 class SecondRun:
     """A run of the second method that ends when it has told enough."""
 
@@ -86,9 +95,7 @@ class SecondRun:
     def allow(self, seconds: float) -> None:
         """Set its error and its budget, from the seconds' worth of the chain."""
         seconds = max(SHARE * seconds, LEAST_SECONDS) * 8**self.closer
-        steps = seconds / solve_seconds(self.run.problem.model)
-        if self.name == "growth":  # Its steps are single entries.
-            steps = 2.5e7 * seconds
+        steps = seconds / _step_seconds(self.name, self.run.problem.model)
         error = self.settings.error / 2**self.closer
         self.run.aim(replace(self.settings, error=error, max_steps=math.ceil(steps)), checking=True)
 
