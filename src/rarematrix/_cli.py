@@ -13,12 +13,14 @@ from typing import Any, NoReturn
 import rarematrix
 from rarematrix import _files
 from rarematrix._catalog import ENSEMBLES, PARAMETERS, STATISTICS
-from rarematrix._inputs import InputError, suggestion
+from rarematrix._inputs import InputError, chance, suggestion
 from rarematrix._methods import KERNELS, METHODS, PROPOSALS
 from rarematrix._problems.questions import TAILS
 from rarematrix._workflow.layout import lay_out
 
 CANNOT_WRITE, BAD_INPUT, NOT_CONVERGED, INTERRUPTED = 1, 2, 3, 130
+
+CRITICAL = {"threshold_above": ">", "threshold_below": "<"}
 
 
 class _Parser(argparse.ArgumentParser):
@@ -91,6 +93,9 @@ def _parser() -> argparse.ArgumentParser:
     for command in (probability, density, merge):
         command.add_argument("--json", action="store_true", help="print one JSON object")
         command.add_argument("--save", metavar="RUN.npz", help="store the whole result")
+        for key, sign in CRITICAL.items():
+            meaning = f"also give the x with P(statistic {sign} x) = P"
+            command.add_argument(f"--{key.replace('_', '-')}", metavar="P", help=meaning)
 
     init = commands.add_parser("init", help="lay out the Snakemake workflow in a folder")
     init.add_argument("folder", type=Path)
@@ -112,31 +117,46 @@ def _run(command: str, options: dict[str, Any]) -> int:
         return 0
     _check_destinations({k: options[k] for k in ("save", "output", "checkpoint") if k in options})
     as_json, save, output = (options.pop(key, None) for key in ("json", "save", "output"))
+    wanted = {key: chance(key, options.pop(key)) for key in CRITICAL if key in options}
+    if command == "density" and min(wanted.values(), default=1) < 1e-14:
+        options.setdefault("depth", max(min(wanted.values()) / 10, 1e-300))
     result: Any
     if command == "merge":
         runs: list[Any] = [rarematrix.load(path) for path in options["runs"]]
         result = rarematrix.merge(runs)
     else:
         result = getattr(rarematrix, command)(**{"progress": sys.stderr.isatty(), **options})
-    row = result.to_dict()
-    # JSON has no NaN or infinity.
-    plain = {
-        k: None if isinstance(v, float) and not math.isfinite(v) else v for k, v in row.items()
-    }
+    row, lines = result.to_dict(), [str(result)]
     try:
-        print(json.dumps(plain) if as_json else result, flush=True)
-    finally:  # A closed pipe must not cost the files.
-        if save:
-            result.save(save)
-        if output:
-            marks = {key: row[key] for key in ("converged", "format_version")}
-            table = result.to_pandas().assign(**marks)
-            _files.write_text(output, table.to_csv(index=False, lineterminator="\n"))
+        for key, p in wanted.items():
+            row[key], row[f"{key}_error"] = value, error = getattr(result, key)(p)
+            shown = f"{value:.7g} \N{PLUS-MINUS SIGN} {error:.2g}"
+            lines.append(f"P({result.statistic} {CRITICAL[key]} x) = {p:g} at x = {shown}")
+    finally:  # Neither a value out of range nor a closed pipe may cost the rest.
+        _report(result, _as_json(row) if as_json else "\n".join(lines), save, output)
     if as_json and row.get("ln_p") == -math.inf:
         print("rarematrix: the event is impossible; null stands for ln 0", file=sys.stderr)
     if not result.converged:
         print(f"rarematrix: not converged: {result.reason}", file=sys.stderr)
     return 0 if result.converged else NOT_CONVERGED
+
+
+def _as_json(row: dict[str, Any]) -> str:
+    """JSON has no NaN or infinity."""
+    unknown = [key for key, v in row.items() if isinstance(v, float) and not math.isfinite(v)]
+    return json.dumps(row | dict.fromkeys(unknown))
+
+
+def _report(result: Any, text: str, save: str | None, output: str | None) -> None:
+    try:
+        print(text, flush=True)
+    finally:
+        if save:
+            result.save(save)
+        if output:
+            marks = {key: result.to_dict()[key] for key in ("converged", "format_version")}
+            table = result.to_pandas().assign(**marks)
+            _files.write_text(output, table.to_csv(index=False, lineterminator="\n"))
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -99,6 +99,12 @@ def standard_error(value: object, name: str = "error") -> float:
     return parsed
 
 
+def chance(key: str, given: object) -> float:
+    if not 0 < (value := number(key, given)) < 1:
+        raise InputError(f"{key}: {given!r} is not a probability between 0 and 1")
+    return value
+
+
 def depth(value: object, name: str = "depth") -> float:
     """The probability down to which a density is followed."""
     parsed = number(name, value)

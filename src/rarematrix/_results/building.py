@@ -12,6 +12,7 @@ from rarematrix._methods.base import Outcome
 from rarematrix._methods.driver import sample
 from rarematrix._methods.settings import Settings
 from rarematrix._problems.problem import Problem
+from rarematrix._results.conditional import stretches
 from rarematrix._results.merging import merge
 from rarematrix._results.result import Density, Probability, pooled
 
@@ -37,10 +38,12 @@ def probability(problem: Problem, settings: Settings) -> Probability:
                 ln_p=ln_p + (problem.ln_condition or 0),
                 ln_p_error=error,
                 matrices=found.reshape(-1, *problem.model.shape),
+                _families=outcome.families if len(outcome.families) else stretches(len(found)),
             )
         )
     merged = merge(parts)
-    return replace(merged, error=settings.error, matrices=merged.matrices[: settings.matrices])
+    matrices, families = (each[: settings.matrices] for each in (merged.matrices, merged._kinship))
+    return replace(merged, error=settings.error, matrices=matrices, _families=families)
 
 
 def density(problem: Problem, settings: Settings) -> Density:

@@ -10,6 +10,7 @@ from rarematrix._inputs import InputError
 from rarematrix._methods.base import average
 from rarematrix._methods.opinion import Opinion
 from rarematrix._problems.identity import differences, in_words
+from rarematrix._results.conditional import joined
 from rarematrix._results.result import Probability
 
 DISAGREEMENT = 1e-4
@@ -60,6 +61,7 @@ def merge(results: Iterable[Probability]) -> Probability:
         note=max(run.note for run in runs),
         _settings=identity,
         matrices=np.concatenate([run.matrices for run in runs]),
+        _families=joined([run._kinship for run in runs]),
         _streams=streams,
         _estimates=tuple(each for run in runs for each in run._estimates),
     )

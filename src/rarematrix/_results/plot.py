@@ -22,3 +22,20 @@ def draw(
     ax.set(xlabel=x_label, ylabel=y_label)
     ax.legend()
     return ax
+
+
+def draw_spectrum(ax: Axes | None, label: str, table: pd.DataFrame) -> Axes:
+    """A density on the line with its errors, or one in the plane on a logarithmic scale."""
+    if ax is None:
+        ax = plt.subplots(layout="constrained")[1]
+    if "centre" in table:
+        ax.errorbar(
+            table["centre"], table["density"], table["density_error"], fmt="o-", markersize=3
+        )
+        ax.set(xlabel="λ", ylabel="density of eigenvalues", title=label)
+        return ax
+    grid = table.pivot(index="imag_centre", columns="real_centre", values="density")
+    mesh = ax.pcolormesh(grid.columns, grid.index, grid.to_numpy(), norm="log")
+    plt.colorbar(mesh, ax=ax, label="density of eigenvalues")
+    ax.set(xlabel="Re λ", ylabel="Im λ", title=label)
+    return ax

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import math
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass, field, fields, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from rarematrix import _storage
-from rarematrix._inputs import InputError, number
+from rarematrix._inputs import InputError, chance, number
 from rarematrix._kernel.arrays import Counts, Floats, Matrix
 from rarematrix._methods.base import Estimate, average
 from rarematrix._methods.multicanonical.histogram import Histogram
@@ -19,7 +19,7 @@ from rarematrix._methods.opinion import Opinion
 from rarematrix._methods.registry import ESTIMATES
 from rarematrix._numerics import usual_errors
 from rarematrix._problems.questions import Event, strict_cut
-from rarematrix._results import text
+from rarematrix._results import conditional, critical, text
 from rarematrix._tail import Tail
 
 if TYPE_CHECKING:
@@ -126,6 +126,32 @@ class Result:
             )
         return ln_p + (self._ln_condition or 0), error
 
+    def threshold_above(self, p: float) -> tuple[float, float]:
+        """The x with P(statistic > x) = p, and its standard error, within the sampled range."""
+        return self._threshold(chance("p", p), Tail.UPPER)
+
+    def threshold_below(self, p: float) -> tuple[float, float]:
+        """The x with P(statistic < x) = p, and its standard error, within the sampled range."""
+        return self._threshold(chance("p", p), Tail.LOWER)
+
+    def _threshold(self, p: float, side: Tail) -> tuple[float, float]:
+        def beyond(threshold: float) -> tuple[float, float]:
+            try:
+                return self._ln_p_beyond(threshold, side)
+            except InputError:
+                return math.nan, math.nan
+
+        seen = np.unique(np.concatenate([self.trace, *(each.edges for each in self._histograms)]))
+        if self._ln_condition is not None:
+            seen = seen[side * seen >= 0]
+        value, error = critical.invert(beyond, seen[(-side).inward], math.log(p))
+        if math.isnan(error):
+            raise InputError(
+                f"p: {p:g} is outside the range that this run sampled; use a density of that "
+                "depth, or a rarer event, by method fast"
+            )
+        return value, error
+
     @usual_errors
     def diagnostics(self) -> pd.DataFrame:
         """One row for each bin of each replica: its edges, visits, ln weight and ln P. For method
@@ -201,6 +227,8 @@ class Probability(Result):
     ln_p_error: float
     matrices: Matrix = field(default_factory=lambda: np.empty((0, 0, 0)))
     """Matrices drawn from the ensemble given the event, with shape (count, N, N)."""
+    _families: Counts | None = None
+    """Which of those are related. Results of earlier releases do not say."""
 
     @property
     def ln_p_conditional(self) -> float | None:
@@ -210,6 +238,40 @@ class Probability(Result):
     @property
     def _event(self) -> Event:
         return Event.checked(self.below, self.above)
+
+    @property
+    def _kinship(self) -> Counts:
+        if self._families is not None:
+            return self._families
+        count = len(self.matrices)
+        return conditional.stretches(count) if self._histograms else np.full(count, -1)
+
+    @usual_errors
+    def mean(self, function: Callable[[Matrix], Any]) -> tuple[Any, Any]:
+        """The mean of ``function(matrix)`` given the event, and its standard error.
+
+        The function returns a number or an array. The mean is over `matrices`, so ask the run for
+        many. A RuntimeWarning says if a few of them carry it.
+        """
+        return conditional.mean(function, self.matrices, self._kinship)
+
+    @usual_errors
+    def spectrum(self, bins: int | Sequence[float] | Floats = 31) -> pd.DataFrame:
+        """The density of the eigenvalues of `matrices`, with one row for each bin.
+
+        ``bins`` is their number or their edges. Without symmetry they tile the complex plane.
+        """
+        import pandas as pd
+
+        return pd.DataFrame(conditional.spectrum(self.matrices, self._kinship, bins))
+
+    def plot_spectrum(
+        self, ax: Axes | None = None, bins: int | Sequence[float] | Floats = 31
+    ) -> Axes:
+        """Draw `spectrum`, and return the axes."""
+        from rarematrix._results.plot import draw_spectrum
+
+        return draw_spectrum(ax, self._lines()[1], self.spectrum(bins))
 
     def _pooled(self) -> Probability:
         """The same with ln P and its error taken from all of its replicas at once."""
