@@ -1,6 +1,7 @@
 """Laws with several values or peaks, whose matrices can order."""
 
 import math
+from dataclasses import fields
 from types import SimpleNamespace
 
 import numpy as np
@@ -14,6 +15,7 @@ from rarematrix._kernel.growth import Grower
 from rarematrix._kernel.growth.model import Setup
 from rarematrix._methods.checks import ordered
 from rarematrix._methods.growth import run
+from rarematrix._methods.settings import Settings
 from rarematrix._problems.problem import pose
 from rarematrix._problems.questions import Event
 
@@ -102,3 +104,15 @@ def test_twins_keep_ties_out(factor, shift, stiff):
         ensemble = Ensemble(0, law, mean=np.diag(stiff * ~free), scale=1.0 * np.outer(free, free))
     event = {"below": wall} if factor > 0 else {"statistic": "smallest", "above": wall}
     assert_agrees(grow(ensemble, size, **event), expected)
+
+
+def test_the_search_for_dense_matrices_stays_below_the_truth():
+    """Here one vertex that leaves the complete graph can gain e^12 as the density falls."""
+    problem, bounds = cliques({"choice": [0, 1], "weights": [0.4, 0.6]}, 7), []
+    settings = Settings(**{each.name: None for each in fields(Settings)} | {"matrices": 0})
+    for seed in range(120):
+        growth = run.Growth(problem, settings, np.random.SeedSequence(seed))
+        while growth.pilot:
+            growth.advance(10**6)
+        bounds.append(growth.production.dense_ln_p)
+    assert ln_cliques(0.6, 7) - 4 < min(bounds) < max(bounds) < ln_cliques(0.6, 7) - 0.5

@@ -8,7 +8,7 @@ import copy
 import math
 from dataclasses import asdict, dataclass, field, replace
 from enum import StrEnum
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 from rarematrix._kernel.growth.model import Proposal, Setup, Stage
 from rarematrix._methods.growth import tuning
@@ -65,6 +65,9 @@ class Phase(StrEnum):
 
 @dataclass
 class Pilot:
+    capped: ClassVar[float] = 0.0
+    """For `Population.conclude`."""
+
     setup: Setup
     pairs: int
     """The fixed number of nonzero pairs, or -1."""
@@ -257,6 +260,9 @@ class DenseSearch(Pilot):
     """Look for dense matrices whose minors are rare: grow where nonzero pairs are cheap, and then
     temper their density down to the true one, in steps of one standard deviation.
     """
+
+    capped = 0.05
+    """A stray sparse matrix would gain weight at each step, and lift the bound above the truth."""
 
     @classmethod
     def of(cls, setup: Setup) -> Self:

@@ -54,13 +54,16 @@ class Population:
         self.done = part.stop
         return int(part.stop - part.start) // BLOCK
 
-    def conclude(self, next_density: float) -> Floats:
+    def conclude(self, next_density: float, capped: float = 0.0) -> Floats:
         """Count the stage's mean weight, and return each matrix's share of it. The next target
-        may have another density of nonzero pairs.
+        may have another density of nonzero pairs. The share ``capped`` with the fewest counts as
+        having no fewer than the rest.
         """
         stage, ln_weights = self.stage, self.reports["ln_weight"]
         if next_density != stage.density:
-            pattern = self.reports["nonzero"], self.grower.setup.places(stage.end)
+            nonzero = self.reports["nonzero"]
+            least = np.sort(nonzero)[int(capped * len(self))]
+            pattern = np.maximum(nonzero, least), self.grower.setup.places(stage.end)
             ln_weights = ln_weights + ln_chance(*pattern, next_density)
             ln_weights -= ln_chance(*pattern, stage.density)
         self.ln_product += float(ln_mean(ln_weights))

@@ -133,7 +133,8 @@ class Growth(Run):
             return
         if not pilot.done:
             if pilot.fresh and pilot.trial.start:
-                population.resample(population.conclude(pilot.trial.density), self.rng)
+                shares = population.conclude(pilot.trial.density, pilot.capped)
+                population.resample(shares, self.rng)
             self._begin(population, pilot.trial)
             return
         self.pilot = self.population = None
