@@ -15,8 +15,11 @@ dependencies:
   - cython>=3.1
   - meson-python>=0.18
   # The library
+  - cloudpickle>=3.0
+  - loky>=3.4
   - matplotlib>=3.9
   - numpy>=2.0
+  - openpyxl>=3.1
   - pandas>=2.2
   - python-flint>=0.8
   - pyyaml>=6.0
@@ -27,6 +30,7 @@ dependencies:
   - snakemake>=9.27,<10
   - snakemake-executor-plugin-slurm>=2.8,<2.9
   # The tests
+  - networkx>=3.3
   - pytest>=8
   - pytest-xdist>=3.6
   - pip:
