@@ -13,7 +13,9 @@ from rarematrix._kernel.arrays import Matrix
 from rarematrix._methods.registry import fitted
 from rarematrix._methods.settings import Settings
 from rarematrix._numerics import one_blas_thread, usual_errors
+from rarematrix._problems import keywords
 from rarematrix._problems.ensembles.own import Ensemble
+from rarematrix._problems.functions.loading import names_a_function
 from rarematrix._problems.problem import pose
 from rarematrix._problems.questions import Event, Tails
 from rarematrix._results import building
@@ -45,7 +47,7 @@ def probability(
     checkpoint: str | os.PathLike[str] | None = None,
     checkpoint_every: float = 10,
     progress: bool | None = None,
-    **parameters: float | None,
+    **parameters: keywords.Value,
 ) -> Probability:
     """The probability that a statistic of a random matrix is strictly below or above a value.
 
@@ -53,7 +55,8 @@ def probability(
         ensemble: A built-in name, an `Ensemble`, the path of an ensemble file, or a function
             ``f(size, rng)`` that returns a matrix, perhaps named as ``model.py:f``.
         size: N, the number of rows. An ensemble with a given matrix knows it.
-        parameters: Those of a built-in ensemble, such as gamma; docs/api.md lists them.
+        parameters: Those of a built-in ensemble, which docs/api.md lists, or a function's own
+            keywords: numbers, text, True or False.
         statistic: largest, smallest, largest:K, smallest:K, radius, gap, spacing, ipr, condition,
             a function of the matrix, or a `Spectral` one.
         below: The event is statistic < below. With no threshold given, this is 0.
@@ -81,7 +84,7 @@ def probability(
     Raises:
         InputError: For a setting, a file or a function that cannot be used.
     """
-    _check_keywords(probability, parameters)
+    _check_keywords(probability, locals())
     event = Event.checked(below, above)
     settings = Settings(
         method=method, kernel=kernel, error=error, seed=seed, max_steps=max_steps,
@@ -112,7 +115,7 @@ def density(
     checkpoint: str | os.PathLike[str] | None = None,
     checkpoint_every: float = 10,
     progress: bool | None = None,
-    **parameters: float | None,
+    **parameters: keywords.Value,
 ) -> Density:
     """The density of a statistic, followed into its tails.
 
@@ -123,7 +126,7 @@ def density(
 
     The other arguments are those of `probability`.
     """
-    _check_keywords(density, parameters)
+    _check_keywords(density, locals())
     tails = Tails.checked(depth, tail)
     settings = Settings(
         method=method, kernel=kernel, error=error, seed=seed, max_steps=max_steps,
@@ -135,13 +138,20 @@ def density(
         return building.density(problem, fitted(settings, problem))
 
 
-def _check_keywords(function: Callable[..., object], given: Mapping[str, object]) -> None:
-    for key in given:
-        if key not in PARAMETERS:
-            raise TypeError(
-                f"{function.__name__}() got an unexpected keyword argument {key!r}; "
-                + suggestion(key, inspect.signature(function).parameters)
-            )
+def _check_keywords(door: Any, arguments: Mapping[str, Any]) -> None:
+    """A user's function is asked for its own keywords once it is loaded."""
+    ensemble = arguments["ensemble"]
+    if callable(ensemble):
+        defaults = inspect.unwrap(door).__kwdefaults__
+        changed = [k for k, v in defaults.items() if repr(arguments[k]) != repr(v)]
+        keywords.check_unambiguous(ensemble, changed)
+    elif not (isinstance(ensemble, str | os.PathLike) and names_a_function(str(ensemble))):
+        for key in arguments["parameters"]:
+            if key not in PARAMETERS:
+                raise keywords.KeywordError(
+                    f"{door.__name__}() got an unexpected keyword argument {key!r}; "
+                    + suggestion(key, inspect.signature(door).parameters)
+                )
 
 
 def _name_parameters(function: Any) -> None:

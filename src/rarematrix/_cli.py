@@ -15,6 +15,7 @@ from rarematrix import _files
 from rarematrix._catalog import ENSEMBLES, PARAMETERS, STATISTICS
 from rarematrix._inputs import InputError, chance, suggestion
 from rarematrix._methods import KERNELS, METHODS, PROPOSALS
+from rarematrix._problems import keywords
 from rarematrix._problems.questions import TAILS
 from rarematrix._workflow.layout import lay_out
 
@@ -50,6 +51,9 @@ def _add_sampling(parser: argparse.ArgumentParser) -> None:
         default = "" if parameter.default is None else f" (default {parameter.default:g})"
         meaning = f"{', '.join(takers)}: {parameter.meaning}{default}"
         add(f"--{name}", metavar=name[0].upper(), help=meaning)
+    add(
+        "--set", action="append", metavar="KEY=VALUE", help="a keyword of your function; repeatable"
+    )
     named = ", ".join(STATISTICS)
     add(
         "--statistic", help=f"{named}, largest:K, smallest:K or model.py:function (default largest)"
@@ -111,6 +115,21 @@ def _check_destinations(paths: dict[str, str]) -> None:
             raise InputError(f"--{flag}: {name!r} is named for two files; give each its own")
 
 
+def _parameters(options: dict[str, Any]) -> dict[str, keywords.Value]:
+    """Take out of the options those that go to the ensemble, and read their values."""
+    texts = {key: options.pop(key) for key in PARAMETERS if key in options}
+    for assignment in options.pop("set", ()):
+        key, _, text = (part.strip() for part in assignment.partition("="))
+        if not (key.isidentifier() and text):
+            raise InputError(f"--set: {assignment!r} is not KEY=VALUE; write it like sigma=0.3")
+        if key in keywords.RESERVED:
+            raise keywords.clash(key)
+        if key in texts:
+            raise InputError(f"--set: {key} is given twice; give it one value")
+        texts[key] = text
+    return {key: keywords.from_text(text) for key, text in texts.items()}
+
+
 def _run(command: str, options: dict[str, Any]) -> int:
     if command == "init":
         lay_out(options["folder"])
@@ -125,7 +144,10 @@ def _run(command: str, options: dict[str, Any]) -> int:
         runs: list[Any] = [rarematrix.load(path) for path in options["runs"]]
         result = rarematrix.merge(runs)
     else:
-        result = getattr(rarematrix, command)(**{"progress": sys.stderr.isatty(), **options})
+        parameters = _parameters(options)
+        result = getattr(rarematrix, command)(
+            **{"progress": sys.stderr.isatty(), **options}, **parameters
+        )
     row, lines = result.to_dict(), [str(result)]
     try:
         for key, p in wanted.items():

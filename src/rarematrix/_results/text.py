@@ -5,8 +5,8 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from rarematrix._catalog import PARAMETERS
 from rarematrix._methods.opinion import Opinion
+from rarematrix._problems.keywords import RESERVED
 
 
 def scientific(ln_p: float, digits: int = 1) -> str:
@@ -28,7 +28,11 @@ def probability_line(ln_p: float, error: float) -> str:
 
 
 def title(row: Mapping[str, Any]) -> str:
-    given = [f"{key} = {row[key]:g}" for key in PARAMETERS if row.get(key) is not None]
+    given = [
+        f"{key} = {value:g}" if isinstance(value, float) else f"{key} = {value!r}"
+        for key, value in row.items()
+        if key not in RESERVED and value is not None
+    ]
     return ", ".join([row["ensemble"], f"N = {row['size']}", *given])
 
 

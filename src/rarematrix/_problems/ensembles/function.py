@@ -1,14 +1,15 @@
 """A user's ``function(size, rng)`` as an ensemble."""
 
+import functools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
 
 from rarematrix._kernel.arrays import Floats
 from rarematrix._kernel.model import Form, Model, Sampler
-from rarematrix._problems import laws
+from rarematrix._problems import keywords, laws
 from rarematrix._problems.ensembles.base import Definition, Values
 from rarematrix._problems.functions.recognition import fingerprint
 from rarematrix._problems.functions.sampler import MatrixFunction
@@ -25,8 +26,12 @@ class OwnFunction(Definition):
         named = getattr(function, "func", function)
         self.name = f"{getattr(named, '__name__', type(named).__name__)}()"
 
+    def values(self, size: int, given: Mapping[str, object]) -> dict[str, Any]:
+        return keywords.for_function(self.function, self.name, given)
+
     def model(self, size: int, values: Values) -> Model:
-        probed = MatrixFunction(self.function, size)
+        function = functools.partial(self.function, **values) if values else self.function
+        probed = MatrixFunction(function, size)
         sampler = Sampler(
             probed.matrix, probed.shape, probed.is_complex, probed.hermitian, probed.has_atoms,
             probed.stepwise,

@@ -1,0 +1,133 @@
+"""A user's function's own keywords, which results record. Imports no NumPy."""
+
+import inspect
+import json
+import math
+import numbers
+import reprlib
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
+
+from rarematrix._catalog import PARAMETERS
+from rarematrix._inputs import InputError, number, suggestion
+
+Value = bool | int | float | str | None
+
+SETTINGS = (
+    "ensemble", "size", "statistic", "below", "above", "depth", "tail", "error", "seed", "method",
+    "kernel", "max_steps", "replicas", "matrices", "range", "bins", "proposal", "checkpoint",
+    "checkpoint_every", "progress",
+)  # fmt: skip
+RESERVED = frozenset((
+    *SETTINGS, "ln_p", "ln_p_error", "ln_p_conditional", "largest_error", "converged", "reason",
+    "confirmed_by", "round_trips", "flatness", "acceptance", "steps", "kernel_build", "version",
+    "note", "format_version", "threshold_above", "threshold_above_error", "threshold_below",
+    "threshold_below_error", "array",
+))  # fmt: skip
+"""Our settings, the other keys of a result, and the key that marks an array in a stored file."""
+
+GENERATOR_NAMES = ("rng", "random_state", "generator")
+
+_WORDS = {"true": True, "false": False, "none": None, "null": None}
+
+
+class KeywordError(InputError, TypeError):
+    """Also a TypeError, as for any call with a wrong keyword."""
+
+
+def from_text(text: str) -> Value:
+    """A number, true, false or none; else text, which is also whatever stands in double quotes."""
+    word = text.strip().replace("\N{MINUS SIGN}", "-")
+    if word.lower() in _WORDS:
+        return _WORDS[word.lower()]
+    readers: tuple[Callable[[str], Value], ...] = (json.loads,) if word[:1] == '"' else (int, float)
+    for read in readers:
+        try:
+            return read(word)
+        except ValueError:
+            continue
+    return text
+
+
+def clash(key: str) -> KeywordError:
+    return KeywordError(
+        f"{key}: this keyword of the function clashes with rarematrix's own {key}; rename it in "
+        "the function, or fix it with functools.partial"
+    )
+
+
+def checked(key: str, value: Any) -> Value:
+    """The value as plain data, of the kind that it was given."""
+    if key in RESERVED:
+        raise clash(key)
+    if getattr(value, "ndim", None) == 0:
+        value = value.item()
+    if isinstance(value, bool | str | None):
+        return value
+    if isinstance(value, numbers.Integral):
+        return int(value)
+    if isinstance(value, numbers.Real):
+        return float(value) if math.isinf(value) else number(key, value)
+    raise InputError(
+        f"{key}: {reprlib.repr(value)} cannot be recorded in a result; give a real number, text, "
+        "True or False, or fix it with functools.partial"
+    )
+
+
+def of_function(function: Callable[..., object]) -> dict[str, inspect.Parameter]:
+    """Its arguments but for the size and the generator."""
+    try:
+        found = list(inspect.signature(function).parameters.values())
+    except (TypeError, ValueError):
+        return {}
+    generator = next(
+        (each for name in GENERATOR_NAMES for each in found if each.name == name), None
+    )
+    taken = [*found[:1], generator] if generator else found[:2]
+    return {
+        each.name: each
+        for each in found
+        if each.kind is each.VAR_KEYWORD
+        or (each not in taken and each.kind in (each.POSITIONAL_OR_KEYWORD, each.KEYWORD_ONLY))
+    }
+
+
+def check_unambiguous(function: Callable[..., object], settings: Iterable[str]) -> None:
+    """Refuse settings of ours that may have been meant for the function.
+
+    A seed that the function leaves at None is ours in any case: it has no use for one beside rng.
+    """
+    own, fixed = of_function(function), getattr(function, "keywords", {})
+    for key in settings:
+        if key in own and key not in fixed and (key, own[key].default) != ("seed", None):
+            raise clash(key)
+
+
+def for_function(
+    function: Callable[..., object], name: str, given: Mapping[str, object]
+) -> dict[str, Value]:
+    """The checked keywords. None for a parameter of a built-in ensemble means: not given."""
+    own = of_function(function)
+    named = [key for key, each in own.items() if each.kind is not each.VAR_KEYWORD]
+    values = {
+        key: checked(key, value)
+        for key, value in given.items()
+        if value is not None or key not in PARAMETERS
+    }
+    for key in values:
+        if key not in named and (len(named) == len(own) or key in GENERATOR_NAMES):
+            advice = suggestion(key, [*named, *SETTINGS])
+            if not advice.startswith("did"):
+                advice = f"its keywords are {', '.join(named)}" if named else "it has none"
+            raise KeywordError(
+                f"{key}: does not apply to {name}, which has no such keyword; {advice}"
+            )
+    for key in named:
+        if own[key].default is own[key].empty and key not in values:
+            if key in RESERVED:
+                raise clash(key)
+            raise InputError(
+                f"{name} needs a value for {key}; pass {key}=... (or --set {key}=...), or fix it "
+                "with functools.partial"
+            )
+    return values
