@@ -6,7 +6,7 @@ import math
 import numpy as np
 import pytest
 from comparisons import LIMIT
-from scipy import sparse, special, stats
+from scipy import integrate, sparse, special, stats
 
 from rarematrix import InputError
 from rarematrix._problems.functions.draws import METHODS, Draws
@@ -49,7 +49,18 @@ DISCRETE = [
     ("geometric", (0.2,), stats.geom(0.2)),
     ("negative_binomial", (2.5, 0.3), stats.nbinom(2.5, 0.3)),
 ]
-INTEGERS = [("integers", (-2, 5), None)]
+OTHERS = [
+    ("integers", (-2, 5), None),
+    ("zipf", (2.5,), None),
+    ("logseries", (0.9,), None),
+    ("hypergeometric", (9, 4, 7), None),
+    ("noncentral_chisquare", (0.5, 3), None),
+    ("noncentral_f", (3, 5, 2), None),
+    ("wald", (2, 0.3), None),
+    ("vonmises", (3, 2), None),
+    ("vonmises", (0, 0), None),
+    ("vonmises", (0, 1e4), None),
+]
 
 
 def cases(table):
@@ -71,9 +82,9 @@ def shuffled(rng, items, **options):
     return items
 
 
-@cases(CONTINUOUS + DISCRETE + INTEGERS)
+@cases(CONTINUOUS + DISCRETE + OTHERS)
 def test_law_is_numpys(name, arguments, law):
-    assert same_law(*(getattr(rng, name)(*arguments, size=COUNT) for rng in both(COUNT)))
+    assert same_law(*(getattr(rng, name)(*arguments, size=COUNT) for rng in both(3 * COUNT)))
 
 
 def test_comparison_tells_near_laws_apart():
@@ -119,7 +130,7 @@ def assert_alike(call):
     assert np.asarray(ours).dtype == np.asarray(numpys).dtype
 
 
-@cases(CONTINUOUS + DISCRETE + INTEGERS)
+@cases(CONTINUOUS + DISCRETE + OTHERS)
 def test_types_and_shapes_are_numpys(name, arguments, law):
     for size in (None, (), 0, 1, np.int64(3), (2, 3), [2, 0]):
         assert_alike(lambda rng, size=size: getattr(rng, name)(*arguments, size=size))
@@ -174,7 +185,6 @@ def test_further_options_give_numpys_types(call):
         lambda rng: rng.normal(1j),
         lambda rng: rng.standard_normal(3, 3),
         lambda rng: rng.random(3, out=np.empty(2)),
-        lambda rng: rng.uniform(1, 0),
         lambda rng: rng.uniform(0, np.inf),
         lambda rng: rng.exponential(-1, 3),
         lambda rng: rng.standard_t(0),
@@ -242,6 +252,22 @@ def test_tails_beyond_the_range_of_floats(z, count):
         drawn("laplace", -1, 0, 1) - math.log(2),
     ]
     assert -special.ndtri_exp(tails) == pytest.approx([z] * len(tails), rel=1e-8)
+
+
+@pytest.mark.parametrize("z", [-9.0, -0.5, 0.5, 9.0])
+def test_tails_of_quantiles_without_a_formula(z):
+    def tail(law, x, end):
+        return abs(integrate.quad(law.pdf, x, end, epsabs=0)[0])
+
+    wald, angle = Draws([z]).wald(2, 3), Draws([z]).vonmises(0, 50)
+    found = [
+        tail(stats.invgauss(2 / 3, scale=3), wald, np.inf if z > 0 else 0),
+        tail(stats.vonmises(50), angle, math.copysign(math.pi, z)),
+    ]
+    assert np.log(found) == pytest.approx([special.log_ndtr(-abs(z))] * 2, abs=1e-6)
+    assert stats.hypergeom(300, 100, 150).logsf(
+        Draws([z]).hypergeometric(100, 200, 150)
+    ) <= special.log_ndtr(-z)
 
 
 def test_gamma_of_a_huge_shape_is_the_cube_of_a_normal():
@@ -323,12 +349,12 @@ def test_other_libraries_draw_from_the_normals(call):
 def test_nothing_of_numpys_generator_shows_through():
     rng = Draws(np.zeros(3))
     lacking = {name for name in dir(np.random.Generator) if name[0] != "_"} - set(METHODS)
-    assert {"vonmises", "spawn", "bit_generator"} <= lacking
+    assert {"spawn", "bit_generator"} <= lacking
     for name in lacking:
         assert not hasattr(rng, name)
         with pytest.raises(InputError, match=f"rng.{name} is not available"):
             getattr(rng, name)
-    with pytest.raises(InputError, match="calls it 'standard_normal'"):
-        rng.randn(3)
+    with pytest.raises(InputError, match=r"write rng.normal\(mu, sigma\)"):
+        rng.gauss(0, 1)
     with pytest.raises(InputError, match="cannot be copied"):
         copy.deepcopy(rng)

@@ -209,10 +209,10 @@ def seldom(source):
 @pytest.mark.parametrize(
     ("function", "message"),
     [
-        (lambda n, rng: np.random.normal(size=(n, n)), "from np.random"),
+        (lambda n, rng: np.random.randn(n, n), "Replace 'np.random.' by 'rng.'; that is enough"),
         (lambda n, rng: square(n, rng) + stats.norm.rvs(), "without random_state=rng"),
         (seldom(np.random.random), "from np.random"),
-        (seldom(random.random), "the module random"),
+        (seldom(random.random), "the module random.*normal for gauss.*includes the upper end"),
         (seldom(lambda: SHARED.random()), "the generator 'SHARED'"),
         (seldom(lambda: np.random.default_rng().random()), r"that it makes in line \d+"),
         (lambda n, rng: square(n, np.random.default_rng(rng.integers(2**32))), "seeds from rng"),
@@ -224,7 +224,7 @@ def seldom(source):
         (lambda rng, n: square(n, rng), r"must take \(size, rng\)"),
         (lambda n, rng, c: square(n, rng), "functools.partial"),
         (lambda n, rng: 1 / 0, r"ZeroDivisionError.* in line \d+ of .*test_models_functions"),
-        (lambda n, rng: rng.vonmises(0, 1, (n, n)), "rng.vonmises is not available.*normal"),
+        (lambda n, rng: rng.levy(0, 1, (n, n)), "rng.levy is not available.*normal"),
         (lambda n, rng: None, "returned None"),
         (lambda n, rng: [["a"]], "must return a matrix of numbers"),
         (lambda n, rng: [[1, 2], [3]], "must return a matrix of numbers"),

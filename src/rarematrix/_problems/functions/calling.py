@@ -12,10 +12,9 @@ from numpy.typing import NDArray
 from rarematrix._inputs import InputError
 from rarematrix._problems.functions import pools
 from rarematrix._problems.functions.draws import Draws
+from rarematrix._problems.keywords import GENERATOR_NAMES
 
 Matrix = NDArray[Any]
-
-_GENERATOR_NAMES = ("rng", "random_state", "generator")
 
 
 def _place(error: Exception) -> str:
@@ -50,15 +49,16 @@ class Caller:
         except (TypeError, ValueError):
             return None
         names = list(signature.parameters)
-        keyword = next((name for name in _GENERATOR_NAMES if name in names), None)
+        keyword = next((name for name in GENERATOR_NAMES if name in names), None)
         if keyword and signature.parameters[keyword].kind is inspect.Parameter.POSITIONAL_ONLY:
             keyword = None
         try:
             signature.bind(0, **{keyword: 0}) if keyword else signature.bind(0, 0)
         except TypeError:
             self.refuse(
-                f"takes {signature}, but must take (size, rng); give any other argument a "
-                "default, or fix it with functools.partial"
+                f"takes {signature}, but must take (size, rng), and draw from rng: replace "
+                "'np.random.' by 'rng.'. Pass any other argument as a keyword, or fix it with "
+                "functools.partial"
             )
         return keyword
 

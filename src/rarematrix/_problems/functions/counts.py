@@ -43,6 +43,10 @@ def _poisson(k: Floats, lam: Floats) -> Any:
     return _threshold(up_to, beyond)
 
 
+def _zipf(k: Floats, a: Floats) -> Any:
+    return -special.ndtri(special.zeta(a, k + 1) / special.zeta(a))
+
+
 @lru_cache(maxsize=1024)
 def _table(thresholds: Thresholds, *parameters: float) -> Floats:
     return thresholds(*np.broadcast_arrays(np.arange(float(TABLE_LENGTH)), *parameters))
@@ -84,6 +88,26 @@ def negative_binomial(z: Floats, n: Parameter, p: Parameter) -> Any:
 
 def poisson(z: Floats, lam: Parameter) -> Any:
     return _count(_poisson, z, lam, lam, lam)
+
+
+def zipf(z: Floats, a: Parameter) -> Any:
+    return _count(_zipf, z, a / a, 0.0, a)
+
+
+@lru_cache(maxsize=128)
+def _hypergeometric(good: int, bad: int, sample: int) -> tuple[int, Floats]:
+    """The least count, and the thresholds from there on."""
+    k = np.arange(max(0, sample - bad), min(good, sample) + 1)
+    logs = -special.gammaln(np.add([k, good - k, sample - k, bad - sample + k], 1)).sum(axis=0)
+    logs -= special.logsumexp(logs)
+    up_to, beyond = np.logaddexp.accumulate(logs), np.logaddexp.accumulate(logs[::-1])
+    return int(k[0]), _threshold(up_to[:-1], beyond[-2::-1])
+
+
+def hypergeometric(z: Floats, good: Parameter, bad: Parameter, sample: Parameter) -> Any:
+    tables = (_hypergeometric(*map(int, each)) for _, *each in np.broadcast(z, good, bad, sample))
+    found = [least + table.searchsorted(x) for x, (least, table) in zip(z, tables, strict=True)]
+    return np.array(found, np.int64)
 
 
 def geometric(z: Floats, p: Parameter) -> Any:

@@ -10,6 +10,7 @@ from scipy import special
 from rarematrix._inputs import InputError
 from rarematrix._problems.functions import counts, quantiles
 from rarematrix._problems.functions.arguments import REFEREE, flat, shape_of, shaped
+from rarematrix._problems.functions.legacy import PYTHONS_NAMES, Legacy
 from rarematrix._problems.functions.pools import Pool
 from rarematrix._problems.functions.selections import Selections
 from rarematrix._problems.functions.tails import Floats
@@ -24,40 +25,29 @@ UNDERLYING = np.random.PCG64(0)
 
 _NUMBERS = (float, int, np.floating, np.integer)
 
-_RENAMED = {
-    "rand": "random",
-    "randn": "standard_normal",
-    "randint": "integers",
-    "random_integers": "integers",
-    "random_sample": "random",
-    "randrange": "integers",
-    "gauss": "normal",
-}
-
 
 class MissingMethodError(InputError, AttributeError):
     """Also an AttributeError, so that ``hasattr`` works."""
 
 
-class Draws(Selections, _Generator):  # type: ignore[misc]
+class Draws(Legacy, _Generator):  # type: ignore[misc]
     """Serves each draw from unused standard normals, by its law's quantile where there is one.
 
     It is a Generator to ``isinstance``, so ``np.random.default_rng`` and SciPy's ``rvs`` accept
-    it. Every result is a new array. ``discrete`` tells whether a law with atoms has been used.
+    it. Every result is a new array.
     """
 
     def __init__(self, normals: Floats | Pool) -> None:
         _Generator.__init__(self, UNDERLYING)
         pool = normals if isinstance(normals, Pool) else Pool(np.asarray(normals, np.float64))
-        self._take = pool.take
-        self.discrete = False
+        self._pool, self._take = pool, pool.take
 
     def __getattr__(self, name: str) -> NoReturn:
         if name.startswith("_"):
             raise AttributeError(name)
-        if name in _RENAMED:
-            advice = f"a NumPy Generator calls it {_RENAMED[name]!r}"
-        elif name in ("bit_generator", "spawn", "seed", "bytes"):
+        if name in PYTHONS_NAMES:
+            advice = f"write rng.{PYTHONS_NAMES[name]}"
+        elif hasattr(np.random, name) or name in ("bit_generator", "spawn"):
             advice = "take every draw from rng itself, and give the seed to rarematrix"
         else:
             advice = f"build the draw from {', '.join(METHODS)}"
@@ -84,7 +74,7 @@ class Draws(Selections, _Generator):  # type: ignore[misc]
         return shaped(law(self._take(math.prod(shape or ())), *values), shape)
 
     def _count(self, law: Callable[..., Any], size: Any, *parameters: Any) -> Any:
-        self.discrete = True
+        self._pool.discrete = True
         return self._draw(law, size, *parameters)
 
     def _fill(self, law: Callable[..., Any], size: Any, dtype: Any, out: Any, *rest: Any) -> Any:
@@ -124,7 +114,8 @@ class Draws(Selections, _Generator):  # type: ignore[misc]
                 z = self._take(1).item()
                 gap = (stop - start) * max(math.erfc(abs(z) / math.sqrt(2)) / 2, quantiles.TINY)
                 return min(start + gap if z < 0 else stop - gap, math.nextafter(stop, start))
-        return self._draw(quantiles.uniform, size, low, high)
+        # np.random takes the ends in either order.
+        return self._draw(quantiles.uniform, size, np.minimum(low, high), np.maximum(low, high))
 
     def triangular(self, left: Any, mode: Any, right: Any, size: Any = None) -> Any:
         return self._draw(quantiles.triangular, size, left, mode, right)
@@ -196,6 +187,33 @@ class Draws(Selections, _Generator):  # type: ignore[misc]
     def geometric(self, p: Any, size: Any = None) -> Any:
         return self._count(counts.geometric, size, p)
 
+    def zipf(self, a: Any, size: Any = None) -> Any:
+        return self._count(counts.zipf, size, a)
+
+    def hypergeometric(self, ngood: Any, nbad: Any, nsample: Any, size: Any = None) -> Any:
+        return self._count(counts.hypergeometric, size, ngood, nbad, nsample)
+
+    def logseries(self, p: Any, size: Any = None) -> Any:
+        """Geometric, with a chance of (1 - p)^U (Kemp)."""
+        shape = getattr(REFEREE.logseries(p, size), "shape", None)
+        return self.geometric(np.subtract(1, p) ** self.random(shape), shape)
+
+    def noncentral_chisquare(self, df: Any, nonc: Any, size: Any = None) -> Any:
+        shape = getattr(REFEREE.noncentral_chisquare(df, nonc, size), "shape", None)
+        terms = self._draw(counts.poisson, shape, np.divide(nonc, 2))
+        return self.chisquare(np.add(df, 2 * terms), shape)
+
+    def noncentral_f(self, dfnum: Any, dfden: Any, nonc: Any, size: Any = None) -> Any:
+        shape = getattr(REFEREE.noncentral_f(dfnum, dfden, nonc, size), "shape", None)
+        ratio = self.noncentral_chisquare(dfnum, nonc, shape) / self.chisquare(dfden, shape)
+        return shaped(np.asarray(ratio * np.divide(dfden, dfnum)), shape)
+
+    def wald(self, mean: Any, scale: Any, size: Any = None) -> Any:
+        return self._draw(quantiles.wald, size, mean, scale)
+
+    def vonmises(self, mu: Any, kappa: Any, size: Any = None) -> Any:
+        return self._draw(quantiles.vonmises, size, mu, kappa)
+
     def multivariate_normal(
         self,
         mean: Any,
@@ -236,7 +254,9 @@ def _withhold(name: str) -> None:
     setattr(Draws, name, property(lambda self: self.__getattr__(name)))
 
 
-METHODS = sorted(name for name in (*vars(Draws), *vars(Selections)) if not name.startswith("_"))
+METHODS = sorted(
+    name for kind in (Draws, Legacy, Selections) for name in vars(kind) if not name.startswith("_")
+)
 for _name in dir(np.random.Generator):
     if not _name.startswith("_") and _name not in METHODS:
         _withhold(_name)

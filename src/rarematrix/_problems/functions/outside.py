@@ -16,6 +16,15 @@ from rarematrix._problems.functions.draws import UNDERLYING, Draws
 
 _KINDS = (np.random.Generator, np.random.RandomState, random.Random)
 
+REMEDIES = {
+    "np.random": "Replace 'np.random.' by 'rng.'; that is enough. SciPy's rvs() also draws from "
+    "there without random_state=rng",
+    "the module random": "Write rng.random, rng.uniform, rng.choice and rng.shuffle for their "
+    "namesakes, rng.normal for gauss, rng.integers for randrange, and rng.choice(items, k, "
+    "replace=False) for sample. Beware: random.randint(a, b) includes the upper end b, and so is "
+    "rng.randint(a, b + 1). Give networkx's generators seed=rng",
+}
+
 MERSENNE_WORDS = 624
 """``RandomState(seed)`` first asks the system for this many words, and then overwrites them."""
 
@@ -71,7 +80,7 @@ class OtherGenerators:
         """The state of each, which changes with every draw."""
         legacy = np.random.get_state(legacy=False)  # noqa: NPY002
         return {
-            "np.random, perhaps through an rvs() without random_state=rng": pickle.dumps(legacy),
+            "np.random": pickle.dumps(legacy),
             "the module random": random.getstate(),
             "NumPy's own methods, past those of rng": UNDERLYING.state,
         } | {name: _state(generator) for name, generator in self._held.items()}

@@ -8,6 +8,7 @@ import sys
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from types import FrameType
 from typing import NoReturn
 
 import numpy as np
@@ -32,11 +33,21 @@ SLOT_WASTE = 4
 """Slots may take this many times the room of a plain stretch, or of one normal each."""
 
 
+def random_module_frame(frame: FrameType) -> FrameType | None:
+    """The frame in Python's random that called this one, if this one serves it bits."""
+    caller = frame.f_back
+    served = caller is not None and caller.f_globals.get("__name__") == "random"
+    return caller if served and frame.f_code.co_name == "getrandbits" else None
+
+
 def _site() -> Site:
     frame = sys._getframe(2)
     method = ""
     while frame.f_back is not None and frame.f_globals.get("__package__") == __package__:
         method, frame = frame.f_code.co_name, frame.f_back
+    frame = random_module_frame(frame) or frame
+    while frame.f_back is not None and frame.f_globals.get("__name__") == "random":
+        frame = frame.f_back
     return frame.f_code.co_filename, frame.f_lineno, method
 
 
@@ -46,9 +57,16 @@ class Pool:
     exhausted = False
     """Stays set, for the user's code may catch the error."""
 
+    discrete = False
+    """Whether a law with atoms has been drawn from."""
+
     def __init__(self, normals: Floats) -> None:
         self._normals = normals
         self._next = 0
+
+    @property
+    def used(self) -> bool:
+        return self._next > 0
 
     def take(self, count: int) -> Floats:
         """A view of normals that have not been served."""
@@ -115,6 +133,10 @@ class SplitPool(Pool):
         self._next, self._stretches = layout.spare, layout.stretches
         self._calls: dict[Site, int] = {}
         self._reached: dict[Site, int] = {}
+
+    @property
+    def used(self) -> bool:
+        return bool(self._calls)
 
     def take(self, count: int) -> Floats:
         site = _site()

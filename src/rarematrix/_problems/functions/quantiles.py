@@ -36,6 +36,11 @@ TABLE_ERROR = 1e-8
 TABLE_DRAWS = 32
 """Fewest draws that use a table: a loop of single draws often changes the parameters each time."""
 
+BISECTIONS = 44
+"""Halvings for a quantile that has no formula, which leave about 1e-13."""
+
+_GAUSS = np.polynomial.legendre.leggauss(32)
+
 
 @lru_cache(maxsize=128)
 def _table(curve: Callable[..., Floats], *parameters: float) -> Floats | None:
@@ -188,6 +193,49 @@ def chisquare(z: Floats, df: Parameter) -> Any:
 
 def beta(z: Floats, a: Parameter, b: Parameter) -> Any:
     return _inside_unit(special.expit(_tabulated(_logit_beta, z, a, b)))
+
+
+def _bisected(is_below: Callable[[Floats], Any], low: Any, high: Any) -> Any:
+    for _ in range(BISECTIONS):
+        middle = (low + high) / 2
+        below = is_below(middle)
+        low, high = np.where(below, middle, low), np.where(below, high, middle)
+    return (low + high) / 2
+
+
+def wald(z: Floats, mean: Parameter, scale: Parameter) -> Any:
+    """With x = mean e^(2 y), and a, b = 2 sqrt(scale / mean) (sinh y, cosh y), the tail below
+    (above) x is e^(-a^2 / 2) [erfcx(-(+)a / sqrt 2) +(-) erfcx(b / sqrt 2)] / 2.
+    """
+    root, side = np.sqrt(2 * scale / mean), np.where(z < 0, -1, 1)
+    log_p = special.log_ndtr(-np.abs(z))
+
+    def is_below(y: Floats) -> Any:
+        a, b = root * np.sinh(y), root * np.cosh(y)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            tail = np.log((special.erfcx(side * a) - side * special.erfcx(b)) / 2) - a**2
+        return (tail > log_p) == (side > 0)
+
+    # The first term alone, which is a normal tail in a, brackets the quantile.
+    ends = np.arcsinh(np.array([np.minimum(z, 0) - 2, z]) / (math.sqrt(2) * root))
+    return mean * np.exp(2 * _bisected(is_below, *ends))
+
+
+def vonmises(z: Floats, mu: Parameter, kappa: Parameter) -> Any:
+    """Each tail is integrated by Gauss's rule, over the stretch in which it falls by e^-40."""
+    nodes, weights = _GAUSS
+    k = np.maximum(kappa, TINY) + np.zeros_like(z)
+    log_p = special.log_ndtr(-np.abs(z)) + np.log(2 * np.pi * special.i0e(k))
+
+    def is_below(angle: Floats) -> Any:
+        height = np.sin(angle / 2) ** 2
+        half = np.arcsin(np.sqrt(np.minimum(height + 20 / k, 1))) - angle / 2
+        rises = np.sin((angle + np.outer(nodes + 1, half)) / 2) ** 2 - height
+        mass = np.maximum(half * (weights @ np.exp(-2 * k * rises)), TINY)
+        return np.log(mass) - 2 * k * height > log_p
+
+    angle = np.copysign(_bisected(is_below, np.zeros_like(z), np.pi), z)
+    return (mu + angle + np.pi) % (2 * np.pi) - np.pi
 
 
 def f(z: Floats, dfnum: Parameter, dfden: Parameter) -> Any:

@@ -13,7 +13,7 @@ from rarematrix._inputs import InputError
 from rarematrix._problems.functions import pools
 from rarematrix._problems.functions.calling import Caller, Matrix
 from rarematrix._problems.functions.draws import Draws
-from rarematrix._problems.functions.outside import OtherGenerators, Sighting, unsteered
+from rarematrix._problems.functions.outside import REMEDIES, OtherGenerators, Sighting, unsteered
 from rarematrix._problems.functions.spread import LATE_ROUNDING, ROUNDING, Spread
 from rarematrix._problems.functions.tails import Floats
 
@@ -105,6 +105,11 @@ class MatrixFunction:
         self._witnessed = self._evaluate(self._witness)
         self._states, self._calls, self._wary_until = self._others.states(), 0, 0
 
+    def __setstate__(self, state: dict[str, object]) -> None:
+        """In another process, the global generators are others."""
+        vars(self).update(state)
+        self._states = self._others.states()
+
     def matrix(self, normals: Floats) -> Matrix:
         """A new array, from ``count`` normals that are left unchanged."""
         if len(normals) != self.count:
@@ -165,10 +170,9 @@ class MatrixFunction:
         self, seed: int, tilt: tuple[float, float] = (0, 1), limit: int = MAX_NORMALS
     ) -> _Probe:
         recorder = pools.Recorder(seed, *tilt, limit)
-        rng = Draws(recorder)
         with self._others.watch() as generators:
-            matrix = self._call(recorder, rng)
-        return _Probe(matrix, recorder.trace, rng.discrete, generators)
+            matrix = self._call(recorder, Draws(recorder))
+        return _Probe(matrix, recorder.trace, recorder.discrete, generators)
 
     def _typical_pairs(self) -> list[tuple[_Probe, _Probe]]:
         """Each probe twice, with others between, so that the second cannot be a mere leftover."""
@@ -211,7 +215,7 @@ class MatrixFunction:
     def _refuse_outside(self, source: str) -> NoReturn:
         self._call.refuse(
             f"takes randomness from {source}. The sampler can steer only what is drawn from the "
-            "argument rng, so take every draw from that"
+            f"argument rng. {REMEDIES.get(source, 'Take every draw from that')}"
         )
 
     def _check_generators(self, call: Callable[[], object]) -> None:

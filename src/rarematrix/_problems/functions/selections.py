@@ -9,6 +9,7 @@ import numpy as np
 
 from rarematrix._problems.functions import counts, quantiles
 from rarematrix._problems.functions.arguments import REFEREE, flat, shape_of, shaped
+from rarematrix._problems.functions.pools import Pool
 from rarematrix._problems.functions.tails import Floats
 
 DIGIT = 2**32
@@ -24,7 +25,7 @@ class Selections:
     """The part of ``Draws`` that needs no law's parameters."""
 
     _take: Callable[[int], Floats]
-    discrete: bool
+    _pool: Pool
 
     def integers(
         self,
@@ -34,7 +35,7 @@ class Selections:
         dtype: Any = np.int64,
         endpoint: bool = False,
     ) -> Any:
-        self.discrete = True
+        self._pool.discrete = True
         like = REFEREE.integers(low, high, size, dtype, endpoint)
         shape, count = np.shape(like), np.size(like)
         if not count:
@@ -64,7 +65,7 @@ class Selections:
         axis: int = 0,
         shuffle: bool = True,
     ) -> Any:
-        self.discrete = True
+        self._pool.discrete = True
         items, shape = np.asarray(a), shape_of(size)
         count = math.prod(shape or ())
         REFEREE.choice(items, min(count, 1) if replace else size, replace, p, axis)
@@ -104,7 +105,7 @@ class Selections:
 
     def _order(self, shape: tuple[int, ...], axis: int = 0) -> Any:
         """Ranks of normals: a small move of the chain swaps neighbours in the order."""
-        self.discrete = True
+        self._pool.discrete = True
         return self._take(math.prod(shape)).reshape(shape).argsort(axis)
 
     def permutation(self, x: Any, axis: int = 0) -> Any:
