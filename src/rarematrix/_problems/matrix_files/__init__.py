@@ -1,18 +1,14 @@
 """A given matrix, from a file or from memory: finite and of the form asked for, or else refused."""
 
-import io
 import os
 
-import numpy as np
-
 from rarematrix._inputs import InputError
-from rarematrix._problems.matrix_files import arrays, cells, tables
+from rarematrix._problems.matrix_files import arrays, edge_lists, formats, tables
 from rarematrix._problems.matrix_files.arrays import Demands, Matrix
+from rarematrix._problems.matrix_files.cells import Table
+from rarematrix._problems.matrix_names import file_and_name
 
 __all__ = ["checked_matrix", "read_matrix"]
-
-MAX_BYTES = 100_000_000
-"""Room for the largest matrix with every digit, in any encoding."""
 
 
 def checked_matrix(
@@ -33,27 +29,29 @@ def read_matrix(
     square: bool = True,
     real: bool = True,
 ) -> Matrix:
-    """The matrix in a text or .npy file. The content tells the format, whatever the file's name."""
-    demands = Demands(symmetric, square, real)
+    """The matrix in a file. ``web.mat:A`` chooses one of several."""
+    demands, (file, name) = Demands(symmetric, square, real), file_and_name(path)
     try:
-        with open(path, "rb") as file:
-            content = file.read(MAX_BYTES + 1)
+        with open(file, "rb") as stream:
+            content = stream.read(formats.MAX_BYTES + 1)
     except OSError as error:
         raise InputError(f"{key}: cannot read {path}: {error.strerror}") from None
     try:
-        if len(content) > MAX_BYTES:
-            raise arrays.too_large(f"it has over {MAX_BYTES // 10**6} MB")
-        if content.startswith(np.lib.format.MAGIC_PREFIX):
-            return arrays.matrix(_saved_array(content), demands)
-        return tables.matrix(*cells.split(cells.decode(content)), demands)
+        found = formats.held(content)
+        name = formats.chosen(found, name, square, file.name)
+        if isinstance(found[name], Table):
+            return _from_table(found[name], demands, str(file), name)
+        return arrays.matrix(found[name], demands)
     except InputError as error:
         raise InputError(f"{key}: {path}: {error}") from None
 
 
-def _saved_array(content: bytes) -> object:
+def _from_table(table: Table, demands: Demands, file: str, sheet: str) -> Matrix:
     try:
-        return np.load(io.BytesIO(content), allow_pickle=False)
-    except Exception as error:  # A damaged header raises errors of many kinds.
-        raise InputError(
-            f"it is damaged, or holds Python objects ({error}); save an array of floats"
-        ) from None
+        if edge_lists.is_headed(table):
+            raise InputError("its first columns name the two ends of a link")
+        return tables.matrix(table, demands)
+    except InputError as error:
+        if advice := edge_lists.advice(table, file, sheet, demands.symmetric):
+            raise InputError(f"{str(error).split('. ')[0].split(';')[0]}; {advice}") from None
+        raise

@@ -1,5 +1,6 @@
 """Matrices that are given in memory, and the checks that they share with those from text."""
 
+import math
 import numbers
 import re
 import reprlib
@@ -30,6 +31,12 @@ class Demands:
 
 def too_large(finding: str) -> InputError:
     return InputError(f"{finding}, which is too large: the limit is {MAX_SIZE} rows")
+
+
+def check_shape(shape: Sequence[int]) -> None:
+    """Before a sparse matrix is filled in. Wishart's factor is the widest that is of use."""
+    if math.prod(shape) > 4 * MAX_SIZE**2:
+        raise too_large(f"it has the shape {tuple(shape)}")
 
 
 def _plain(name: object) -> str:
@@ -69,9 +76,12 @@ def symmetrised(
                 "make them conjugate"
             )
         if not excused(i, j):
+            lone = not (np.tril(values, -1).any() and np.triu(values, 1).any())
             raise InputError(
                 f"the matrix must be symmetric, but {describe(i, j)} and {describe(j, i)}; "
                 "make them equal, or set symmetric to false"
+                + lone
+                * ". If its zeros stand for the other triangle, give np.where(a, a, a.T)"
             )
     return np.where(values == mirror, values, values / 2 + mirror / 2)
 
@@ -84,6 +94,7 @@ def narrowed(values: Matrix) -> Matrix:
 
 
 def _array(given: Any) -> NDArray[Any]:
+    check_shape(getattr(given, "shape", ()))
     if hasattr(given, "toarray"):
         return np.asarray(given.toarray())
     if np.ma.isMaskedArray(given) and np.ma.is_masked(given):
@@ -129,6 +140,10 @@ def matrix(given: Any, demands: Demands) -> Matrix:
         )
     if demands.square and hasattr(given, "columns") and hasattr(given, "index"):
         check_order(list(given.index), list(given.columns))
+    if demands.symmetric and len(array) > 2:
+        below = np.tri(len(array), k=-1, dtype=bool)
+        if any((np.isnan(array) == side).all() for side in (below, below.T)):
+            array = np.where(np.isnan(array), array.conj().T, array)
     for faulty, fault in (
         (~np.isfinite(array), "finite"),
         (demands.real & (array.imag != 0), "real"),

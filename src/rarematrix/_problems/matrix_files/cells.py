@@ -26,14 +26,6 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_OTHER_FORMATS = {
-    b"PK\x03\x04": "a spreadsheet or an archive, such as .xlsx or .npz",
-    b"\xd0\xcf\x11\xe0": "an Excel workbook",
-    b"\x1f\x8b": "compressed",
-    b"MATLAB 5": "a MATLAB file",
-    b"\x89HDF": "an HDF5 file",
-    b"%%MatrixMarket": "a Matrix Market file",
-}
 _SIGNS = str.maketrans(
     dict.fromkeys("\N{MINUS SIGN}\N{EN DASH}\N{HYPHEN}\N{NON-BREAKING HYPHEN}", "-")
     | dict.fromkeys("\N{ZERO WIDTH NO-BREAK SPACE}\N{ZERO WIDTH SPACE}\x1a", "")
@@ -43,7 +35,7 @@ _COMPLEX = rf"\(?([+-]?{_DIGITS} ?(?=[+-]))?[+-]? ?{_DIGITS}[ij]\)?"
 _NUMBER = re.compile(rf"[+-]?{_DIGITS}|true|false|{_COMPLEX}", re.I | re.ASCII)
 _MISSING = re.compile(r"|[+-]?(nan|inf|infinity)|n/?a|<na>|null|none|[-?.]|#[a-z/0]+[!?]?", re.I)
 # A spreadsheet's error values begin like a comment.
-_COMMENT = re.compile(r"\s*#(?!N/A|[A-Z/0]+[!?])")
+_COMMENT = re.compile(r"\s*(%|#(?!N/A|[A-Z/0]+[!?]))")
 
 
 @dataclass(frozen=True, slots=True)
@@ -54,6 +46,11 @@ class Cell:
     quoted: bool
     line: int
     field: int
+
+    @classmethod
+    def of_value(cls, value: object, line: int, field: int) -> "Cell":
+        """A cell of a spreadsheet, in which text is as good as quoted."""
+        return cls(str(value).translate(_SIGNS).strip(), isinstance(value, str), line, field)
 
     @property
     def is_number(self) -> bool:
@@ -78,11 +75,26 @@ class Cell:
 Row = list[Cell]
 
 
+@dataclass(frozen=True)
+class Table:
+    rows: list[Row]
+    """Each up to its last cell that holds anything. A line of separators alone is an empty row."""
+    separator: str | None = None
+    """None for a spreadsheet."""
+
+    @classmethod
+    def of_sheet(cls, rows: list[Row]) -> "Table":
+        return cls([_trimmed(row) for row in rows])
+
+
+def _trimmed(row: Row) -> Row:
+    while row and not row[-1].text:
+        row.pop()
+    return row
+
+
 def decode(content: bytes) -> str:
     """The text. A wrong guess at a legacy code page can garble names, but no digit."""
-    for start, kind in _OTHER_FORMATS.items():
-        if content.startswith(start):
-            raise InputError(f"it is {kind}; save the matrix as CSV or .npy")
     encoding = next((name for mark, name in _MARKS if content.startswith(mark)), None)
     if encoding is None and b"\0" in content:
         little = content[1::2].count(0) > content[::2].count(0)
@@ -113,9 +125,7 @@ def _row(line: str, number: int, separator: str) -> Row:
         Cell((match[1] or match[2] or "").strip(), match[1] is not None, number, field)
         for field, match in enumerate(re.finditer(pattern, line), 1)
     ]
-    while row and not row[-1].text:
-        row.pop()
-    return row
+    return _trimmed(row)
 
 
 def _fit(lines: list[str], separator: str) -> float:
@@ -128,8 +138,8 @@ def _fit(lines: list[str], separator: str) -> float:
     return total
 
 
-def split(text: str) -> tuple[list[Row], str]:
-    """The rows that hold anything but a comment, and their separator."""
+def split(text: str) -> Table:
+    """The lines that hold anything but a comment."""
     lines = {
         number: line
         for number, line in enumerate(re.split(r"\r*\n|\r", text), 1)
@@ -143,6 +153,7 @@ def split(text: str) -> tuple[list[Row], str]:
         # The lower half is clear of titles and column names.
         filled = [line for line in lines.values() if re.search(r"(?i)\d|true|false", line)]
         sample = filled[-max(2, len(filled) // 2) :][:SAMPLED_LINES]
-        separator = max(SEPARATORS, key=lambda each: _fit(sample, each))
+        last = lines.get(max(lines, default=0), "")
+        separator = max(SEPARATORS, key=lambda each: (_fit(sample, each), each in last))
     rows = [_row(line, number, separator) for number, line in lines.items()]
-    return [row for row in rows if row], separator
+    return Table(rows, separator)

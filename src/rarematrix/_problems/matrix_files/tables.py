@@ -12,6 +12,7 @@ from itertools import chain
 import numpy as np
 
 from rarematrix._inputs import InputError
+from rarematrix._problems.matrix_files import triangles
 from rarematrix._problems.matrix_files.arrays import (
     Demands,
     Matrix,
@@ -19,7 +20,7 @@ from rarematrix._problems.matrix_files.arrays import (
     narrowed,
     symmetrised,
 )
-from rarematrix._problems.matrix_files.cells import Cell, Row
+from rarematrix._problems.matrix_files.cells import Cell, Row, Table
 
 ROUNDED_DIGITS = 6
 """From this many digits, which %g writes, a difference of one in the last is rounding."""
@@ -171,7 +172,8 @@ def _entries(rows: list[Row], demands: Demands) -> list[Row]:
     if not numbered and (_quoted_apart(rows[0], rows[1:]) or (extra and _numbering(rows[0], rows))):
         header, rows, labels = rows[0], rows[1:], labels and labels[1:]
 
-    for cell in chain(*rows):
+    # Empty cells come last: they may be the other triangle of a table with a fault.
+    for cell in sorted(chain(*rows), key=lambda cell: not cell.text):
         _check_number(cell, demands.real)
     if demands.square and len(rows) != width:
         raise InputError(
@@ -208,7 +210,7 @@ def _check_number(cell: Cell, real: bool) -> None:
         )
 
 
-def _check_decimal_mark(rows: list[Row], separator: str) -> None:
+def _check_decimal_mark(rows: list[Row], separator: str | None) -> None:
     """Refuse points or commas that may group thousands."""
     points, commas = ([cell for cell in chain(*rows) if mark in cell.text] for mark in ".,")
     if points and commas:
@@ -245,14 +247,22 @@ def _rounded_apart(first: Cell, second: Cell) -> bool:
     )
 
 
-def matrix(rows: list[Row], separator: str, demands: Demands) -> Matrix:
-    """The matrix in these rows, with cells named by their line and field."""
-    entries = _entries(rows, demands)
-    _check_decimal_mark(entries, separator)
+def matrix(table: Table, demands: Demands) -> Matrix:
+    """The matrix in a table, with cells named by their line and field."""
+    full = triangles.completed(table.rows) if demands.square else None
+    if full and not demands.symmetric:
+        raise InputError(
+            "it holds only a triangle, and the other one is empty; set symmetric to true to "
+            "mirror it, or write the missing entries"
+        )
+    entries = _entries([row for row in full or table.rows if row], demands)
+    _check_decimal_mark(entries, table.separator)
     values = narrowed(np.array([[complex(_literal(cell)) for cell in row] for row in entries]))
     for cell, value in zip(chain(*entries), values.flat, strict=True):
         if not cmath.isfinite(value):
             raise InputError(f"{cell.place} is {cell.text!r}, which is too large")
+    if full and np.iscomplexobj(values):
+        raise InputError("it holds only a triangle of a complex matrix; write both")
     if not demands.symmetric:
         return values
     return symmetrised(
