@@ -1,11 +1,11 @@
-"""Running replicas to their end: on threads, with checkpoints, signals and progress."""
+"""Running replicas to their end: side by side, with checkpoints, signals and progress."""
 
 import signal
 import threading
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from functools import partial
 from typing import Any
 
@@ -17,6 +17,7 @@ from rarematrix._methods.checkpoint import Checkpoint
 from rarematrix._methods.progress import Display
 from rarematrix._methods.replica import Replica
 from rarematrix._methods.settings import Settings
+from rarematrix._methods.workers import Workers
 from rarematrix._numerics import one_blas_thread
 from rarematrix._problems.problem import Problem
 
@@ -27,10 +28,8 @@ TURN = 0.25
 def sample(problem: Problem, settings: Settings, identity: dict[str, Any]) -> list[Outcome]:
     """Run each replica of the method that the settings name."""
     each = settings.of_one_replica()
-    runs = [
-        Replica(problem, each, np.random.SeedSequence(settings.seed, spawn_key=[replica]))
-        for replica in range(settings.replicas)
-    ]
+    start = partial(_replica, problem, each, settings.seed)
+    runs = list(map(start, range(settings.replicas)))
     checkpoint = None
     if settings.checkpoint is not None:
         chains = {"seed": settings.seed, "replicas": settings.replicas, "matrices": each.matrices}
@@ -40,28 +39,34 @@ def sample(problem: Problem, settings: Settings, identity: dict[str, Any]) -> li
             checkpoint.resume(runs, settings.stored)
     # Again, for starting the runs may have loaded another BLAS.
     with one_blas_thread(), Display(runs, settings) as display:
-        _complete(runs, checkpoint, display)
+        _complete(runs, start, checkpoint, display)
     return [run.outcome() for run in runs]
 
 
-def _complete(runs: Sequence[Run], checkpoint: Checkpoint | None, display: Display) -> None:
+def _replica(problem: Problem, settings: Settings, seed: int, number: int) -> Run:
+    return Replica(problem, settings, np.random.SeedSequence(seed, spawn_key=[number]))
+
+
+def _complete(
+    runs: list[Run], start: Callable[[int], Run], checkpoint: Checkpoint | None, display: Display
+) -> None:
     """Advance every run until it is over. A signal takes effect after the state is saved."""
-    # Python functions share the interpreter's lock, so threads would only slow them down.
-    workers = 1 if runs[0].problem.model.calls_python else min(len(runs), _cores.granted())
+    cores = min(len(runs), _cores.granted())
     turn = partial(_take_turn, seconds=min(TURN, checkpoint.every if checkpoint else 1))
     saved = -float("inf")  # a first save at once finds an unwritable path before any work
-    with ThreadPoolExecutor(workers) as pool:
+    with ThreadPoolExecutor(cores) as pool:
         while not all(run.over for run in runs):
-            with _deferred_signals() as received:
-                while not received and (busy := [run for run in runs if not run.over][:workers]):
+            with _deferred_signals() as received, closing(Workers(runs, start, cores)) as workers:
+                while not received and (busy := [run for run in runs if not run.over][:cores]):
                     if checkpoint and time.monotonic() - saved >= checkpoint.every:
                         saved = time.monotonic()
                         checkpoint.save(runs)
-                    list(
-                        pool.map(one_blas_thread()(turn), busy)
-                        if len(busy) > 1
-                        else map(turn, busy)
-                    )
+                    if runs[0].problem.model.calls_python:  # Threads would share one lock.
+                        workers.take_turns(turn)
+                    elif len(busy) > 1:
+                        list(pool.map(one_blas_thread()(turn), busy))
+                    else:
+                        turn(busy[0])
                     display.update()
                 if checkpoint:
                     checkpoint.save(runs)

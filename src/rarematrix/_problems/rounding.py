@@ -82,6 +82,10 @@ class Margins:
             steps = np.triu(steps) + np.triu(steps, 1).mT
         self._factors = 1 + EPSILON * steps
 
+    def __reduce__(self) -> tuple[type["Margins"], tuple[Model]]:
+        """A worker process makes its own chain and lock."""
+        return Margins, (self.model,)
+
     def _values(self, entries: Floats, factors: Matrix) -> Floats:
         """A user's function may refuse a nudged matrix, and then tells nothing."""
         matrix: Matrix = np.diag(entries[0]) if self.model.gas else self.model.matrix(entries)

@@ -65,8 +65,8 @@ class Legacy(Selections):
         return self.integers(low, high, size, dtype)
 
     def random_integers(self, low: Any, high: Any = None, size: Any = None) -> Any:
-        ends = (1, low) if high is None else (low, high)
-        return self.integers(*ends, size, int, endpoint=True)
+        low, high = (1, low) if high is None else (low, high)
+        return self.integers(low, high, size, int, endpoint=True)
 
     def bytes(self, length: int) -> bytes:
         """networkx runs Python's random on these.
@@ -80,7 +80,7 @@ class Legacy(Selections):
             n = frame.f_locals.get("n", 0)
             if 0 < n <= DIGIT:
                 number = int(counts.index(self._take(1), n)[0])
-                return (number << (8 * length - n.bit_length())).to_bytes(length, "big")
+                return int(number << (8 * length - n.bit_length())).to_bytes(length, "big")
         return bytes(counts.index(self._take(length), 256).astype(np.uint8))
 
     def seed(self, seed: object = None) -> None:

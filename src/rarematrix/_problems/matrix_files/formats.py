@@ -113,7 +113,8 @@ def _matlab(content: bytes) -> Held:
             for k, item in enumerate(value.ravel("F").reshape(-1, 1), 1):
                 yield from members(f"{name}.{k}", item if value.dtype.names else item[0])
 
-    variables = loadmat(io.BytesIO(content)).items()
+    stream: Any = io.BytesIO(content)
+    variables = loadmat(stream).items()
     return dict(pair for k, v in variables if not k.startswith("__") for pair in members(k, v))
 
 
