@@ -144,7 +144,7 @@ def _check_keywords(door: Any, arguments: Mapping[str, Any]) -> None:
     if callable(ensemble):
         defaults = inspect.unwrap(door).__kwdefaults__
         changed = [k for k, v in defaults.items() if repr(arguments[k]) != repr(v)]
-        keywords.check_unambiguous(ensemble, changed)
+        keywords.warn_of_clashes(ensemble, changed)
     elif not (isinstance(ensemble, str | os.PathLike) and names_a_function(str(ensemble))):
         for key in arguments["parameters"]:
             if key not in PARAMETERS:

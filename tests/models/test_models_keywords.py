@@ -60,7 +60,7 @@ def test_keywords_belong_to_the_identity(tmp_path):
         merge([first, probability(idle, 1, label="b", seed=1, **BRIEF)])
 
 
-def measured(size, rng, error=0.5, seed=None):
+def measured(size, rng, error=0.5):
     return rng.normal(0, error, (size, size))
 
 
@@ -76,7 +76,6 @@ def measured(size, rng, error=0.5, seed=None):
         (lambda n, rng, c: 0, {}, "needs a value for c"),
         (lambda n, rng, bins: 0, {}, "bins: .* clashes"),
         (lambda n, rng, steps=1: 0, {"steps": 2}, "steps: .* clashes"),
-        (measured, {"error": 0.3}, "error: .* clashes"),
     ],
 )
 def test_faults_are_named(function, given, message):
@@ -84,7 +83,11 @@ def test_faults_are_named(function, given, message):
         probability(function, 1, **given)
 
 
-def test_setting_is_ours_where_nothing_else_can_be_meant():
+@pytest.mark.filterwarnings("error")
+def test_setting_that_the_function_has_too_is_ours_with_a_warning():
+    with pytest.warns(UserWarning, match="error: .* clashes.*partial") as caught:
+        assert probability(measured, 1, error=0.3, **BRIEF).error == 0.3
+    assert caught[0].filename == __file__
     assert probability(measured, 1, seed=3, **BRIEF).seed == 3
     assert probability(functools.partial(measured, error=2), 1, error=0.3, **BRIEF).error == 0.3
 

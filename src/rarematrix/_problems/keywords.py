@@ -5,6 +5,7 @@ import json
 import math
 import numbers
 import reprlib
+import warnings
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
@@ -92,15 +93,12 @@ def of_function(function: Callable[..., object]) -> dict[str, inspect.Parameter]
     }
 
 
-def check_unambiguous(function: Callable[..., object], settings: Iterable[str]) -> None:
-    """Refuse settings of ours that may have been meant for the function.
-
-    A seed that the function leaves at None is ours in any case: it has no use for one beside rng.
-    """
+def warn_of_clashes(function: Callable[..., object], settings: Iterable[str]) -> None:
+    """These settings are ours, but may have been meant for the function."""
     own, fixed = of_function(function), getattr(function, "keywords", {})
     for key in settings:
-        if key in own and key not in fixed and (key, own[key].default) != ("seed", None):
-            raise clash(key)
+        if key in own and key not in fixed and own[key].default is not own[key].empty:
+            warnings.warn(f"{clash(key)}. The function keeps its default", stacklevel=5)
 
 
 def for_function(
@@ -120,7 +118,7 @@ def for_function(
             if not advice.startswith("did"):
                 advice = f"its keywords are {', '.join(named)}" if named else "it has none"
             raise KeywordError(
-                f"{key}: does not apply to {name}, which has no such keyword; {advice}"
+                f"{key}: does not apply to a function like {name}, with no such keyword; {advice}"
             )
     for key in named:
         if own[key].default is own[key].empty and key not in values:
