@@ -59,22 +59,11 @@ static double dense_form(const Row *w, const int *places, const double *values, 
     return form;
 }
 
-/* The same for a few. Up to FEW are padded with zeros, as a loop of fixed length is quicker
- * than one whose end the processor cannot foresee. */
-#define FEW 4
-
+/* The same for a few. */
 static inline double sparse_form(const Row *w, const int *places, const double *values, int count) {
     double *restrict a = w->spare, form = w->offset;
     int *restrict at = w->visited;
-    for (int k = 0; k < FEW; k++) {
-        int place = places[k] & -(k < count);
-        at[k] = w->columns[place];
-        a[k] = w->scales[place] * values[k] * (k < count);
-        double cross = w->fixed[at[k]] + a[k] * w->h[at[k] * w->stride + at[k]] / 2;
-        for (int l = 0; l < k; l++) cross += a[l] * w->h[at[k] * w->stride + at[l]];
-        form += 2 * a[k] * cross;
-    }
-    for (int k = FEW; k < count; k++) {
+    for (int k = 0; k < count; k++) {
         const double *h = w->h + (at[k] = w->columns[places[k]]) * w->stride;
         a[k] = w->scales[places[k]] * values[k];
         double cross = w->fixed[at[k]] + a[k] * h[at[k]] / 2;
@@ -128,11 +117,10 @@ static void plain_tries(Row *w, int tries, int keep) {
         int count = (w->starts[t + 1] = end) - start;
         const double *values = w->pool + start;
         double squares = 0;
-        for (int k = 0; k < FEW; k++) squares += values[k] * values[k] * (k < count);
-        for (int k = FEW; k < count; k++) squares += values[k] * values[k];
+        for (int k = 0; k < count; k++) squares += values[k] * values[k];
         w->ln_weights[t] = (w->free - count) * per_zero + count * per_value + squares * per_square;
-        w->forms[t] = count > FEW + w->n / 4 ? dense_form(w, w->places + start, values, count)
-                                             : sparse_form(w, w->places + start, values, count);
+        int many = count > 4 + w->n / 4;
+        w->forms[t] = (many ? dense_form : sparse_form)(w, w->places + start, values, count);
         w->nonzero[t] = count;
     }
 }
