@@ -6,10 +6,10 @@ MAX_SIZE = 2000
 """Well beyond the sampler's reach, and small enough that no call takes minutes."""
 
 
-def checked_size(size: int) -> int:
+def checked_size(size: int, most: int = MAX_SIZE) -> int:
     """The matrix size N."""
-    if isinstance(size, bool) or not 1 <= size <= MAX_SIZE or size != int(size):
-        raise ValueError(f"size: {size!r} is not a whole number from 1 to {MAX_SIZE}")
+    if isinstance(size, bool) or not 1 <= size <= most or size != int(size):
+        raise ValueError(f"size: {size!r} is not a whole number from 1 to {most}")
     return int(size)
 
 
