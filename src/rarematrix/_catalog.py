@@ -4,8 +4,10 @@ These are plain tables. The command line and the Snakefile check names and limit
 without starting NumPy.
 """
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import partial
 
 from rarematrix._inputs import MAX_SIZE, InputError, choice, positive, whole
 
@@ -24,9 +26,21 @@ class Parameter:
 PARAMETERS = {
     "gamma": Parameter("mean number of nonzero entries in a row"),
     "aspect": Parameter("ratio M / N of columns to rows", 1.0),
+    "samples": Parameter("number M of samples, or degrees of freedom"),
+    "residual": Parameter("degrees of freedom R of B in (A + B)^-1 A"),
+    "beta": Parameter("power of the repulsion between eigenvalues", 1.0),
     "sigma": Parameter("standard deviation of an interaction", 1.0),
     "connectance": Parameter("share of nonzero interactions", 1.0),
 }
+
+MAX_COLUMNS = 4 * MAX_SIZE
+"""Of a matrix of samples. The spectrum alone has no such limit."""
+
+MAX_STIFFNESS = 1e10
+"""Of beta times a count. Beyond it, rounding would show in the ln density of a spectrum."""
+
+LEAST_EXPONENT = 0.01
+"""With P(eigenvalue < x) ~ x^0.01, one matrix in 1000 has an eigenvalue below the least float."""
 
 MATRIX_KEYS = ("mean", "scale")
 OWN_KEYS = ("diagonal", "off_diagonal", "symmetric", *MATRIX_KEYS)
@@ -55,12 +69,40 @@ def _whole_pairs(size: int, values: Values) -> None:
 
 
 def _whole_columns(size: int, values: Values) -> None:
-    count = values["aspect"] * size
-    if not size <= count <= 4 * MAX_SIZE or not _is_whole(count):
+    count = values.get("aspect", 1) * size
+    if not 1 <= round(count, 9) <= MAX_COLUMNS or not _is_whole(count):
         raise InputError(
             f"aspect: {values['aspect']:g} at size {size} gives M = {count:g} columns; "
-            f"choose it so that M is a whole number from N to {4 * MAX_SIZE}"
+            f"choose it so that M is a whole number from 1 to {MAX_COLUMNS}, or give samples"
         )
+
+
+def _enough_samples(size: int, values: Values) -> None:
+    if not (values.get("samples", size) > size - 1 or values["samples"].is_integer()):
+        raise InputError(
+            f"samples: {values['samples']:g} is neither a whole number nor above N - 1 = {size - 1}"
+        )
+
+
+def _full_rank(key: str, size: int, values: Values) -> None:
+    if not values[key] > size - 1:
+        raise InputError(f"{key}: {values[key]:g} is too few; give more than N - 1 = {size - 1}")
+
+
+def _fits_in_floats(size: int, values: Values) -> None:
+    beta = values.get("beta", 1)
+    if not 1 / MAX_STIFFNESS <= beta <= MAX_STIFFNESS / size:
+        raise InputError(f"beta: {beta:g} is too extreme for floating-point numbers")
+    for key in ("samples", "residual"):
+        if beta * values.get(key, 0) > MAX_STIFFNESS:
+            raise InputError(f"{key}: {values[key]:g} is too many for floating-point numbers")
+        surplus = values.get(key, math.inf) - size + 1
+        if beta * (surplus if surplus > 0 else 2 - surplus) / 2 < LEAST_EXPONENT:
+            raise InputError(
+                f"{key}: at {values[key]:.15g} eigenvalues would lie nearer to the end of their "
+                f"range than floats can tell; make beta ({key} - N + 1) / 2 at least "
+                f"{LEAST_EXPONENT:g}"
+            )
 
 
 def _is_a_share(size: int, values: Values) -> None:
@@ -77,7 +119,16 @@ class Family:
     """Each refuses the values for which the ensemble does not exist at a size."""
     on_spectrum: bool = False
     """Whether the joint density of its eigenvalues is known."""
+    rivals: tuple[str, ...] = ()
+    """Parameters of which only one may be given. If none is, the first has its default."""
 
+
+_WISHART = Family(
+    ("aspect", "samples"),
+    (_whole_columns, _enough_samples, _fits_in_floats),
+    on_spectrum=True,
+    rivals=("aspect", "samples"),
+)
 
 ENSEMBLES = {
     "goe": Family(on_spectrum=True),
@@ -85,8 +136,17 @@ ENSEMBLES = {
     "sparse-fixed": Family(("gamma",), (_fits_in_a_row, _whole_pairs)),
     "sparse-bernoulli": Family(("gamma",), (_fits_in_a_row,)),
     "gue": Family(on_spectrum=True),
-    "wishart": Family(("aspect",), (_whole_columns,), on_spectrum=True),
-    "wishart-complex": Family(("aspect",), (_whole_columns,), on_spectrum=True),
+    "wishart": _WISHART,
+    "wishart-complex": _WISHART,
+    "hermite": Family(("beta",), (_fits_in_floats,), on_spectrum=True),
+    "laguerre": Family(
+        ("samples", "beta"), (partial(_full_rank, "samples"), _fits_in_floats), on_spectrum=True
+    ),
+    "jacobi": Family(
+        ("samples", "residual", "beta"),
+        (_enough_samples, partial(_full_rank, "residual"), _fits_in_floats),
+        on_spectrum=True,
+    ),
     "ginibre": Family(),
     "may": Family(("sigma", "connectance"), (_is_a_share,)),
 }
@@ -97,6 +157,7 @@ STATISTICS = {
     "radius": True,
     "gap": True,
     "spacing": True,
+    "trace": True,
     "ipr": False,
     "condition": True,
 }
@@ -112,8 +173,13 @@ def values(ensemble: str, size: int, given: Mapping[str, object]) -> dict[str, f
     for key, value in given.items():
         if value is not None and key not in family.parameters:
             raise InputError(f"{key}: {value!r} does not apply to {ensemble}; leave it out")
+    chosen = [key for key in family.rivals if given.get(key) is not None] or family.rivals[:1]
+    if len(chosen) > 1:
+        raise InputError(f"{chosen[1]}: give either it or {chosen[0]}, not both")
     found = {}
     for key in family.parameters:
+        if key in family.rivals and key not in chosen:
+            continue
         value = PARAMETERS[key].default if given.get(key) is None else given[key]
         if value is None:
             raise InputError(f"{ensemble} needs {key}, the {PARAMETERS[key].meaning}")

@@ -53,8 +53,8 @@ cdef class Chain:
             c.mean, c.scale = self.padded_copy(model.mean), self.padded_copy(model.scale)
         if model.sampler is not None:
             c.stepwise = self.padded_copy(model.sampler.stepwise[None])
-        if model.gas is not None:
-            c.gas = Gas(model.gas.beta, model.gas.samples, model.gas.power, model.gas.reach)
+        if (gas := model.gas) is not None:
+            c.gas = Gas(gas.beta, gas.samples, gas.residual, gas.zeros, gas.power, gas.reach)
         self.tried = np.zeros(COUNTERS, np.int64)
         self.accepted = np.zeros(COUNTERS, np.int64)
         self.tally = np.zeros(TALLIES, np.int64)
@@ -115,7 +115,7 @@ cdef class Chain:
         s.rows, s.columns = model.shape
         s.structured = model.has_atoms or model.scale is not None or model.sampler is not None
         if s.is_factor:
-            s.columns = model.columns // s.parts
+            s.columns, s.residual = model.columns // s.parts - model.residual, model.residual
         # Room for LAPACK's blocks of 64 columns, in complex numbers.
         s.work_size = 70 * (s.rows + s.columns)
         s.work = address(self.allocate(2, s.work_size))
@@ -124,7 +124,7 @@ cdef class Chain:
         s.real, s.imaginary = address(values), address(values[2])
         self.real, self.imaginary = values[0], values[2]
         if self.c.form != SPECTRUM:
-            block = self.allocate(s.rows, padded(s.parts * s.columns))
+            block = self.allocate(s.rows, padded(s.parts * (s.columns + s.residual)))
             s.reduction = self.reduction_of(block)
             s.vectors = address(self.allocate(s.rows, padded(2 * s.rows)))
             self.block = (block.view(complex) if s.parts == 2 else block)[:, :s.columns]

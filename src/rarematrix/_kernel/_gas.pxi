@@ -3,33 +3,91 @@
 #     prod_{i<j} (x_j - x_i)^beta  prod_i exp(-V(x_i)),
 #
 # where V = beta x^2 / 2 for a Gaussian matrix, and beta x / 2 - power ln x for a Wishart one.
+#
+# For a Jacobi matrix x is the odds e / (1 - e) of each eigenvalue e, so that both ends of the
+# interval keep all their digits. Then V = beta (M + R) / 2 ln(1 + x) - power ln x.
 
 cdef inline double chi(bitgen_t* rng, double degrees) noexcept nogil:
     return sqrt(2 * random_standard_gamma(rng, 0.5 * degrees))
 
 
-cdef void draw_spectrum(Walker* c) noexcept nogil:
-    """From the tridiagonal and bidiagonal models of Dumitriu and Edelman (2002)."""
-    cdef int k, info, n = c.columns
-    cdef double beta = c.gas.beta
-    cdef double* x = c.matrix
-    cdef double* diagonal = c.solver.real
-    cdef double* beside = c.solver.imaginary
-    for k in range(n):
-        beside[k] = chi(c.rng, beta * (n - 1 - k))
-        if c.gas.samples:
-            diagonal[k] = chi(c.rng, beta * (c.gas.samples - k))
-        else:
-            diagonal[k] = M_SQRT2 * random_standard_normal(c.rng)
-    if c.gas.samples:
-        lapack.dlasq1(&n, diagonal, beside, c.solver.work, &info)
-        for k in range(n):
-            x[n - 1 - k] = diagonal[k] * diagonal[k] / beta
-    else:
-        lapack.dsterf(&n, diagonal, beside, &info)
-        for k in range(n):
-            x[k] = diagonal[k] / sqrt(2 * beta)
+cdef inline bint is_ascending(const double* y, int n) noexcept nogil:
+    cdef int k, ordered = 0
+    for k in range(1, n):
+        ordered += y[k] > y[k - 1]
+    return ordered == n - 1
+
+
+cdef inline void singular_values(Walker* c, double* diagonal, double* beside) noexcept nogil:
+    """Of a bidiagonal matrix, descending and each to its own last digits, in `diagonal`."""
+    cdef int info
+    lapack.dlasq1(&c.columns, diagonal, beside, c.solver.work, &info)
     c.failed |= info != 0
+
+
+cdef void draw_hermite(Walker* c) noexcept nogil:
+    """From the tridiagonal model of Dumitriu and Edelman (2002)."""
+    cdef int k, info, n = c.columns
+    for k in range(n):
+        c.vectors[k] = chi(c.rng, c.gas.beta * (n - 1 - k))
+        c.matrix[k] = M_SQRT2 * random_standard_normal(c.rng)
+    lapack.dsterf(&n, c.matrix, c.vectors, &info)
+    for k in range(n):
+        c.matrix[k] /= sqrt(2 * c.gas.beta)
+    c.failed |= info != 0
+
+
+cdef void draw_laguerre(Walker* c) noexcept nogil:
+    """From their bidiagonal model."""
+    cdef int k, n = c.columns
+    cdef double* diagonal = c.vectors
+    cdef double* beside = c.vectors + c.stride
+    for k in range(n):
+        beside[k] = chi(c.rng, c.gas.beta * (n - 1 - k))
+        diagonal[k] = chi(c.rng, c.gas.beta * (c.gas.samples - k))
+    singular_values(c, diagonal, beside)
+    for k in range(n):
+        c.matrix[n - 1 - k] = diagonal[k] * diagonal[k] / c.gas.beta
+
+
+cdef inline (double, double) angle(Walker* c, double first, double second) noexcept nogil:
+    """A cosine and its sine, whose squares split 1 as chi-squares of beta times these degrees."""
+    cdef double a = chi(c.rng, c.gas.beta * first), b = chi(c.rng, c.gas.beta * second)
+    return a / hypot(a, b), b / hypot(a, b)
+
+
+cdef void draw_jacobi(Walker* c) noexcept nogil:
+    """From two bidiagonal blocks of the orthogonal model of Edelman and Sutton (2008). The squares
+    of their singular values are e and 1 - e.
+    """
+    cdef int k, n = c.columns, stride = c.stride
+    cdef double* upper = c.vectors
+    cdef double* lower = c.vectors + 2 * stride
+    cdef double cosine, sine, link, rest = 1
+    for k in range(n):
+        cosine, sine = angle(c, c.gas.samples - k, c.gas.residual - k)
+        upper[k], lower[k] = cosine * rest, sine * rest
+        if k < n - 1:
+            link, rest = angle(c, n - 1 - k, c.gas.samples + c.gas.residual - n - k)
+            upper[stride + k], lower[stride + k] = sine * link, cosine * link
+    singular_values(c, upper, upper + stride)
+    singular_values(c, lower, lower + stride)
+    for k in range(n):
+        c.matrix[k] = (upper[n - 1 - k] / lower[k]) ** 2
+
+
+cdef void draw_spectrum(Walker* c) noexcept nogil:
+    """Beside a steep pole of the density, a draw can leave the range of floats."""
+    cdef const double* x = c.matrix
+    while True:
+        if c.gas.residual:
+            draw_jacobi(c)
+        elif c.gas.samples:
+            draw_laguerre(c)
+        else:
+            draw_hermite(c)
+        if c.failed or not c.gas.samples or 1 / HUGE < x[0] <= x[c.columns - 1] < HUGE:
+            return
 
 
 cdef inline double log_confinement(const Gas* gas, double new, double old) noexcept nogil:
@@ -38,7 +96,10 @@ cdef inline double log_confinement(const Gas* gas, double new, double old) noexc
         return 0.5 * gas.beta * (old - new) * (old + new)
     if not new > 0:
         return -INFINITY
-    return 0.5 * gas.beta * (old - new) + (gas.power * log(new / old) if gas.power else 0)
+    cdef double pull = old - new
+    if gas.residual:
+        pull = (gas.samples + gas.residual) * log((1 + old) / (1 + new))
+    return 0.5 * gas.beta * pull + (gas.power * log(new / old) if gas.power else 0)
 
 
 cdef inline double log_confinements(const Walker* c, const double* y) noexcept nogil:
@@ -53,22 +114,11 @@ cdef inline double log_confinements(const Walker* c, const double* y) noexcept n
         return 0.5 * c.gas.beta * dot(change, both, n)
     if not y[0] > 0:
         return -INFINITY
-    return 0.5 * c.gas.beta * dot(change, c.ones, n) + (
+    cdef double pull = dot(change, c.ones, n)
+    if c.gas.residual:
+        pull = (c.gas.samples + c.gas.residual) * log_ratio_product(-1, x, -1, y, n, -1)
+    return 0.5 * c.gas.beta * pull + (
         c.gas.power * log_ratio_product(0, y, 0, x, n, -1) if c.gas.power else 0)
-
-
-cdef inline int pivotal(const Walker* c) noexcept nogil:
-    """The place of the eigenvalue that is the statistic, or -1 if it is no single one."""
-    if c.solver.reading != EIGENVALUE:
-        return -1
-    return c.columns - c.solver.rank if c.solver.rank > 0 else -c.solver.rank - 1
-
-
-cdef inline bint is_ascending(const double* y, int n) noexcept nogil:
-    cdef int k, ordered = 0
-    for k in range(1, n):
-        ordered += y[k] > y[k - 1]
-    return ordered == n - 1
 
 
 cdef inline void try_spectrum(Walker* c, int move, double log_ratio) noexcept nogil:

@@ -18,6 +18,21 @@ cdef void step_from(Walker* c, int move, int i, double anchor, int rungs) noexce
                    + c.gas.beta * log_ratio_product(y, x, x[i], x, n, i))
 
 
+cdef inline int rungs_at_end(const Walker* c, double degrees) noexcept nogil:
+    """Beside a steep pole of the density, the outermost eigenvalue ranges over many decades."""
+    return 7 if 0 < c.gas.beta * (degrees - c.columns + 1) < 1 else 3
+
+
+cdef inline double between(Walker* c, const double* x, bint mirror) noexcept nogil:
+    """A new place for x[1]. Odds move as their eigenvalue does, with the Jacobian (1 + x)^2."""
+    cdef double part
+    if not c.gas.residual:
+        return x[0] + (x[2] - x[1] if mirror else (x[2] - x[0]) * uniform(c.rng))
+    part = (x[2] - x[1]) / (x[2] - x[0]) * (1 + x[0]) / (1 + x[1]) if mirror else uniform(c.rng)
+    part *= (1 + x[0]) / ((1 - part) * (1 + x[2]) + part * (1 + x[0]))
+    return x[0] + part * (x[2] - x[0])
+
+
 cdef void sweep_charges(Walker* c) noexcept nogil:
     """Move each eigenvalue between its neighbours, to a uniform place or to its mirror image.
 
@@ -26,27 +41,33 @@ cdef void sweep_charges(Walker* c) noexcept nogil:
     """
     cdef double* x = c.matrix
     cdef int i, k, start, n = c.columns, special = pivotal(c)
-    cdef double y, ratio
+    cdef double y, ratio, log_ratio
     cdef bint mirror = uniform(c.rng) < c.mirror_share
     # Odd places and then even ones, so that no step waits for the one before.
     for start in range(1, 3):
         for k in range((n - start) // 2):
             i = start + 2 * k
-            y = x[i + 1] - x[i] if mirror else (x[i + 1] - x[i - 1]) * uniform(c.rng)
-            y += x[i - 1]
+            y = between(c, x + i - 1, mirror)
             if not x[i - 1] < y < x[i + 1]:
                 continue
-            ratio = ratio_product(y, x, x[i], x, n, i)
-            ratio = (ratio * ratio if c.gas.beta == 2 else ratio) if c.jacobian else 1
-            ratio *= exp(log_confinement(&c.gas, y, x[i]))
+            ratio = ratio_product(y, x, x[i], x, n, i) if c.jacobian else 1
+            log_ratio = log_confinement(&c.gas, y, x[i])
+            if c.gas.beta == 1 or c.gas.beta == 2:  # These spare a logarithm.
+                ratio = (ratio * ratio if c.gas.beta == 2 else ratio) * exp(log_ratio)
+            else:
+                ratio = exp(c.gas.beta * log(ratio) + log_ratio)
+            if c.gas.residual:
+                ratio *= ((1 + y) / (1 + x[i])) ** 2
             if special < 0 or i == special:
                 try_charge(c, SWEEP, i, y, log(ratio))
             elif uniform(c.rng) < ratio:
                 x[i] = y
                 c.accepted[SWEEP] += 1
-    step_from(c, SWEEP, n - 1, x[n - 2] if n > 1 else 0, 3)
-    if n > 1:
-        step_from(c, SWEEP, 0, 0 if c.gas.samples and pick(c.rng, 2) else x[1], 3)
+    step_from(c, SWEEP, n - 1, x[n - 2] if n > 1 else 0, rungs_at_end(c, c.gas.residual))
+    if n > 1 and c.gas.samples and pick(c.rng, 2):
+        step_from(c, SWEEP, 0, 0, rungs_at_end(c, c.gas.samples))
+    elif n > 1:
+        step_from(c, SWEEP, 0, x[1], 3)
     c.tried[SWEEP] += n
     record(c, 1)
 
@@ -65,17 +86,21 @@ cdef void tweak(Walker* c) noexcept nogil:
             step_from(c, TWEAK, i, 0, 7)
     else:
         if reading == SPACING:
-            i = n - 1 - (pick(c.rng, 4) == 0)
+            i = max(n - 1 - (pick(c.rng, 4) == 0), 0)
         elif i < 0:
             i = (n - 1) * pick(c.rng, 2)
         other = i + 2 * side - 1
-        if n == 1 or (other < 0 and c.gas.samples):
+        if n == 1 or (other < 0 and c.gas.samples) or (other == n and c.gas.residual):
             step_from(c, TWEAK, i, 0, 7)
         else:
             other = other if 0 <= other < n else 2 * i - other
             step_from(c, TWEAK, i, x[other], 6 if reading == SPACING else 3)
     c.tried[TWEAK] += 1
     record(c, 1)
+
+
+cdef inline double reach_beyond(const Walker* c, double outermost) noexcept nogil:
+    return outermost * c.gas.reach / c.gas.samples if c.gas.residual else c.gas.reach
 
 
 cdef inline double landing_density(
@@ -88,7 +113,8 @@ cdef inline double landing_density(
         return 1 / (others[place] - others[place - 1])
     if place == 0 and c.gas.samples:
         return 1 / others[0]
-    return c.gas.reach / ((c.gas.reach + distance) * (c.gas.reach + distance))
+    cdef double reach = reach_beyond(c, others[m - 1])
+    return reach / (reach + distance) / (reach + distance)
 
 
 cdef void jump(Walker* c) noexcept nogil:
@@ -102,7 +128,7 @@ cdef void jump(Walker* c) noexcept nogil:
     memcpy(y, x, i * sizeof(double))
     memcpy(y + i, x + i + 1, (m - i) * sizeof(double))
     if place == m:
-        landed = y[m - 1] + c.gas.reach * u / (1 - u)
+        landed = y[m - 1] + reach_beyond(c, y[m - 1]) * u / (1 - u)
     elif place > 0:
         landed = y[place - 1] + u * (y[place] - y[place - 1])
     else:

@@ -8,32 +8,51 @@ cdef inline double shift_step(Walker* c, int count) noexcept nogil:
     cdef double step = ladder(c.rng, 3) / sqrt(c.gas.beta * count)
     if c.gas.samples:
         step *= 2 * exp(uniform(c.rng) * log(c.gas.samples * c.columns) / 2) / sqrt(c.columns)
-    return step
+    return step / c.gas.residual if c.gas.residual else step
 
 
 cdef inline double stretch_step(Walker* c, int count, double anchor) noexcept nogil:
-    cdef int width = c.gas.samples if c.gas.samples and anchor == 0 else c.columns
+    cdef double width = c.gas.samples if c.gas.samples and anchor == 0 else c.columns
     return 1.5 * ladder(c.rng, 3) / sqrt(c.gas.beta * count * width)
 
 
-cdef double bend(Walker* c, double a, double b, int anchors) noexcept nogil:
+cdef double bend(Walker* c, double a, double b, int anchors, double t) noexcept nogil:
     """The Moebius flow that fixes a and b. Returns ln of its Jacobian, repulsion included.
 
     Its derivative is e^t / d^2, and it multiplies x_i - x_j by e^t / (d_i d_j).
-    `anchors` is 1 if a is an eigenvalue and 0 if it is zero; b is always one.
+    `anchors` is 1 if b is an eigenvalue, less 1 if a is. An infinite b makes it a stretch.
     """
     cdef const double* x = c.matrix
     cdef double* y = c.vectors
     cdef double* d = c.vectors + c.stride
     cdef int k, n = c.columns
-    cdef double t = 3 * stretch_step(c, n, 1), factor = exp(t), slope = (factor - 1) / (b - a)
+    cdef double factor = exp(t), slope = (factor - 1) / (b - a)
     for k in range(n):
         d[k] = 1 + slope * (x[k] - a)
         y[k] = a + (x[k] - a) * factor / d[k]
     if not (d[0] > 0 and d[n - 1] > 0):
         return NAN
     return ((0.5 * c.gas.beta * (n - 1) + 1)
-            * (n * t - 2 * log_ratio_product(0, d, 0, c.ones, n, -1)) + (1 - anchors) * t)
+            * (n * t - 2 * log_ratio_product(0, d, 0, c.ones, n, -1)) + anchors * t)
+
+
+cdef double bend_to_ends(Walker* c, int kind, int i) noexcept nogil:
+    """Flows that respect the ends of a Wishart or a Jacobi spectrum, and so take long steps.
+
+    The odds -1 stand for an infinite eigenvalue, so a flow that fixes them stretches eigenvalues.
+    """
+    cdef const double* x = c.matrix
+    cdef int n = c.columns
+    cdef double other = x[pick(c.rng, n)], t = stretch_step(c, n, 1)
+    if kind == 0:
+        return bend(c, 0, other, 1, t)
+    if kind == 1:
+        return bend(c, other, INFINITY, -1, 2 * t)
+    if kind == 2:
+        return bend(c, 0, -1, 0, 4 * t * sqrt(n / c.gas.samples))
+    if kind == 3:
+        return bend(c, -1, INFINITY, 0, 4 * t * sqrt(n / c.gas.residual))
+    return bend(c, x[i] if kind == 4 else other, -1, -1, t)
 
 
 cdef void mobius(Walker* c) noexcept nogil:
@@ -41,11 +60,14 @@ cdef void mobius(Walker* c) noexcept nogil:
     cdef const double* x = c.matrix
     cdef double* y = c.vectors
     cdef int k, n = c.columns, i = pivotal(c), end = (n - 1) * pick(c.rng, 2)
-    cdef int kind = pick(c.rng, 5 if n > 2 else 3)
+    cdef int common = 5 if n > 2 else 3
+    cdef int kind = pick(c.rng, common + (6 if c.gas.residual else 2 if c.gas.samples else 0))
     cdef double anchor, t, factor, log_jacobian = 0
     if i < 0:
         i = end
-    if kind == 0:
+    if kind >= common:
+        log_jacobian = bend_to_ends(c, kind - common, i)
+    elif kind == 0:
         add(y, x, shift_step(c, n), c.ones, n)
     elif kind < 3:
         anchor = x[i] if kind == 2 else 0
@@ -55,9 +77,10 @@ cdef void mobius(Walker* c) noexcept nogil:
             y[k] = anchor + factor * (x[k] - anchor)
         log_jacobian = t * (n + 0.5 * c.gas.beta * n * (n - 1) - (kind == 2))
     elif kind == 3 and c.gas.samples:
-        log_jacobian = bend(c, 0, x[i], 0)
+        log_jacobian = bend(c, 0, x[i], 1, 3 * stretch_step(c, n, 1))
     else:
-        log_jacobian = bend(c, x[i], x[end if end != i else n - 1 - end], 1)
+        anchor = x[end if end != i else n - 1 - end]
+        log_jacobian = bend(c, x[i], anchor, 0, 3 * stretch_step(c, n, 1))
     try_spectrum(c, MOBIUS, c.jacobian * log_jacobian if isfinite(log_jacobian) else NAN)
 
 

@@ -7,10 +7,11 @@ cdef enum:  # `Reading` in Python
     SPACING = 1
     RADIUS = 2
     GAP = 3
-    CONDITION = 4
-    IPR = 5
-    OF_EIGENVALUES = 6
-    OF_ENTRIES = 7
+    TRACE = 4
+    CONDITION = 5
+    IPR = 6
+    OF_EIGENVALUES = 7
+    OF_ENTRIES = 8
 
 cdef double HUGE = 1e300
 
@@ -22,6 +23,7 @@ cdef struct Solver:
     int reading
     int rank             # of EIGENVALUE: 1 for the largest, -1 for the smallest
     int rows, columns    # of the matrix, or of G where the matrix is G G*
+    int residual         # further columns of G, which make it a Jacobi matrix
     int parts            # 2 if it is complex
     bint hermitian, is_factor
     bint structured      # whether entries can be tied, or of very different sizes
@@ -36,6 +38,18 @@ cdef struct Solver:
 
 cdef int ascending(const void* a, const void* b) noexcept nogil:
     return ((<double*>a)[0] > (<double*>b)[0]) - ((<double*>a)[0] < (<double*>b)[0])
+
+
+cdef inline double summed(const double* x, int n, int step) noexcept nogil:
+    """In four strands, which do not wait for each other."""
+    cdef double a = 0, b = 0, c = 0, d = 0
+    cdef int k
+    for k in range(0, n - 3, 4):
+        a, b = a + x[k * step], b + x[(k + 1) * step]
+        c, d = c + x[(k + 2) * step], d + x[(k + 3) * step]
+    for k in range(n - n % 4, n):
+        a += x[k * step]
+    return (a + b) + (c + d)
 
 
 cdef inline double least_modulus(const double* x, int n) noexcept nogil:
@@ -53,6 +67,8 @@ cdef inline double read_ascending(const Solver* s, const double* x, int n) noexc
         return max(-x[0], x[n - 1])
     if s.reading == GAP:
         return least_modulus(x, n)
+    if s.reading == TRACE:
+        return summed(x, n, 1)
     return min(HUGE, max(-x[0], x[n - 1]) / least_modulus(x, n))
 
 
@@ -78,8 +94,11 @@ cdef int solve_singular(Solver* s) noexcept nogil:
                       s.vectors, &one, s.vectors, &n, s.work, &s.work_size, s.real_work, &info)
     for k in range(n // 2):
         s.real[k], s.real[n - 1 - k] = s.real[n - 1 - k], s.real[k]
+    if s.is_factor:  # With fewer columns than rows, the other eigenvalues are exactly zero.
+        memmove(s.real + s.rows - n, s.real, n * sizeof(double))
+        memset(s.real, 0, (s.rows - n) * sizeof(double))
     if s.reading == IPR:
-        s.imaginary[0] = fourth_powers(s.vectors, n, n * s.parts, s.parts)
+        s.imaginary[0] = fourth_powers(s.vectors, s.rows, n * s.parts, s.parts)
     return info
 
 
@@ -152,12 +171,49 @@ cdef double general_ipr(const Solver* s) noexcept nogil:
     return total
 
 
+cdef void orthonormalise(Solver* s) noexcept nogil:
+    """Gram and Schmidt turn the rows of G into those of L^-1 G, where L L* = G G*."""
+    cdef int i, j, k, n = s.parts * (s.columns + s.residual)
+    cdef double* row
+    cdef const double* done
+    cdef double turned
+    for i in range(s.rows):
+        row = s.reduction.block + i * s.reduction.stride
+        for j in range(i):
+            done = s.reduction.block + j * s.reduction.stride
+            add(row, row, -dot(done, row, n), done, n)
+            if s.parts == 2:  # The same for i times that row.
+                turned = 0
+                for k in range(0, n, 2):
+                    turned += done[k] * row[k + 1] - done[k + 1] * row[k]
+                for k in range(0, n, 2):
+                    row[k] += turned * done[k + 1]
+                    row[k + 1] -= turned * done[k]
+        multiply(row, 1 / sqrt(dot(row, row, n)), row, n)
+
+
+cdef double trace_of(const Solver* s) noexcept nogil:
+    """Its real part, which needs no eigenvalues."""
+    cdef int i, k, stride = s.reduction.stride
+    cdef double squares = 0
+    if not s.is_factor:
+        return summed(s.reduction.block, s.rows, stride + s.parts)
+    for i in range(s.rows):
+        for k in range(i * stride, i * stride + s.parts * s.columns):
+            squares += s.reduction.block[k] ** 2
+    return squares
+
+
 cdef double solve(Solver* s) noexcept nogil:
     """The statistic of the matrix in the block, or NaN if LAPACK fails.
 
     For OF_EIGENVALUES it is 0, and they are left for Python to read.
     """
-    cdef int k, n = min(s.rows, s.columns)
+    if s.residual:
+        orthonormalise(s)
+    if s.reading == TRACE:
+        return trace_of(s)
+    cdef int k, n = s.rows if s.is_factor else min(s.rows, s.columns)
     cdef bint singular = s.is_factor or (s.reading == CONDITION and not s.hermitian)
     cdef bint may_split = s.structured and not (singular or s.hermitian or s.reading == IPR)
     cdef double coupling = keep_block(s) if may_split else 0

@@ -43,7 +43,8 @@ cdef enum:
 
 cdef struct Gas:  # the joint density of a spectrum; see _gas.pxi
     double beta
-    int samples    # M of a Wishart matrix, or 0
+    double samples, residual  # M and R, or 0
+    int zeros      # eigenvalues that are exactly zero, and not held
     double power
     double reach   # about the distance between the outermost eigenvalues and their neighbours
 

@@ -10,12 +10,23 @@ from rarematrix._kernel.arrays import Floats, Matrix
 
 @dataclass(frozen=True)
 class Gas:
-    """The joint density of a classical ensemble's eigenvalues; _gas.pxi has the formula."""
+    """Hermite's; with ``samples`` Laguerre's; with ``residual`` too, Jacobi's. See _gas.pxi."""
 
     size: int
-    beta: int
-    samples: int = 0
-    """M of a Wishart matrix, or 0 for a Gaussian one."""
+    """The number of eigenvalues that move."""
+    beta: float
+    samples: float = 0
+    residual: float = 0
+    zeros: int = 0
+    """The number of further eigenvalues, which are exactly zero."""
+
+    @classmethod
+    def of_samples(cls, size: int, beta: float, samples: float, residual: float = 0) -> "Gas":
+        """With fewer samples than rows, the nonzero eigenvalues are those of the transpose."""
+        if samples > size - 1:
+            return cls(size, beta, samples, residual)
+        zeros = size - round(samples)
+        return cls(size - zeros, beta, size, residual and residual - zeros, zeros)
 
     @property
     def power(self) -> float:
@@ -26,9 +37,19 @@ class Gas:
         """About the distance between the two largest eigenvalues."""
         return float(math.sqrt(4 * self.samples or 1) * self.size ** (-1 / 6))
 
-    def matrix(self, eigenvalues: Floats, rng: np.random.Generator) -> Matrix:
-        """U diag(x) U* with a Haar-distributed U. The phases that QR leaves on U drop out."""
-        normal = rng.standard_normal((self.size, self.beta * self.size))
+    def eigenvalues(self, state: Floats) -> Floats:
+        """All of them, from the row that the kernel holds."""
+        return np.append(np.zeros(self.zeros), state / (1 + state) if self.residual else state)
+
+    def matrix(self, state: Floats, rng: np.random.Generator) -> Matrix:
+        """U diag(x) U* with a Haar-distributed U, or diag(x) where beta is neither 1 nor 2.
+
+        The phases that QR leaves on U drop out.
+        """
+        x = self.eigenvalues(state)
+        if self.beta not in (1, 2):
+            return np.diag(x)
+        normal = rng.standard_normal((len(x), int(self.beta) * len(x)))
         basis = np.linalg.qr(normal.view(np.complex128) if self.beta == 2 else normal)[0]
-        matrix = basis * eigenvalues @ basis.conj().T
+        matrix = basis * x @ basis.conj().T
         return np.asarray((matrix + matrix.conj().T) / 2)

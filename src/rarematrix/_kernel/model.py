@@ -42,10 +42,11 @@ class Reading(IntEnum):
     SPACING = 1
     RADIUS = 2
     GAP = 3
-    CONDITION = 4
-    IPR = 5
-    OF_EIGENVALUES = 6
-    OF_ENTRIES = 7
+    TRACE = 4
+    CONDITION = 5
+    IPR = 6
+    OF_EIGENVALUES = 7
+    OF_ENTRIES = 8
 
 
 @dataclass(frozen=True)
@@ -108,6 +109,8 @@ class Model:
     mean: Floats | None = None
     scale: Floats | None = None
     """If these two are given, the matrix is mean + scale * entries, entry by entry."""
+    residual: int = 0
+    """If a factor has this many further columns, the matrix is a Jacobi one: see `gram`."""
     gas: Gas | None = None
     sampler: Sampler | None = None
     ties: Ties | None = None
@@ -147,7 +150,8 @@ class Model:
         """That of the matrix."""
         if self.sampler:
             return self.sampler.shape
-        return (self.columns, self.columns) if self.gas else (self.rows, self.rows)
+        rows = self.gas.size + self.gas.zeros if self.gas else self.rows
+        return rows, rows
 
     @property
     def size(self) -> int:
@@ -160,7 +164,7 @@ class Model:
             return self.sampler.matrix(entries[0])
         if self.is_factor:
             g = entries.view(np.complex128) if self.is_complex else entries
-            return np.asarray(g @ g.T.conj())
+            return gram(g, self.residual)
         if self.form == Form.HERMITIAN:
             part = _half(self.rows) * entries
             return np.asarray(part + part.T.conj())
@@ -176,7 +180,9 @@ class Model:
 
     def spectrum(self, gas: Gas) -> "Model":
         """The model of its eigenvalues alone."""
-        return replace(self, rows=1, columns=gas.size, form=Form.SPECTRUM, gas=gas)
+        return replace(
+            self, rows=1, columns=gas.size, form=Form.SPECTRUM, residual=0, gas=gas, sampler=None
+        )
 
     @property
     def entries(self) -> int:
@@ -221,6 +227,13 @@ class Model:
         if self.mean is not None and self.scale is not None:
             return float(abs(np.triu(self.mean, 1)).max() + noise * abs(self.scale).max())
         return noise
+
+
+def gram(g: Matrix, residual: int = 0) -> Matrix:
+    """A = G G*. If the last columns make B instead, it is L^-1 A L^-*, where L L* = A + B."""
+    if residual:
+        g = np.linalg.solve(np.linalg.cholesky(gram(g)), g[:, :-residual])
+    return np.asarray(g @ g.T.conj())
 
 
 @cache

@@ -1,17 +1,20 @@
 """Bounds on the eigenvalues of a model's matrices, from the supports of their entries."""
 
+import math
+
 import numpy as np
 
 from rarematrix._kernel.arrays import Floats
 from rarematrix._kernel.law import Kind
-from rarematrix._kernel.model import Model
+from rarematrix._kernel.model import Form, Model
 
 
 def eigenvalue_bounds(model: Model, rank: int) -> tuple[float, float]:
     """Those of the real part of one eigenvalue: rank 1 is the largest, and -1 the smallest."""
-    if model.is_factor:
-        return 0, np.inf
-    if model.sampler or (model.hermitian and not model.symmetric):
+    if (each := squares_bounds(model)) is not None:
+        lower, upper = each[:, -rank if rank > 0 else -rank - 1].tolist()
+        return lower, upper
+    if not _has_supports(model):
         return -np.inf, np.inf
     if rank < 0:
         lower, upper = eigenvalue_bounds(model.negated(), -rank)
@@ -26,6 +29,28 @@ def eigenvalue_bounds(model: Model, rank: int) -> tuple[float, float]:
     if not model.symmetric:
         return float(least.diagonal().min()), upper  # from the trace
     return float(least.diagonal().max()) + _least_coupling(model), upper
+
+
+def trace_bounds(model: Model) -> tuple[float, float]:
+    if (each := squares_bounds(model)) is None:
+        if not _has_supports(model):
+            return -np.inf, np.inf
+        each = np.array([ends.diagonal() for ends in _supports(model)])
+    return math.fsum(each[0]), math.fsum(each[1])
+
+
+def squares_bounds(model: Model) -> Floats | None:
+    """For a matrix X X*, two rows with the bounds of each eigenvalue, in ascending order."""
+    if not (model.gas and model.gas.samples):
+        return None
+    upper = np.full(model.size, 1 if model.gas.residual else np.inf)
+    upper[: model.gas.zeros] = 0
+    return np.array([np.zeros(model.size), upper])
+
+
+def _has_supports(model: Model) -> bool:
+    """Whether each entry of the matrix is real, and follows one of the model's laws."""
+    return model.form in (Form.SYMMETRIC, Form.GENERAL)
 
 
 def _supports(model: Model) -> tuple[Floats, Floats]:

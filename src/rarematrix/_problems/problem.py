@@ -130,18 +130,11 @@ def pose(
     rows = _checked_size(definition, size)
     values = definition.values(rows, parameters)
     measure = statistics.resolve(statistic)
-    drawn = walked = definition.model(rows, values)
-    if kernels[0] == "spectrum":
-        gas = definition.gas(rows, values)
-        if gas and measure.of_eigenvalues:
-            walked = drawn.spectrum(gas)
-        elif "entries" not in kernels:
-            cause = f"the eigenvalues of {definition} have no known joint density"
-            if gas:
-                cause = f"{measure.name} may depend on more than the eigenvalues (see Spectral)"
-            raise InputError(f"kernel: spectrum cannot be used, for {cause}; choose entries")
+    drawn, gas = definition.model(rows, values), definition.gas(rows, values)
+    spectrum = drawn.spectrum(gas) if gas else None
+    walked = _walked(definition, drawn, spectrum, measure, kernels)
     model, sign = measure.binned(walked), measure.sign(walked)
-    lower, upper = sorted(sign * bound for bound in measure.bounds(drawn))
+    lower, upper = sorted(sign * bound for bound in measure.bounds(spectrum or drawn))
     problem = Problem(
         definition, rows, values, measure, question, drawn, model, sign, (lower, upper)
     )
@@ -158,6 +151,27 @@ def pose(
     return _of_definite_matrices(problem) if definite else problem
 
 
+def _walked(
+    ensemble: Definition,
+    drawn: Model,
+    spectrum: Model | None,
+    statistic: Statistic,
+    kernels: Sequence[str],
+) -> Model:
+    """The model for the first of the kernels that serves."""
+    if kernels[0] == "spectrum" and spectrum and statistic.of_eigenvalues:
+        return spectrum
+    if "entries" in kernels and not drawn.gas:
+        return drawn
+    cause = f"{statistic.name} may depend on more than the eigenvalues (see Spectral)"
+    if drawn.gas:
+        needs = f"and {cause}" if kernels[0] == "spectrum" else "which this kernel or method needs"
+        raise InputError(f"beta: {ensemble} has entries only at beta = 1 and 2, {needs}")
+    if not spectrum:
+        cause = f"the eigenvalues of {ensemble} have no known joint density"
+    raise InputError(f"kernel: spectrum cannot be used, for {cause}; choose entries")
+
+
 def _checked_size(ensemble: Definition, given: object) -> int:
     own = ensemble.own_size()
     if given is None and own is None:
@@ -171,7 +185,7 @@ def _checked_size(ensemble: Definition, given: object) -> int:
 def _of_definite_matrices(problem: Problem) -> Problem:
     """Such an event may be out of reach, and it needs a diagonal of one sign."""
     ensemble, size = problem.ensemble, problem.size
-    if ensemble.definite_depth(size) > MAX_DEPTH:
+    if ensemble.definite_depth(size, problem.parameters) > MAX_DEPTH:
         raise InputError(
             f"size: at {size} a definite matrix is rarer than the limit of "
             f"ln P = -{MAX_DEPTH:g}; choose a smaller size or a milder threshold"

@@ -61,6 +61,8 @@ class Rounding:
     """About the width of the statistic's distribution."""
     undecided: bool = False
     """Whether typical matrices lie within rounding of the threshold, but not clearly on it."""
+    relative: float = 1e-13
+    """Values that differ by less than this share cannot be told apart either."""
 
 
 class Margins:
@@ -88,7 +90,8 @@ class Margins:
 
     def _values(self, entries: Floats, factors: Matrix) -> Floats:
         """A user's function may refuse a nudged matrix, and then tells nothing."""
-        matrix: Matrix = np.diag(entries[0]) if self.model.gas else self.model.matrix(entries)
+        gas = self.model.gas
+        matrix: Matrix = np.diag(gas.eigenvalues(entries[0])) if gas else self.model.matrix(entries)
         stack = np.ascontiguousarray(matrix * factors, self._kind).view(np.float64)
         try:
             with self._lock:
@@ -118,7 +121,8 @@ def measured(model: Model, event: Event | None) -> tuple[Model, Rounding]:
     exact = bool(model.gas or model.is_factor)
     function = model.statistic.function
     if exact and not function:
-        return model, Rounding()
+        edge = abs(strict_cut(event.threshold, event.side, 0) - event.threshold) if event else 0.0
+        return model, Rounding(blur=edge, relative=4 * EPSILON)
     margin_of = Margins(model)
     for count in (PROBES, 10 * PROBES):  # More of them, if some are far more sensitive than most.
         entries, values = zip(*_draws(model, count), strict=True)

@@ -59,4 +59,4 @@ def in_gaps(problem: Problem, values: Floats) -> tuple[Floats, Floats]:
 
 def _least_gap(problem: Problem, values: Floats) -> Floats:
     """Values closer than this are tied."""
-    return 4 * problem.resolution + 1e-13 * abs(values)
+    return 4 * problem.resolution + problem.rounding.relative * abs(values)

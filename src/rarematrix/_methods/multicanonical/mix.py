@@ -69,7 +69,7 @@ def _general_moves(model: Model) -> Moves:
 
 def _spectrum_moves(model: Model) -> Moves:
     assert model.gas and model.statistic
-    size, rank = model.size, model.statistic.rank
+    size, rank = model.gas.size, model.statistic.rank
     if model.calls_python:  # Every step costs a call, and collective steps go furthest.
         return Moves(
             sweep=1, tweak=4, jump=int(size > 1), mobius=8 + size // 2, part=4 * (size > 1)

@@ -9,6 +9,7 @@ from rarematrix._catalog import Values as Values
 from rarematrix._kernel.gas import Gas
 from rarematrix._kernel.law import Law
 from rarematrix._kernel.model import Model
+from rarematrix._problems.laws import normal
 
 
 class Definition(ABC):
@@ -18,7 +19,7 @@ class Definition(ABC):
 
     @abstractmethod
     def model(self, size: int, values: Values) -> Model:
-        """Its independent entries, and the matrix that they make."""
+        """Its independent entries and the matrix that they make, or else `spectrum_alone`."""
 
     def values(self, size: int, given: Mapping[str, object]) -> dict[str, float]:
         """The checked parameters at one size. None stands for one that was not given."""
@@ -32,7 +33,7 @@ class Definition(ABC):
         """The joint density of its eigenvalues, if that is known."""
         return None
 
-    def definite_depth(self, size: int) -> float:
+    def definite_depth(self, size: int, values: Values) -> float:
         """-ln P(definite) is at least this. It only refuses hopeless requests early."""
         return 0.0
 
@@ -48,3 +49,8 @@ class Definition(ABC):
 
     def __str__(self) -> str:
         return self.name
+
+
+def spectrum_alone(gas: Gas) -> Model:
+    """The model of an ensemble that has only eigenvalues."""
+    return Model(1, 1, normal(1), normal(1)).spectrum(gas)

@@ -7,14 +7,15 @@ from rarematrix._catalog import Values
 from rarematrix._kernel.gas import Gas
 from rarematrix._kernel.law import Law
 from rarematrix._kernel.model import Form, Model
-from rarematrix._problems.ensembles.base import Definition
+from rarematrix._problems.ensembles.base import Definition, spectrum_alone
+from rarematrix._problems.ensembles.wishart import Wishart
 from rarematrix._problems.laws import diluted, discrete, normal, uniform
 
 
 class Wigner(Definition):
     """Dense Hermitian matrices with independent entries."""
 
-    def definite_depth(self, size: int) -> float:
+    def definite_depth(self, size: int, values: Values) -> float:
         return size**2 / 4
 
 
@@ -74,29 +75,25 @@ class Gue(Definition):
     def gas(self, size: int, values: Values) -> Gas:
         return Gas(size, beta=2)
 
-    def definite_depth(self, size: int) -> float:
+    def definite_depth(self, size: int, values: Values) -> float:
         return size**2 / 2
 
 
-class Wishart(Definition):
-    """G G*, with G normal and N x M, and E|g|^2 = 1."""
+class Hermite(Definition):
+    """The eigenvalues of `Goe` and `Gue`, at any beta."""
 
-    name = "wishart"
-    parts = 1
-    """Real numbers in an entry of G."""
+    name = "hermite"
 
     def model(self, size: int, values: Values) -> Model:
-        law, columns = normal(math.sqrt(1 / self.parts)), round(values["aspect"] * size)
-        form = Form.FACTOR if self.parts == 1 else Form.COMPLEX_FACTOR
-        return Model(size, self.parts * columns, law, law, form, degree=2)
+        if named := {1.0: Goe(), 2.0: Gue()}.get(values["beta"]):
+            return named.model(size, {})
+        return spectrum_alone(self.gas(size, values))
 
     def gas(self, size: int, values: Values) -> Gas:
-        return Gas(size, beta=self.parts, samples=round(values["aspect"] * size))
+        return Gas(size, values["beta"])
 
-
-class WishartComplex(Wishart):
-    name = "wishart-complex"
-    parts = 2
+    def definite_depth(self, size: int, values: Values) -> float:
+        return values["beta"] * size**2 / 4
 
 
 class Ginibre(Definition):
@@ -121,7 +118,8 @@ class May(Definition):
 BUILT_IN: dict[str, Definition] = {
     each.name: each
     for each in (
-        Goe(), Uniform(), SparseFixed(), SparseBernoulli(), Gue(), Wishart(), WishartComplex(),
+        Goe(), Uniform(), SparseFixed(), SparseBernoulli(), Gue(), Wishart("wishart", 1),
+        Wishart("wishart-complex", 2), Hermite(), Wishart("laguerre"), Wishart("jacobi"),
         Ginibre(), May(),
     )
 }  # fmt: skip

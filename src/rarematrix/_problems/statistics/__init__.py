@@ -10,13 +10,16 @@ from rarematrix._problems.statistics.built_in import (
     Ipr,
     Radius,
     Spacing,
+    Trace,
 )
 from rarematrix._problems.statistics.function import OfEigenvalues, OfMatrix, Spectral
 
 BUILT_IN: dict[str, Statistic] = {
     each.name: each
-    for each in (Eigenvalue(1), Eigenvalue(-1), Radius(), Gap(), Spacing(), Ipr(), Condition())
-}
+    for each in (
+        Eigenvalue(1), Eigenvalue(-1), Radius(), Gap(), Spacing(), Trace(), Ipr(), Condition(),
+    )
+}  # fmt: skip
 
 
 def resolve(statistic: object, key: str = "statistic") -> Statistic:

@@ -1,9 +1,10 @@
 """The statistics that have a name."""
 
 import math
+from dataclasses import replace
 
 from rarematrix._kernel.model import Measure, Model, Reading
-from rarematrix._problems.bounds import eigenvalue_bounds
+from rarematrix._problems.bounds import eigenvalue_bounds, squares_bounds, trace_bounds
 from rarematrix._problems.statistics.base import Statistic
 
 
@@ -20,7 +21,7 @@ class Compiled(Statistic):
         return Measure(Reading[self.reading.upper()], self.rank)
 
     def bounds(self, model: Model) -> tuple[float, float]:
-        return 0, math.inf
+        return 0, math.inf if squares_bounds(model) is None else eigenvalue_bounds(model, 1)[1]
 
 
 class Eigenvalue(Compiled):
@@ -54,11 +55,29 @@ class Radius(Compiled):
 
     name = "radius"
 
+    def bounds(self, model: Model) -> tuple[float, float]:
+        return (0, math.inf) if squares_bounds(model) is None else eigenvalue_bounds(model, 1)
+
 
 class Gap(Compiled):
     """The smallest modulus of an eigenvalue."""
 
     name = "gap"
+
+    def bounds(self, model: Model) -> tuple[float, float]:
+        return (0, math.inf) if squares_bounds(model) is None else eigenvalue_bounds(model, -1)
+
+
+class Trace(Compiled):
+    """The sum of the eigenvalues; its real part, if that is complex."""
+
+    name = "trace"
+
+    def binned(self, model: Model) -> Model:
+        return replace(super().binned(model), shift_gain=model.size * model.shift_gain)
+
+    def bounds(self, model: Model) -> tuple[float, float]:
+        return trace_bounds(model)
 
 
 class Ratio(Compiled):
@@ -86,4 +105,6 @@ class Condition(Ratio):
     largest_threshold = 1e13
 
     def bounds(self, model: Model) -> tuple[float, float]:
+        if Gap().bounds(model)[1] == 0:
+            return math.inf, math.inf
         return 1, 1 if min(model.shape) == 1 and not model.has_atoms else math.inf
