@@ -17,7 +17,7 @@ from common import Case, on_entries, print_table
 # isort: split
 import growth
 import numpy as np
-from exact_cases import FUNCTION, ON_THE_SPECTRUM, Exact
+from exact_cases import CLASSICAL, FUNCTION, ON_THE_SPECTRUM, Exact
 from scipy.stats import norm
 
 from rarematrix._cores import granted
@@ -39,6 +39,7 @@ CASES = {
         (ON_THE_SPECTRUM[1], 200),
         (ON_THE_SPECTRUM[7], 200),
         (ON_THE_SPECTRUM[8], 100),
+        *((CLASSICAL[row], 100) for row in (0, 2, 4, 7, 8)),
     ),
     "entries": (
         (on_entries(10), 200),

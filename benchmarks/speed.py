@@ -16,9 +16,9 @@ from common import GENERAL_CASES, Case, on_entries, print_table
 
 # isort: split
 import numpy as np
-from exact_cases import ON_THE_SPECTRUM, positive_eigenvalues
+from exact_cases import CLASSICAL, ON_THE_SPECTRUM, positive_eigenvalues
 
-from rarematrix import Ensemble
+from rarematrix import Ensemble, exact
 from rarematrix._kernel import BUILD, Chain
 from rarematrix._methods.multicanonical.production import Production
 
@@ -49,6 +49,16 @@ def spectrum() -> Rows:
     return _against_targets(
         dsyevr_seconds, [(Case("goe", 40), 30, 1e5), (Case("gue", 40), 20, 2.5e5)]
     )
+
+
+def classical() -> Rows:
+    """Against the negative-definite GOE of the size whose depth is nearest."""
+    yield ["Case", "Time", "GOE of size", "Against it", "Target"]
+    depths = np.array([exact.goe_ln_p(size) for size in range(1, 41)])
+    for case in CLASSICAL:
+        size = 1 + int(abs(depths - case.ln_p).argmin())
+        seconds, usual = (time_to_error(each, 3).seconds for each in (case, Case("goe", size)))
+        yield [case, f"{seconds:.2g} s", size, f"{seconds / usual:.1f}", 3]
 
 
 def entries() -> Rows:
@@ -192,7 +202,18 @@ def memory() -> Rows:
 
 PARTS = {
     part.__name__: part
-    for part in (memory, spectrum, entries, general, steps, methods, flatwalk, sizes, moves)
+    for part in (
+        memory,
+        spectrum,
+        classical,
+        entries,
+        general,
+        steps,
+        methods,
+        flatwalk,
+        sizes,
+        moves,
+    )
 }
 
 

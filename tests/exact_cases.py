@@ -90,6 +90,24 @@ ON_THE_SPECTRUM = (
     case("goe 10, Spectral count of positive < 0.5", -31.41833, PFAFFIAN,
          "goe", 10, statistic=Spectral(lambda x: np.count_nonzero(x > 0)), below=0.5),
 )
+CLASSICAL = (
+    case("jacobi 10, M = 14, R = 16, largest < 0.5", -29.74418, PFAFFIAN,
+         "jacobi", 10, samples=14, residual=16, below=0.5),
+    case("jacobi 13, M = 10, R = 214, largest > 0.45", -30.76610, PFAFFIAN,
+         "jacobi", 13, samples=10, residual=214, above=0.45),
+    case("jacobi 10, M = 13, R = 12, largest > 1 - 1e-10", -28.90399, PFAFFIAN,
+         "jacobi", 10, samples=13, residual=12, above=1 - 1e-10),
+    case("jacobi 50, M = 100, R = 51, largest < 0.9", -263.40129, "t^(N M / 2)",
+         "jacobi", 50, samples=100, residual=51, below=0.9),
+    *(case(f"cavity with 10 channels, beta = {beta}, trace < 1", ln_p, "Selberg's integral",
+           "jacobi", 10, beta=beta, samples=10, residual=9 + 2 / beta, statistic="trace", below=1)
+      for beta, ln_p in ((1, -70.24267), (2, -144.55182), (4, -293.40931))),
+    case("hermite 10, beta = 4, largest < 0", -102.67259, PFAFFIAN, "hermite", 10, beta=4),
+    case("laguerre 50, beta = 0.5, M = 53, smallest > 4", -50, "exp(-beta N x / 2)",
+         "laguerre", 50, beta=0.5, samples=53, statistic="smallest", above=4),
+    case("wishart-complex 60 x 30, largest < 100", -72.35784, HANKEL,
+         "wishart-complex", 60, samples=30, below=100),
+)
 ON_ROWS = (
     case("signs 16, largest > 14.9", -72.78045, "2^(N-1) switchings of one matrix",
          Ensemble(0, [-1, 1]), 16, above=14.9),

@@ -57,8 +57,8 @@ def probability(
         size: N, the number of rows. An ensemble with a given matrix knows it.
         parameters: Those of a built-in ensemble, which docs/api.md lists, or a function's own
             keywords: numbers, text, True or False.
-        statistic: largest, smallest, largest:K, smallest:K, radius, gap, spacing, ipr, condition,
-            a function of the matrix, or a `Spectral` one.
+        statistic: largest, smallest, largest:K, smallest:K, radius, gap, spacing, trace, ipr,
+            condition, a function of the matrix, or a `Spectral` one.
         below: The event is statistic < below. With no threshold given, this is 0.
         above: The event is statistic > above.
         error: The standard error of ln P to reach.

@@ -38,7 +38,7 @@ def title(row: Mapping[str, Any]) -> str:
 
 def lines(row: Mapping[str, Any], diagnostics: str, opinions: Sequence[Opinion]) -> list[str]:
     if "ln_p" in row:
-        event = f"< {row['below']:g}" if row["above"] is None else f"> {row['above']:g}"
+        event = f"< {row['below']:.12g}" if row["above"] is None else f"> {row['above']:.12g}"
         lines = [probability_line(row["ln_p"], row["ln_p_error"])]
         lines.append(f"{title(row)}: {row['statistic']} {event}")
         if row["ln_p_conditional"] is not None:

@@ -58,7 +58,8 @@ def shallow(problem: Problem, found: Outcome) -> str:
     if problem.cut is not None or found.method != "fast" or not isinstance(histogram, Histogram):
         return ""
     for end in (side.end for side in problem.sides):
-        at_bound = abs(histogram.edges[end] - problem.bounds[end]) < 1e3 * problem.resolution
+        edge = histogram.edges[end]
+        at_bound = abs(edge - problem.bounds[end]) < 1e3 * (problem.resolution + math.ulp(edge))
         if histogram.ln_p[end] > -problem.depth and not at_bound:
             return (
                 f"a tail ends at ln P = {histogram.ln_p[end]:.1f}, short of the depth: "
