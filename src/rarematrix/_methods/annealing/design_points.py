@@ -82,7 +82,8 @@ class LinearModel:
         slopes = left[:, :, None] * right[every, :, k][:, None]
         gradient = (slopes.reshape(len(z), -1) @ self.jacobian.T).real
         way = self.level - heights[every, k] + (gradient * z).sum(axis=1)
-        return np.asarray(gradient * (way / ((gradient**2).sum(axis=1) + 1e-300))[:, None])
+        # In this order, an eigenvalue that no noise moves gives zero, however far away it is.
+        return np.asarray(gradient / ((gradient**2).sum(axis=1) + 1e-300)[:, None] * way[:, None])
 
     def starts(self, noise: float, rng: np.random.Generator) -> Floats:
         """One for each eigenvalue of a nearly noiseless matrix, and some under wide noise."""
