@@ -97,11 +97,12 @@ def measured(rng):
 
 
 def goe(rng):
-    """Quick and exact, so a smaller error costs little."""
+    """The lower tail is quick, so a smaller error costs little there, and shows a subtler bias."""
     n, side = int(rng.integers(4, 9)), pick(rng, -1, -1, 1)
     threshold = pick(rng, 0, 0, 1) if side < 0 else round((2 * n) ** 0.5 + rng.uniform(1, 4), 1)
     ln_p = exact.goe_ln_p(n, **{"above" if side > 0 else "below": threshold})
-    return Question(ensembles.goe(n), "largest", side, threshold, error=0.04), (ln_p, 0.0)
+    error = 0.04 if side < 0 else 0.1
+    return Question(ensembles.goe(n), "largest", side, threshold, error=error), (ln_p, 0.0)
 
 
 def square_wishart(rng):
