@@ -34,17 +34,12 @@ class Graph(Case):
     """An event of `GRAPH_EVENTS` for a random graph, or for random signs if p is None."""
 
     p: float | None = None
-    gapped: bool = False
-    """Whether the entries only lie near 0 and 1."""
 
     def __str__(self) -> str:
-        name = "gapped " * self.gapped + self.ensemble
-        return f"{name}, N = {self.size}" + f", p = {self.p}" * bool(self.p)
+        return f"{self.ensemble}, N = {self.size}" + f", p = {self.p}" * bool(self.p)
 
     def run(self, **options: Any) -> Any:
         ensemble = counted.graph(self.p) if self.p else {"diagonal": 0, "off_diagonal": [-1, 1]}
-        if self.gapped:
-            ensemble = {"diagonal": 0, "off_diagonal": counted.gapped(self.p)}
         return counted.grow(ensemble, self.size, **GRAPH_EVENTS[self.ensemble][0], **options)
 
     def reference(self) -> tuple[float, float]:
@@ -76,7 +71,6 @@ GRAPHS = (
     Graph("matchings", 30, p=0.1),
     *(Graph("Smith's forests", size, p=p) for size, p in ((20, 0.5), (50, 0.08))),
     *(Graph("cliques", n, p=p) for n, p in ((16, 0.5), (16, 0.55), (12, 0.7), (14, 0.6))),
-    Graph("cliques", 14, p=0.62, gapped=True),
 )
 HARD = tuple(Graph("cliques", size, p=0.55) for size in (20, 24))
 WRONG = 4.0

@@ -1,4 +1,4 @@
-# One job for each ensemble, size, gamma, method and replica.
+# One job for each series, size, point of its parameters, method and replica.
 
 
 rule sample:

@@ -55,6 +55,15 @@ static inline void multiply(double *out, double a, const double *x, int n) {
     BLOCKS(j, n) EACH_PART(h) PART(out, j, h) = a * PART(x, j, h);
 }
 
+/* Whether lower <= x <= upper throughout, padding included. */
+static inline int within(const double *x, double lower, double upper, int n) {
+    mask outside = {0};
+    BLOCKS(j, n) EACH_PART(h) outside |= (PART(x, j, h) < lower) | (PART(x, j, h) > upper);
+    long long any = 0;
+    EACH(k) any |= outside[k];
+    return !any;
+}
+
 /* The loops over a matrix keep two sums going, or each addition would wait for the last: one for
  * each part of a block, or else one for even rows and one for odd. */
 #define DOWN_ROWS(r, h, n, body)                                                  \

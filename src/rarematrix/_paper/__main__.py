@@ -1,9 +1,9 @@
 """The steps that turn saved runs into tables, figures and verdicts.
 
-A series is one entry of the configuration, with all its sizes, gammas and methods. Replicas are
+A series is one entry of the configuration, with all its sizes, parameters and methods. Replicas are
 merged before they come here. Steps that read tables tell the kinds apart by their columns and
 take any number of them, also none: a figure or a verdict then says what is missing. A figure
-makes its own fit, so it depends only on the tables of its series and on --range.
+makes its own fit, so it depends only on the tables of its series and on --range and --fit.
 
 Exit codes: 0 done; 1 the check failed or a file cannot be written; 2 bad input.
 """
@@ -15,7 +15,7 @@ from pathlib import Path
 
 from rarematrix import _process
 from rarematrix._inputs import InputError
-from rarematrix._paper.catalog import FIGURES
+from rarematrix._paper.catalog import FIGURES, FITS
 
 _FROM_RUNS = {
     "table": "probability runs of one series -> CSV with exact values and provenance",
@@ -67,6 +67,14 @@ def _parser() -> argparse.ArgumentParser:
                 metavar=("SERIES", "SMALLEST", "LARGEST"),
                 help="fit this series over these sizes only, ends included (default: all); "
                 "may be repeated",
+            )
+            step.add_argument(
+                "--fit",
+                nargs=2,
+                action="append",
+                default=[],
+                metavar=("SERIES", "MODEL"),
+                help=f"{', '.join(FITS)} (default: linear if sparse, else quadratic)",
             )
     return parser
 

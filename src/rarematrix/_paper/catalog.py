@@ -30,3 +30,6 @@ ADDED = "-growth"
 
 ENSEMBLES = ("goe", "uniform", "sparse-fixed", "sparse-bernoulli")
 """Those of the paper."""
+
+FITS = {"linear": "ac", "quadratic": "abc", "none": ""}
+"""The coefficients of each model: -ln P = a N + c, or a N^2 + b N + c."""

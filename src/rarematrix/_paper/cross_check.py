@@ -1,8 +1,8 @@
-"""Each probability against its independent estimate by growth."""
+"""Each probability against its independent estimates, by growth and by simple sampling."""
 
 import pandas as pd
 
-from rarematrix._paper import references, selection
+from rarematrix._paper import parameters, references, selection
 
 
 def pairs(table: pd.DataFrame) -> pd.DataFrame:
@@ -10,10 +10,19 @@ def pairs(table: pd.DataFrame) -> pd.DataFrame:
 
     The difference is in standard errors. Simple sampling is a check itself, and is left out.
     """
-    point = ["series", "gamma", "size"]
+    point = [*selection.CURVE, "size"]
     grown = table.loc[table["grown_to"].notna(), [*point, "ln_p", "ln_p_error"]]
     own = selection.on_grid(table[table["method"] != "simple"])
     both = own.merge(grown, on=point, suffixes=("", "_growth"))
     numbers = both[["ln_p", "ln_p_error", "ln_p_growth", "ln_p_error_growth"]].to_numpy(float)
     both["difference"] = [references.deviation(*pair) for pair in numbers.tolist()]
     return both.astype({"difference": float}).dropna(subset="difference")
+
+
+def against_simple(rows: pd.DataFrame) -> list[float]:
+    """The differences in standard errors, among the rows on one event in one ensemble."""
+    rows = selection.sound(selection.on_grid(rows))
+    simple = rows["method"] == "simple"
+    both = rows[~simple].merge(rows[simple], on=["size", *parameters.COLUMNS])
+    numbers = both[["ln_p_x", "ln_p_error_x", "ln_p_y", "ln_p_error_y"]].to_numpy(float)
+    return [references.deviation(*pair) for pair in numbers]

@@ -3,37 +3,55 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from rarematrix._paper import published, schema, selection
+from rarematrix._paper.catalog import FITS
 from rarematrix._paper.regression import Regression, Vector, fit_polynomial
 
-Ranges = Mapping[str, tuple[float, float]]
-"""The smallest and largest N to fit, by series."""
 
-EVERY_SIZE = (0.0, math.inf)
+class Scope(NamedTuple):
+    """The smallest and the largest N to fit, and a key of `FITS` if one was chosen."""
+
+    smallest: float = 0.0
+    largest: float = math.inf
+    model: str = ""
+
+
+Ranges = Mapping[str, Scope]
+"""By series."""
 
 _COLUMNS = [
     *("series", "ensemble", "gamma", "quantity", "model", "smallest_size", "largest_size"),
     *(f"{name}{part}" for name in "abc" for part in ("", "_error", "_published")),
     *("points", "chi_squared", "degrees_of_freedom", "misfit"),
     *(f"{name}{part}" for name in "abc" for part in ("_sampling_error", "_exact")),
-    *("left_out", "note", "method", "kernel", "version", "kernel_build", "format_version"),
+    *(
+        "left_out",
+        "note",
+        "parameters",
+        "method",
+        "kernel",
+        "version",
+        "kernel_build",
+        "format_version",
+    ),
 ]
 
 
 @dataclass(frozen=True)
 class Fit:
-    """The fit of one series at one gamma, or the reason why there is none."""
+    """The fit of one curve, or the reason why there is none."""
 
     rows: pd.DataFrame
     used: pd.DataFrame
     quantity: str
     """The column that is fitted: ``ln_p_conditional`` for the two-stage method, else ``ln_p``."""
     names: str
-    """``abc`` for -ln P = a N^2 + b N + c, and ``ac`` for -ln P = a N + c."""
+    """``abc`` for -ln P = a N^2 + b N + c, ``ac`` for -ln P = a N + c, and empty for no fit."""
     regression: Regression | None
     left_out: str
     """The points within the range that could not be used, each with its reason."""
@@ -44,6 +62,10 @@ class Fit:
         if self.regression is None:
             return np.full(len(sizes), math.nan)
         return -np.asarray(np.polyval(self.regression.coefficients, sizes), dtype=float)
+
+    @property
+    def model(self) -> str:
+        return "-ln P = a N^2 + b N + c" if "b" in self.names else "-ln P = a N + c"
 
     @property
     def sizes(self) -> tuple[float, float]:
@@ -60,23 +82,31 @@ class Fit:
 
     @property
     def published(self) -> published.Law | None:
-        """The paper's fit of the same quantity."""
+        """The paper's fit of the same quantity, with the same model."""
         first = self.rows.iloc[0]
-        if selection.all_negative(self.rows, first["ensemble"]).empty:
+        usual = FITS[_usual_model(self.rows)]
+        if selection.all_negative(self.rows, first["ensemble"]).empty or self.names != usual:
             return None
         return published.law(first["ensemble"], first["gamma"])
 
 
-def fit(rows: pd.DataFrame, sizes: tuple[float, float] = EVERY_SIZE) -> Fit:
-    """Fit the converged points of one series at one gamma: a line if sparse, else a parabola.
+def _usual_model(rows: pd.DataFrame) -> str:
+    sparse = rows["ensemble"].isin(["sparse-fixed", "sparse-bernoulli"]).any()
+    return "linear" if sparse else "quadratic"
+
+
+def fit(rows: pd.DataFrame, smallest: float = 0, largest: float = math.inf, model: str = "") -> Fit:
+    """Fit the converged points of one curve.
 
     Simple sampling is the independent check, so it is fitted only where there is nothing else.
     """
-    names = "ac" if rows["gamma"].notna().any() else "abc"
+    names = FITS[model or _usual_model(rows)]
     quantity = "ln_p_conditional" if rows["ln_p_conditional"].notna().any() else "ln_p"
+    if not names:
+        return Fit(rows, rows[:0], quantity, names, None, "", "")
     simple = rows["method"] == "simple"
     wanted = rows if simple.all() else rows[~simple]
-    wanted = wanted[wanted["size"].between(*sizes)]
+    wanted = wanted[wanted["size"].between(smallest, largest)]
     faults = np.select(
         [~wanted["converged"], ~np.isfinite(wanted[quantity]), ~(wanted["ln_p_error"] > 0)],
         ["not converged", "no finite ln P", "no error bar"],
@@ -96,25 +126,25 @@ def fit(rows: pd.DataFrame, sizes: tuple[float, float] = EVERY_SIZE) -> Fit:
 
 
 def fit_all(table: pd.DataFrame, ranges: Ranges) -> list[Fit]:
-    """One fit for each series and gamma. Rows that growth adds can be correlated, and stay out."""
+    """One fit for each curve. Rows that growth adds can be correlated, and stay out."""
     return [
-        fit(rows, ranges.get(rows["series"].iloc[0], EVERY_SIZE))
-        for rows in selection.groups(selection.on_grid(table), "series", "gamma")
+        fit(rows, *ranges.get(rows["series"].iloc[0], Scope()))
+        for rows in selection.curves(selection.on_grid(table))
     ]
 
 
 def table(fits: list[Fit]) -> pd.DataFrame:
     """The content of fits.csv."""
-    return pd.DataFrame([_row(each) for each in fits], columns=_COLUMNS)
+    return pd.DataFrame([_row(each) for each in fits if each.names], columns=_COLUMNS)
 
 
 def _row(fit: Fit) -> dict[str, object]:
     row: dict[str, object] = {
-        **{name: fit.rows[name].iloc[0] for name in ("series", "ensemble", "gamma")},
+        **{name: fit.rows[name].iloc[0] for name in ("ensemble", *selection.CURVE)},
         **{name: " ".join(sorted(set(fit.rows[name]))) for name in ("version", "kernel_build")},
         **{name: " ".join(sorted(set(fit.used[name]))) for name in ("method", "kernel")},
         "quantity": fit.quantity,
-        "model": "-ln P = a N^2 + b N + c" if "b" in fit.names else "-ln P = a N + c",
+        "model": fit.model,
         "smallest_size": fit.sizes[0],
         "largest_size": fit.sizes[1],
         "points": len(fit.used),

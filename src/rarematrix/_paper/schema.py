@@ -11,6 +11,7 @@ import pandas as pd
 
 from rarematrix._files import write_text
 from rarematrix._inputs import InputError
+from rarematrix._paper import parameters
 
 FORMAT_VERSION = 1
 
@@ -72,6 +73,7 @@ def frame(kind: str, rows: Iterable[Mapping[str, object]]) -> pd.DataFrame:
 
 def write(path: Path, table: pd.DataFrame) -> None:
     """Write a table atomically, to 12 digits: the rest would show one machine's rounding."""
+    table = parameters.spread(table)
     write_text(path, table.to_csv(index=False, float_format="%.12g", lineterminator="\n"))
 
 
@@ -106,6 +108,7 @@ def _read_one(path: Path) -> tuple[str, pd.DataFrame]:
 
 def _typed(kind: str, table: pd.DataFrame) -> pd.DataFrame:
     """The table with its column types, and its rows in one order."""
-    order = ["series", "gamma", "method", "size", "seed", "lower"]
+    order = ["series", *parameters.COLUMNS, "method", "size", "seed", "lower"]
     typed = table.astype(COLUMNS[kind])
-    return typed.sort_values([name for name in order if name in typed], ignore_index=True)
+    order = [name for name in order if name in typed]
+    return typed.sort_values(order, key=parameters.sort_key, ignore_index=True)

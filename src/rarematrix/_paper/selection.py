@@ -5,14 +5,33 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-RUN = ["series", "gamma", "size", "method", "seed"]
+from rarematrix._paper import catalog, parameters
+
+CURVE = ["series", *parameters.COLUMNS]
+"""The columns that the rows of one curve against N share."""
+
+RUN = [*CURVE, "size", "method", "seed"]
 """The columns that tell one run from another."""
 
 
 def groups(table: pd.DataFrame, *columns: str) -> Iterator[pd.DataFrame]:
     """The rows that share these columns, in sorted order. A missing gamma is a value too."""
-    for _, rows in table.groupby(list(columns), dropna=False, sort=True):
+    keys = [parameters.sort_key(table[name]) for name in columns]
+    for _, rows in table.groupby(keys, dropna=False, sort=True):
         yield rows
+
+
+def curves(table: pd.DataFrame) -> Iterator[pd.DataFrame]:
+    """The rows of each series at each value of its parameters."""
+    return groups(table, *CURVE)
+
+
+def own(table: pd.DataFrame, command: str) -> pd.DataFrame:
+    """The rows of the series that no numbered figure shows."""
+    named = zip(table["series"], table["ensemble"], strict=True)
+    listed = [catalog.PAPER.get(name, ())[:2] == (command, kind) for name, kind in named]
+    papers = pd.Series(listed, table.index, dtype=bool) & (table["statistic"] == "largest")
+    return table[~(papers & (table["below"] == 0) if command == "probability" else papers)]
 
 
 def of_largest(table: pd.DataFrame, ensemble: str) -> pd.DataFrame:
@@ -49,5 +68,11 @@ def estimated(table: pd.DataFrame, column: str = "ln_p") -> pd.DataFrame:
 def run_name(rows: pd.DataFrame) -> str:
     """The run of the first row, in words."""
     row = rows.iloc[0]
-    gamma = "" if math.isnan(row["gamma"]) else f", gamma = {row['gamma']:g}"
-    return f"{row['series']}, N = {row['size']}{gamma}, {row['method']}"
+    given = parameters.named(parameters.of_rows(rows[:1])[0])
+    return ", ".join([row["series"], f"N = {row['size']}", *given, row["method"]])
+
+
+def curve_name(rows: pd.DataFrame) -> str:
+    """The series and the parameters of the first row."""
+    given = parameters.named(parameters.of_rows(rows[:1])[0], " ")
+    return ", ".join([rows["series"].iloc[0], *given])

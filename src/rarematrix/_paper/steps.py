@@ -20,7 +20,7 @@ def run(options: argparse.Namespace) -> int:
         _from_runs(options)
         return 0
     tables = schema.read(options.inputs)
-    ranges = _ranges(options.range) if "range" in options else {}
+    ranges = _ranges(options.range, options.fit) if "range" in options else {}
     match options.step:
         case "combine":
             schema.write(options.output, tables.probabilities)
@@ -74,13 +74,16 @@ def _load(paths: list[Path], kind: type[_Run]) -> list[_Run]:
     return runs
 
 
-def _ranges(given: list[list[str]]) -> fits.Ranges:
-    ranges = {}
+def _ranges(given: list[list[str]], models: list[list[str]]) -> fits.Ranges:
+    ranges: dict[str, fits.Scope] = {}
     for series, *ends in given:
         smallest, largest = (_inputs.number(f"--range {series}", end) for end in ends)
         if smallest > largest:
             raise InputError(f"--range {series}: {smallest:g} exceeds {largest:g}; swap them")
-        ranges[series] = smallest, largest
+        ranges[series] = fits.Scope(smallest, largest)
+    for series, model in models:
+        model = _inputs.choice(f"--fit {series}", model, catalog.FITS)
+        ranges[series] = ranges.get(series, fits.Scope())._replace(model=model)
     return ranges
 
 

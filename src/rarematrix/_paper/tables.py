@@ -1,6 +1,5 @@
 """Runs become tables: estimates, exact values and provenance."""
 
-import json
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -9,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from rarematrix import Density, Probability
-from rarematrix._paper import references, schema
+from rarematrix._paper import parameters, references, schema
 from rarematrix._results.result import pooled
 from rarematrix._tail import Tail
 
@@ -25,16 +24,20 @@ def probabilities(
     A size without an added run of its own gets a row from the smallest one that passed through it.
     """
     rows = [_point(run, series) for run in runs]
-    lacking = {(run.gamma, run.size) for run in runs if run.method not in ("growth", "simple")}
+    lacking = {_asked(run) for run in runs if run.method not in ("growth", "simple")}
     for grown in sorted(added, key=lambda run: run.size):
         for size, ln_p, error in grown.by_size().itertuples(index=False):
-            if size == grown.size or (grown.gamma, size) in lacking:
-                minor = replace(grown, size=int(size), ln_p=ln_p, ln_p_error=error)
+            minor = replace(grown, size=int(size), ln_p=ln_p, ln_p_error=error)
+            if size == grown.size or _asked(minor) in lacking:
                 if size < grown.size:
                     minor = replace(minor, _opinions=())
                 rows.append(_point(minor, series) | {"grown_to": grown.size})
-                lacking.discard((grown.gamma, size))
+                lacking.discard(_asked(minor))
     return schema.frame("probabilities", rows)
+
+
+def _asked(run: Probability) -> tuple[object, ...]:
+    return run.size, run.below, run.above, *sorted(run.parameters.items())
 
 
 def densities(runs: Sequence[Density], series: str) -> pd.DataFrame:
@@ -73,12 +76,11 @@ def _is_hermitian(run: Probability) -> bool:
 
 
 def _provenance(run: Probability | Density, series: str) -> dict[str, object]:
-    copied = "ensemble size gamma method converged reason statistic version kernel kernel_build"
-    others = {name: value for name, value in run.parameters.items() if name != "gamma"}
+    copied = "ensemble size method converged reason statistic version kernel kernel_build"
     return {name: getattr(run, name) for name in copied.split()} | {
         "confirmed_by": run.confirmed_by or "none",
         "series": series,
-        "parameters": json.dumps(others, sort_keys=True) if others else "",
+        **parameters.cells(run.parameters),
         "requested_error": run.error,
         "seed": str(run.seed),
         "replicas": run.to_dict()["replicas"],

@@ -1,6 +1,7 @@
-"""Numbers and methods as they appear in legends and reports."""
+"""Numbers, methods and tables as they appear in legends and reports."""
 
 import math
+from collections.abc import Iterable, Sequence
 
 import pandas as pd
 
@@ -21,6 +22,22 @@ def methods(rows: pd.DataFrame) -> str:
         for method in merged.split("+")
     }
     return " and ".join(sorted(names - {SIMPLE} or names))
+
+
+def threshold(rows: pd.DataFrame) -> tuple[str, float, float]:
+    """The sign, x and p of the event "< x N^p" or "> x N^p" that the rows of a series ask for."""
+    column, sign = ("above", ">") if rows["below"].isna().all() else ("below", "<")
+    (small, first), (large, last) = rows.sort_values("size")[["size", column]].to_numpy()[[0, -1]]
+    power = math.log(last / first) / math.log(large / small) if first != last else 0
+    return sign, first / small**power, power
+
+
+def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    """In Markdown."""
+    lines = [header, ["---"] * len(header), *rows]
+    return "\n".join(
+        "| " + " | ".join(c.replace("|", r"\|") for c in line) + " |" for line in lines
+    )
 
 
 def with_error(value: float, error: float) -> str:

@@ -10,12 +10,10 @@ from rarematrix._catalog import OWN_KEYS
 from rarematrix._inputs import InputError
 from rarematrix._workflow import rehearsal, values
 from rarematrix._workflow import series as series_module
+from rarematrix._workflow.scan import MAX_RUNS
 from rarematrix._workflow.series import SECTIONS, Series
 
 KEYS = ("results", "figures", "seed", "redo", *SECTIONS)
-
-MAX_RUNS = 10_000
-"""Seventy times the paper's grid. Beyond it Snakemake needs minutes just to plan the jobs."""
 
 _QUESTION = ("ensemble", *OWN_KEYS, "statistic", "below", "above")
 _OUTDATED_BY = {"growth_check": _QUESTION, "growth_sizes": (*_QUESTION, "sizes")}
@@ -99,11 +97,11 @@ def parse(merged: Mapping[str, Any]) -> Config:
         if names.count(name) > 1:
             raise InputError(f"densities: {name!r} is also a series of probabilities; rename one")
     count = sum(
-        len(one.sizes + one.growth_sizes) * len(one.gammas) * one.replicas for one in series
+        len(one.sizes + one.growth_sizes) * len(one.points) * one.replicas for one in series
     )
     if count > MAX_RUNS:
         raise InputError(
-            f"configuration: sizes, gamma and replicas make {count} runs, and the limit is "
+            f"configuration: sizes, parameters and replicas make {count} runs, and the limit is "
             f"{MAX_RUNS}; shorten them, or split the series over several configurations"
         )
     for one in series:

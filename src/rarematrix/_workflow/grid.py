@@ -130,11 +130,14 @@ class Grid:
         return self.tables(self.shown[figure])
 
     def fit_ranges(self, names: list[str]) -> list[str]:
-        """The arguments that restrict the fits of these series."""
-        ranges = {name: self.series[name].fit_range for name in names}
-        return [
-            str(word) for name, ends in ranges.items() if ends for word in ("--range", name, *ends)
-        ]
+        """The arguments that choose the fits of these series."""
+        words = []
+        for series in map(self.series.__getitem__, names):
+            if series.fit_range:
+                words += ["--range", series.name, *map(str, series.fit_range)]
+            if series.fit:
+                words += ["--fit", series.name, series.fit]
+        return words
 
     def figure_ranges(self, figure: str) -> list[str]:
         """The same for a numbered figure."""
@@ -154,6 +157,19 @@ class Grid:
         run, again = self.runs[name], self.redo
         return again is not None and run.size == again.size and run.series.name in again.names
 
+    def _take_over(self) -> None:
+        """Copy finished runs whose names have changed, as when a parameter has become a list."""
+        stored: dict[tuple[Path, str], Path] = {}
+        lacking = [name for name in self.runs if receipts.read(self.placed(name)) is None]
+        for folder in {self.placed(name).parent for name in lacking}:
+            for file in sorted(folder.glob("*.npz")):
+                if receipt := receipts.read(file):
+                    stored[folder, repr((receipt.job.arguments, receipt.job.laws))] = file
+        for name in lacking:
+            run, output = self.runs[name], self.placed(name)
+            if source := stored.get((output.parent, repr((run.arguments, run.series.laws)))):
+                receipts.copy_run(source, output)
+
     def begin(self) -> list[str]:
         """Prepare for this call's jobs, in the process that plans them. Returns lines for the user.
 
@@ -161,6 +177,8 @@ class Grid:
         recomputed. Its receipt is made over to this call, whose job then keeps the checkpoint.
         """
         call, older = receipts.begin_call(), 0
+        with suppress(OSError):  # Whoever cannot write here can still plan.
+            self._take_over()
         for name in self.runs:
             output = self.placed(name)
             receipt = receipts.read(output)
@@ -168,7 +186,7 @@ class Grid:
                 continue
             older += receipt.sampler != self._sampler
             if not output.exists():
-                with suppress(OSError):  # Whoever cannot write here can still plan.
+                with suppress(OSError):
                     replace(receipt, call=call).write(output)
         if not older:
             return []

@@ -21,7 +21,7 @@ def run(job: Job, output: Path) -> int:
     """Sample, and return the job's exit code."""
     stamps = [each for each in job.arguments if each.startswith(own_files.FLAG)]
     own_files.check_unchanged(stamps)
-    checkpoint = output.parent / "checkpoints" / f"{output.stem}-{job.identity}.npz"
+    checkpoint = job.checkpoint(output)
     call, sampler = os.environ.get(receipts.CALL), fingerprint.sampler()
     finished = receipts.read(output)
     repeated = finished and call and (finished.job, finished.call) == (job, call)

@@ -14,6 +14,7 @@ from rarematrix import _inputs
 from rarematrix._catalog import MATRIX_KEYS
 from rarematrix._inputs import InputError
 from rarematrix._problems.functions import loading
+from rarematrix._problems.matrix_names import file_and_name
 from rarematrix._workflow.values import is_null
 
 FLAG = "--reads="
@@ -63,9 +64,8 @@ def beside(entry: Mapping[Any, Any], folder: Path) -> dict[Any, Any]:
 
     def found(name: str, folder_first: bool = True) -> str:
         there, here = portable(name, folder), portable(name)
-        return (
-            here if os.path.exists(here) and not (folder_first and os.path.exists(there)) else there
-        )
+        is_there, is_here = (os.path.exists(file_and_name(each)[0]) for each in (there, here))
+        return here if is_here and not (folder_first and is_there) else there
 
     moved = {key: found(name) for key, name in matrix_files(entry).items() if not is_null(name)}
     for key in ("ensemble", "statistic"):
@@ -83,7 +83,7 @@ def stamp(name: str) -> str:
         digest = loading.digest(name)
     else:
         try:
-            digest = hashlib.sha256(Path(name).read_bytes()).hexdigest()
+            digest = hashlib.sha256(file_and_name(name)[0].read_bytes()).hexdigest()
         except OSError as error:
             raise InputError(f"cannot read {name}: {error.strerror}") from None
     return f"{FLAG}{digest[:16]}:{name}"

@@ -7,6 +7,7 @@ checkpoint is a finished one, and it names the call of Snakemake that must keep 
 
 import json
 import os
+import shutil
 import uuid
 from dataclasses import asdict, dataclass
 from pathlib import Path
@@ -40,6 +41,10 @@ class Job:
         Any change to it, even a new field, has the stored runs of every project sampled anew.
         """
         return json.dumps(asdict(self))
+
+    def checkpoint(self, output: Path) -> Path:
+        """Where the state of the run is kept."""
+        return output.parent / "checkpoints" / f"{output.stem}-{self.identity}.npz"
 
     def extends(self, finished: "Job") -> bool:
         """Whether this job asks for more of the same run, and not for that run anew."""
@@ -77,6 +82,17 @@ def read(output: Path) -> Receipt | None:
         return Receipt(Job(**content["job"]), sampler, content.get("call"))
     except (OSError, ValueError, KeyError, TypeError):
         return None
+
+
+def copy_run(source: Path, output: Path) -> None:
+    """Give a finished run another name as well. The receipt comes last, for it says "finished"."""
+    if receipt := read(source):
+        if (state := receipt.job.checkpoint(source)).exists():
+            shutil.copyfile(state, receipt.job.checkpoint(output))
+        for suffix in (".csv", ".npz"):
+            if source.with_suffix(suffix).exists():
+                shutil.copyfile(source.with_suffix(suffix), output.with_suffix(suffix))
+        receipt.write(output)
 
 
 def begin_call() -> str:

@@ -2,7 +2,6 @@
 
 import json
 
-from rarematrix._catalog import PARAMETERS
 from rarematrix._inputs import InputError
 from rarematrix._methods import METHODS
 from rarematrix._paper import catalog
@@ -11,7 +10,7 @@ from rarematrix._workflow.series import Series
 
 
 def check(where: str, series: Series) -> None:
-    """Pose the series' problem at its smallest size, unless that is sure to succeed.
+    """Pose the series' problem at its first size and point, unless that is sure to succeed.
 
     Posing imports NumPy and runs the user's functions, and the paper's grids need neither.
     """
@@ -33,7 +32,7 @@ def _pose(series: Series, key: str, name: str, kernel: str | None) -> None:
     from rarematrix._methods.registry import RUNS
     from rarematrix._problems.problem import pose
 
-    method, asked = METHODS[name], series.question
+    method, asked = METHODS[name], series.asked(series.sizes[0])
     if kernel and kernel not in method.kernels:
         raise InputError(f"kernel: method {name} does not run on the {kernel}; write kernel: null")
     question: Event | Tails
@@ -44,7 +43,7 @@ def _pose(series: Series, key: str, name: str, kernel: str | None) -> None:
     problem = pose(
         json.loads(series.laws) if series.laws else series.ensemble,
         series.sizes[0],
-        {each: asked.get(each) for each in PARAMETERS} | {"gamma": series.gammas[0]},
+        series.points[0].values,
         asked["statistic"],
         question,
         (kernel,) if kernel else method.kernels,

@@ -1,11 +1,14 @@
 """The sampling jobs of a series, each with its own seed and command line."""
 
 import hashlib
+import json
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 from rarematrix._paper.catalog import ADDED
+from rarematrix._workflow.scan import Point
 from rarematrix._workflow.series import Series
 
 
@@ -19,7 +22,7 @@ class Run:
 
     series: Series
     size: int
-    gamma: float | None
+    parameters: Point
     method: str
     replica: int | None
     base_seed: int
@@ -27,11 +30,16 @@ class Run:
     """Whether it checks or extends the series, by simple sampling or by growth."""
 
     @property
+    def gamma(self) -> float | None:
+        """That of a sparse ensemble."""
+        gamma = self.parameters.values.get("gamma")
+        return gamma if self.series.built_in and isinstance(gamma, float) else None
+
+    @property
     def point(self) -> str:
         """The name shared by the replicas of one estimate, such as ``sparse-fixed/N30-gamma3``."""
-        gamma = "" if self.gamma is None else f"-gamma{repr(self.gamma).removesuffix('.0')}"
         added = "" if not self.added else "-simple" if self.method == "simple" else ADDED
-        return f"{self.series.name}/N{self.size}{gamma}{added}"
+        return f"{self.series.name}/N{self.size}{self.parameters.name}{added}"
 
     @property
     def name(self) -> str:
@@ -52,11 +60,10 @@ class Run:
         return None if self.method == "growth" else self.series.kernel
 
     @property
-    def question(self) -> Mapping[str, float | str]:
+    def question(self) -> Mapping[str, Any]:
         """The options that say what is estimated, and how."""
-        options = {**self.series.question, "size": self.size, "method": self.method}
-        if self.gamma is not None:
-            options["gamma"] = self.gamma
+        options: dict[str, Any] = {**self.series.asked(self.size), **self.parameters.values}
+        options |= {"size": self.size, "method": self.method}
         if self.added and "depth" in options:
             options["depth"] = self.series.simple_depth
         return dict(sorted(options.items()))
@@ -78,7 +85,11 @@ class Run:
             options["matrices"] = self.series.matrices
         if self.kernel:
             options["kernel"] = self.kernel
-        flags = [f"--{key}={value}" for key, value in options.items()]
+        own = () if self.series.built_in else self.parameters.values
+        flags = [
+            f"--set={key}={json.dumps(value)}" if key in own else f"--{key}={value}"
+            for key, value in options.items()
+        ]
         return [self.series.command, self.series.ensemble, *flags, *self.series.stamps]
 
     def identity(self, sampler: str) -> str:
@@ -87,18 +98,18 @@ class Run:
 
 
 def runs_of(series: Series, seed: int) -> list[Run]:
-    """All sampling jobs of a series, by gamma and size."""
+    """All sampling jobs of a series, by point and size."""
     replicas = range(series.replicas) if series.replicas > 1 else [None]
     grown = _grown_sizes(series)
     runs = []
-    for gamma in series.gammas:
+    for point in series.points:
         for size in series.sizes:
-            runs += [Run(series, size, gamma, series.method, each, seed) for each in replicas]
+            runs += [Run(series, size, point, series.method, each, seed) for each in replicas]
             if size <= series.simple_up_to and series.method != "simple":
-                runs.append(Run(series, size, gamma, "simple", None, seed, added=True))
+                runs.append(Run(series, size, point, "simple", None, seed, added=True))
         for size in grown:
             runs += [
-                Run(series, size, gamma, "growth", each, seed, added=True) for each in replicas
+                Run(series, size, point, "growth", each, seed, added=True) for each in replicas
             ]
     return runs
 

@@ -1,4 +1,4 @@
-"""A series: one entry of the configuration, that is, one question asked over a grid of sizes."""
+"""A series: one entry of the configuration, that is, one question asked over a grid."""
 
 import json
 from collections.abc import Callable, Mapping
@@ -10,19 +10,27 @@ from rarematrix import _catalog, _inputs
 from rarematrix._catalog import MATRIX_KEYS, OWN_KEYS, PARAMETERS
 from rarematrix._inputs import InputError
 from rarematrix._methods import KERNELS, METHODS
+from rarematrix._paper.catalog import FITS
 from rarematrix._problems.functions import loading
 from rarematrix._problems.questions import TAILS
-from rarematrix._workflow import own_files, subject, values
+from rarematrix._workflow import own_files, scan, subject, values
 
-_SCALARS = tuple(name for name in PARAMETERS if name != "gamma")
-"""The parameters of ensembles that take one value in a series; gamma takes a list."""
 _SHARED = (
-    *("ensemble", *OWN_KEYS, "gamma", *_SCALARS, "statistic", "method", "kernel"),
+    *("ensemble", *OWN_KEYS, *PARAMETERS, "parameters", "statistic", "method", "kernel"),
     *("sizes", "error", "max_steps", "simple_up_to", "simple_error"),
 )
 SECTIONS = {
     "probabilities": (
-        *(*_SHARED, "below", "above", "replicas", "matrices", "fit_range"),
+        *(
+            *_SHARED,
+            "below",
+            "above",
+            "threshold_power",
+            "replicas",
+            "matrices",
+            "fit",
+            "fit_range",
+        ),
         *("growth_check", "growth_sizes", "growth_error"),
     ),
     "densities": (*_SHARED, "depth", "tail", "simple_depth"),
@@ -41,17 +49,18 @@ class Series:
 
     ``command`` is the subcommand of ``rarematrix`` that samples it, and ``question`` holds the
     options that all its runs share. ``laws`` is an own ensemble's block as JSON, or empty.
-    ``gammas`` is ``(None,)`` for an ensemble without that parameter. ``stamps`` stand for the
-    user's files, and ``own_size`` is that of a given matrix.
+    ``stamps`` stand for the user's files, and ``own_size`` is that of a given matrix.
     """
 
     name: str
     command: str
     ensemble: str
+    built_in: bool
     laws: str
     question: Mapping[str, float | str]
     sizes: tuple[int, ...]
-    gammas: tuple[float | None, ...]
+    points: tuple[scan.Point, ...]
+    threshold_power: float
     errors: values.Errors
     max_steps: int | None
     simple_up_to: int
@@ -59,6 +68,7 @@ class Series:
     simple_depth: float
     replicas: int
     matrices: int | None
+    fit: str | None
     fit_range: tuple[int, int] | None
     method: str
     kernel: str | None
@@ -70,9 +80,18 @@ class Series:
 
     @property
     def nested(self) -> bool:
-        """Whether a matrix's minors are of the same ensemble, so that growth gives every size."""
+        """Whether a matrix's minors pose the same problem, so that growth gives every size."""
         own = json.loads(self.laws or "{}")
-        return self.gammas == (None,) and all(own.get(key) is None for key in MATRIX_KEYS)
+        given = any(own.get(key) is not None for key in MATRIX_KEYS)
+        return not (given or self.points[0].values or self.threshold_power)
+
+    def asked(self, size: int) -> dict[str, float | str]:
+        """The question at one size."""
+        scale = size**self.threshold_power
+        return {
+            key: float(value) * scale if key in ("below", "above") else value
+            for key, value in self.question.items()
+        }
 
     @property
     def asks_all_negative(self) -> bool:
@@ -80,12 +99,11 @@ class Series:
         return self.question["statistic"] == "largest" and self.question.get("below") == 0
 
     def check_size(self, size: int) -> None:
-        """Refuse a size at which the ensemble does not exist for one of the gammas."""
+        """Refuse a size at which the ensemble does not exist for one of the points."""
         if self.own_size not in (None, size):
             raise InputError(f"the given matrix has {self.own_size} rows, not {size}")
-        given = {key: self.question.get(key) for key in _SCALARS}
-        for gamma in self.gammas:
-            _catalog.values(self.ensemble, size, given | {"gamma": gamma})
+        for point in self.points if self.built_in else ():
+            _catalog.values(self.ensemble, size, point.values)
 
 
 def parse(section: str, name: str, entry: Mapping[str, Any]) -> Series:
@@ -105,10 +123,12 @@ def parse(section: str, name: str, entry: Mapping[str, Any]) -> Series:
         name=name,
         command="probability" if section == "probabilities" else "density",
         ensemble=matrices.name,
+        built_in=matrices.built_in,
         laws=matrices.laws,
         question=question,
         sizes=values.sizes(f"{where}.sizes", entry.get("sizes", matrices.size)),
-        gammas=read("gamma", values.numbers, ()) or (None,),
+        points=scan.points(where, entry, matrices),
+        threshold_power=read("threshold_power", values.power, 0.0),
         errors=errors,
         max_steps=read("max_steps", partial(_inputs.whole, least=1, most=10**18), None),
         simple_up_to=read(
@@ -118,6 +138,7 @@ def parse(section: str, name: str, entry: Mapping[str, Any]) -> Series:
         simple_depth=read("simple_depth", lambda key, value: _inputs.depth(value, key), 1e-2),
         replicas=read("replicas", partial(_inputs.whole, least=1, most=_inputs.MAX_REPLICAS), 1),
         matrices=read("matrices", partial(_inputs.whole, least=1, most=MAX_MATRICES), None),
+        fit=read("fit", partial(_inputs.choice, known=FITS), None),
         fit_range=read("fit_range", values.size_range, None),
         method=read("method", partial(_inputs.choice, known=METHODS), "fast"),
         kernel=read("kernel", partial(_inputs.choice, known=KERNELS), None),
@@ -139,7 +160,7 @@ def _question(section: str, where: str, entry: Mapping[str, Any]) -> dict[str, f
     """The options that say what is estimated, with defaults filled in."""
     question: dict[str, float | str] = {
         key: _inputs.number(f"{where}.{key}", entry[key])
-        for key in (*_SCALARS, "below", "above")
+        for key in ("below", "above")
         if key in entry
     }
     statistic = entry.get("statistic", "largest")

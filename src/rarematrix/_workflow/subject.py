@@ -8,8 +8,9 @@ from typing import Any
 
 import rarematrix
 from rarematrix import _inputs
-from rarematrix._catalog import ENSEMBLES, MATRIX_KEYS, OWN_KEYS, PARAMETERS
+from rarematrix._catalog import ENSEMBLES, MATRIX_KEYS, OWN_KEYS
 from rarematrix._inputs import InputError
+from rarematrix._paper import catalog
 from rarematrix._problems.functions import loading
 from rarematrix._workflow import own_files
 
@@ -25,6 +26,8 @@ class Subject:
     laws: str = ""
     files: tuple[str, ...] = ()
     size: int | None = None
+    built_in: bool = False
+    is_function: bool = False
 
 
 def parse(where: str, name: str, entry: Mapping[str, Any]) -> Subject:
@@ -40,18 +43,13 @@ def parse(where: str, name: str, entry: Mapping[str, Any]) -> Subject:
     if own_files.is_ensemble_file(given):
         block, folder = _inputs.read_yaml(given), Path(given).parent
     elif not (block or is_function):
-        return Subject(_inputs.choice(f"{where}.ensemble", given, ENSEMBLES))
+        return Subject(_inputs.choice(f"{where}.ensemble", given, ENSEMBLES), built_in=True)
 
-    if name in ENSEMBLES:
+    if name in catalog.ENSEMBLES:
         raise InputError(f"{where}: {name!r} is a built-in ensemble; give yours another name")
-    for key in PARAMETERS:
-        if key in entry:
-            raise InputError(
-                f"{where}.{key}: an own ensemble has no use for {entry[key]!r}; remove it"
-            )
     if is_function:
         function = own_files.portable_function(given, f"{where}.ensemble")
-        return Subject(function, files=(function,))
+        return Subject(function, files=(function,), is_function=True)
     try:
         return _of_laws(name, block, folder)
     except InputError as error:

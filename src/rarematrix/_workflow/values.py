@@ -13,6 +13,8 @@ from rarematrix._inputs import InputError
 MAX_LIST = 1000
 """Entries of one list: every size up to the largest, twice over."""
 
+MAX_POWER = 10
+
 
 def is_null(value: object) -> bool:
     """Whether this is YAML's ``null``, parsed or not."""
@@ -66,6 +68,13 @@ def numbers(name: str, value: object) -> tuple[float, ...]:
             f"{name}: {value!r} is ambiguous; write {whole}.{rest} or [{whole}, {rest}]"
         )
     return tuple(sorted({_inputs.number(name, item) for item in listed(name, value)}))
+
+
+def power(name: str, value: object) -> float:
+    """A power of N."""
+    if abs(found := _inputs.number(name, value)) > MAX_POWER:
+        raise InputError(f"{name}: {value!r} is too far from 0; stay within ±{MAX_POWER}")
+    return found
 
 
 def size_range(name: str, value: object) -> tuple[int, int]:

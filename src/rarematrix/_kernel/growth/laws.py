@@ -6,6 +6,7 @@ from statistics import NormalDist
 from typing import Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from rarematrix._kernel.arrays import Floats
 from rarematrix._kernel.law import Kind, Law, ln_segment_masses
@@ -76,7 +77,7 @@ class Table(Law):
         inverse = NormalDist(self.centre, self.scale).inv_cdf
         return np.asarray(np.vectorize(inverse)(shares / (1 + (self.upper < math.inf))))
 
-    def shares_below(self, values: Floats) -> Floats:
+    def shares_below(self, values: ArrayLike) -> Floats:
         """The inverse of `quantiles`."""
         if self.kind == Kind.TABLE:
             return np.asarray(np.interp(values, self.nodes, np.exp(self.ln_below)))

@@ -1,1 +1,1 @@
-"""Sequential Monte Carlo over the size: matrices under a wall gain rows. See docs/growth.md."""
+"""Growth: populations of matrices under a wall gain one row at a time. See docs/growth.md."""

@@ -4,7 +4,6 @@
 rows are dropped, unless its stage is accepted.
 """
 
-import copy
 import math
 from dataclasses import asdict, dataclass, field, replace
 from enum import StrEnum
@@ -81,6 +80,8 @@ class Pilot:
     held: Stage = field(default_factory=Stage)
     """The candidate that waits during a rival's trials, or during tempering."""
     held_noise: float = 0.0
+    patience: float = 1.0
+    """Grows each time that tilted tries turn out no better than plain ones."""
     unswept: float = 0.0
     """The variance of the weights since the last moves."""
     stages: list[Stage] = field(default_factory=list)
@@ -95,15 +96,13 @@ class Pilot:
         return pilot
 
     def state(self) -> dict[str, Any]:
-        plain = {name: value for name, value in vars(self).items() if name != "setup"}
-        stages = {name: asdict(plain[name]) for name in ("stage", "held")}
-        return copy.deepcopy(plain | stages | {"stages": [asdict(each) for each in self.stages]})
+        return asdict(replace(self, setup=None))  # type: ignore[arg-type]
 
     @classmethod
     def restored(cls, setup: Setup, state: dict[str, Any]) -> Self:
-        stages = {name: Stage(**state[name]) for name in ("stage", "held")}
-        accepted = [Stage(**each) for each in state["stages"]]
-        return cls(setup, **copy.deepcopy(state) | stages | {"stages": accepted})
+        pilot = cls(**state | {name: Stage(**state[name]) for name in ("stage", "held")})
+        stages = [Stage(**each) for each in state["stages"]]
+        return replace(pilot, setup=setup, stages=stages, variances=list(pilot.variances))
 
     @property
     def done(self) -> bool:
@@ -126,6 +125,7 @@ class Pilot:
             case Phase.RIVAL if self._retune(found):
                 pass
             case Phase.RIVAL if self._tilted_cost() * found.noise > self.held_noise:
+                self.patience *= 2
                 self.stage, self.phase = replace(self.held, tilt=stage.tilt), Phase.CHOSEN
             case Phase.RIVAL | Phase.CHOSEN:
                 self._choose(found)
@@ -174,7 +174,8 @@ class Pilot:
         """If plain tries are noisy, hold them and try tilted ones."""
         stage = self.held = self.stage
         self.held_noise = found.noise
-        if found.noise <= self._tilted_cost() or stage.proposal != Proposal.PLAIN:
+        noisy = found.noise > min(self._tilted_cost() * self.patience, TOO_NOISY)
+        if not noisy or stage.proposal != Proposal.PLAIN:
             return False
         if not stage.variance or stage.pull_after == math.inf:
             return False

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from matplotlib.figure import Figure
 
-from rarematrix._paper.figures import beyond, densities, large_sizes, probabilities
+from rarematrix._paper.figures import beyond, densities, large_sizes, probabilities, series
 from rarematrix._paper.fits import Ranges
 from rarematrix._paper.schema import Tables
 
@@ -19,5 +19,5 @@ def numbered(name: str) -> Callable[[Tables, Ranges], Figure]:
 def series_figure(tables: Tables, ranges: Ranges) -> Figure:
     """The figure of any one series, of probabilities or of densities."""
     if tables.densities.empty:
-        return probabilities.any_series(tables, ranges)
+        return series.probabilities(tables.probabilities, ranges)
     return densities.any_series(tables, ranges)

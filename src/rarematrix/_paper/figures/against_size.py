@@ -1,14 +1,12 @@
 """The drawing that all figures of ln P against N share."""
 
-import math
-
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from rarematrix._paper import fits
+from rarematrix._paper import fits, parameters
 from rarematrix._paper.figures import canvas, marks
 from rarematrix._paper.wording import methods, with_error
 
@@ -37,23 +35,24 @@ def draw(
     has_exact = not with_fit or table["ln_p_exact"].notna().any()
     reference = "exact" if has_exact else "fit" if any(fit.regression for fit in found) else ""
     figure, axes = canvas.panels("$N$", y_label, reference and rf"$\ln P$ $-$ {reference}")
-    notes = marks.missing(table, "ln_p")
-    # Residuals are set side by side, or the error bars of different gammas would hide each other.
+    notes, labelled = marks.missing(table, "ln_p"), marks.labelled(table)
+    # Residuals are set side by side, or the error bars of different curves would hide each other.
     shifts = (np.arange(len(found)) - (len(found) - 1) / 2) * (len(every_size(table)) - 1) / 80
     for fit, look, shift in zip(found, canvas.looks(), shifts, strict=False):
         size, value, error = fit.rows[["size", column, "ln_p_error"]].to_numpy(float).T
-        gamma = fit.rows["gamma"].iloc[0]
-        label = (name or methods(fit.rows)) if math.isnan(gamma) else rf"$\gamma = {gamma:g}$"
+        point = marks.point_label(parameters.of_rows(fit.rows[:1])[0], labelled)
+        label = point or name or methods(fit.rows)
         if with_fit and fit.regression:
             rate = f"$a$ = {with_error(fit.regression.coefficients[0], fit.regression.errors[0])}"
             sizes = np.linspace(*fit.sizes, 60)
             (line,) = axes[0].plot(sizes, fit.ln_p(sizes), color=look[0])
-            if math.isnan(gamma):
-                line.set_label(f"quadratic fit, {rate}")
-            else:
+            if point:
                 label += f", {rate}"
+            else:
+                line.set_label(f"{'quadratic' if 'b' in fit.names else 'linear'} fit, {rate}")
         elif with_fit:
-            notes.append(fit.note if math.isnan(gamma) else f"gamma = {gamma:g}: {fit.note}")
+            notes.append(fit.note)
+            marks.joined(axes[0], fit.rows, "size", column, look)
         marks.points(axes[0], fit.rows, size, value, error, look, label)
         if reference:
             expected = fit.rows["ln_p_exact"].to_numpy(float) if has_exact else fit.ln_p(size)

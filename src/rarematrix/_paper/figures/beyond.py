@@ -61,7 +61,7 @@ def _rate_by_range(axes: Axes, whole: fits.Fit | None, largest: int) -> None:
     ours = [
         (end, found.coefficients[0], found.errors[0])
         for end in sorted(set(whole.used["size"]))
-        if (found := fits.fit(whole.used, (smallest, end)).regression)
+        if (found := fits.fit(whole.used, smallest, end).regression)
     ]
     end, rate, error = np.transpose(ours)
     axes.errorbar(end, rate, error, fmt="o", color="C0", label=f"our fits from $N = {smallest}$")

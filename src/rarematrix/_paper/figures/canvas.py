@@ -18,6 +18,12 @@ from rarematrix._paper.wording import SIMPLE
 
 UNSOUND = "not converged"
 
+_CROWDED = 5
+"""A legend with more entries would hide points."""
+
+_COLUMN = 18
+"""Entries that fit beside a panel, one above the other."""
+
 Place = Literal["best", "upper left", "upper right", "lower left", "lower right"]
 
 _WITHOUT_DATES: dict[str, dict[str, None]] = {
@@ -91,3 +97,17 @@ def finish(axes: Axes, notes: Iterable[str] = (), place: Place = "best", method:
     if text := "; ".join(dict.fromkeys(filter(None, notes))):
         lines = textwrap.wrap(text, 70, max_lines=4, placeholder=" ... (see the tables)")
         axes.set_title(literal("\n".join(lines)), loc="left", fontsize=6.5)
+
+
+def make_room(axes: Axes) -> None:
+    """Move a long legend beside its panel, and widen the figure by as much."""
+    legend, figure = axes.get_legend(), axes.figure
+    if legend and len(legend.get_texts()) > _CROWDED and isinstance(figure, Figure):
+        labels = [text.get_text() for text in legend.get_texts()]
+        handles = dict(zip(*axes.get_legend_handles_labels()[::-1], strict=True))
+        beside = figure.legend(
+            [handles[label] for label in labels], labels, loc="outside right upper",
+            title=legend.get_title().get_text(), alignment="left", ncols=1 + len(labels) // _COLUMN,
+        )  # fmt: skip
+        legend.remove()
+        figure.set_figwidth(figure.get_figwidth() + beside.get_window_extent().width / figure.dpi)

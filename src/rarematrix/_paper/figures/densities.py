@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from rarematrix import exact
-from rarematrix._paper import selection
+from rarematrix._paper import parameters, selection
 from rarematrix._paper.figures import canvas, marks
 from rarematrix._paper.fits import Ranges
 from rarematrix._paper.schema import Tables
@@ -38,7 +38,9 @@ def fig5_sparse_fixed_density(tables: Tables, ranges: Ranges) -> Figure:
 
 def any_series(tables: Tables, ranges: Ranges) -> Figure:
     """The densities of any ensemble and statistic."""
-    return _unscaled(tables.densities)
+    figure = _unscaled(tables.densities)
+    canvas.make_room(figure.axes[0])
+    return figure
 
 
 def _goe(tables: Tables, exact_curves: bool) -> Figure:
@@ -80,9 +82,10 @@ def _unscaled(rows: pd.DataFrame) -> Figure:
 def _draw(axes: list[Axes], table: pd.DataFrame, exact_curves: bool) -> None:
     """Draw bin averages against the column ``x``, with the column ``shift`` added to ln D."""
     table = selection.estimated(table, "ln_density")
-    for rows, look in zip(selection.groups(table, "gamma", "size"), canvas.looks(), strict=False):
-        size, gamma = rows.iloc[0][["size", "gamma"]]
-        label = f"$N = {size}$" + ("" if math.isnan(gamma) else rf", $\gamma = {gamma:g}$")
+    curves, labelled = selection.groups(table, *parameters.COLUMNS, "size"), marks.labelled(table)
+    for rows, look in zip(curves, canvas.looks(), strict=False):
+        point = marks.point_label(parameters.of_rows(rows[:1])[0], labelled)
+        label = ", ".join(filter(None, [f"$N = {rows['size'].iloc[0]}$", point]))
         simple_label = f"{label}, {SIMPLE}" if len(rows) < len(table) else ""
         for run in selection.groups(rows, *selection.RUN):
             x, value, error, reference, shift = (

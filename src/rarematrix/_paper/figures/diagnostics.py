@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from rarematrix import Density, Probability
+from rarematrix._paper import parameters
 from rarematrix._paper.figures import canvas, marks
 from rarematrix._paper.figures.against_size import whole_ticks
 
@@ -20,7 +21,7 @@ Run = Probability | Density
 
 def diagnostics(runs: Sequence[Run], series: str) -> Figure:
     """Every run's histogram, weights and count of round trips, and the trace of the worst run."""
-    runs = sorted(runs, key=lambda run: (run.size, run.gamma or 0, run.method, run.seed))
+    runs = sorted(runs, key=lambda run: (run.size, _label(run), run.method, run.seed))
     grown = [run for run in runs if "growth" in run.method]
     chains = [run for run in runs if run not in grown and run.method != "simple"]
     binned = chains or ([] if grown else runs)
@@ -35,21 +36,28 @@ def diagnostics(runs: Sequence[Run], series: str) -> Figure:
         _populations(panels[-1, 0], panels[-1, 1], grown)
     failed = sum(not run.converged for run in runs)
     state = f"{failed} of {len(runs)} runs not converged" if failed else "all runs converged"
+    canvas.make_room(panels[-1, 1])
     figure.suptitle(canvas.literal(f"{series}: {state}"))
     return figure
 
 
+def _label(run: Run) -> str:
+    return marks.point_label(run.parameters, sorted(run.parameters))
+
+
+def _looks(runs: Sequence[Run]) -> dict[str, tuple[str, str]]:
+    return dict(zip(sorted(set(map(_label, runs))), canvas.looks(), strict=False))
+
+
 def _populations(scatter: Axes, effective: Axes, runs: Sequence[Run]) -> None:
     """A sound run has populations that agree, none of which hung on a few matrices."""
-    gammas = sorted({run.gamma or 0 for run in runs})
-    colours = {gamma: look[0] for gamma, look in zip(gammas, canvas.looks(), strict=False)}
+    looks = _looks(runs)
     for run in runs:
         if "population" not in (found := run.diagnostics()):
             continue
         found = found.dropna(subset="population")
-        size, colour = np.full(len(found), run.size), colours[run.gamma or 0]
-        label = rf"$\gamma = {run.gamma:g}$" if run.gamma else ""
-        shape, label = ("_", label) if run.converged else ("x", canvas.UNSOUND)
+        size, colour = np.full(len(found), run.size), looks[_label(run)][0]
+        shape, label = ("_", _label(run)) if run.converged else ("x", canvas.UNSOUND)
         scatter.plot(size, found["ln_p"] - found["ln_p"].median(), shape, color=colour)
         effective.plot(size, found["least_effective"], shape, color=colour, label=label)
     scatter.set(xlabel="$N$", ylabel=r"growth: a population's $\ln P$ $-$ median")
@@ -84,17 +92,16 @@ def _round_trips(trace: Axes, trips: Axes, chains: Sequence[Run]) -> None:
     trips.set_yscale("symlog", linthresh=1)
     trips.set_ylim(0, 3 * max([1, *(run.round_trips for run in chains)]))
     whole_ticks(trips)
-    gammas = sorted({run.gamma or 0 for run in chains})
-    for gamma, (colour, marker) in zip(gammas, canvas.looks(), strict=False):
-        for run in (run for run in chains if (run.gamma or 0) == gamma):
-            label = rf"$\gamma = {gamma:g}$" if gamma else ""
-            shape, label = (marker, label) if run.converged else ("x", canvas.UNSOUND)
-            trips.plot(run.size, run.round_trips, shape, color=colour, label=label, clip_on=False)
+    looks = _looks(chains)
+    for run in sorted(chains, key=_label):
+        colour, marker = looks[_label(run)]
+        shape, label = (marker, _label(run)) if run.converged else ("x", canvas.UNSOUND)
+        trips.plot(run.size, run.round_trips, shape, color=colour, label=label, clip_on=False)
     canvas.finish(trips)
     if traced := [run for run in chains if len(run.trace)]:
         run = min(traced, key=lambda run: (run.converged, run.round_trips))
         trace.plot(np.linspace(0, 1, len(run.trace)), run.trace, linewidth=0.4)
-        name = f"N = {run.size}" + (f", gamma = {run.gamma:g}" if run.gamma else "")
+        name = ", ".join([f"N = {run.size}", *parameters.named(run.parameters)])
         canvas.finish(trace, [f"{name}: {run.round_trips:g} round trips", run.reason])
     else:
         canvas.finish(trace, ["no run of this series has a chain to show"])

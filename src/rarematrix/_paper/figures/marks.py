@@ -1,15 +1,19 @@
 """How estimates are drawn: open if by simple sampling, crossed if unconverged, and else filled."""
 
 import math
+from collections.abc import Iterable, Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
-from rarematrix._paper import selection
+from rarematrix._paper import parameters, selection
 from rarematrix._paper.figures import canvas
 from rarematrix._paper.wording import SIMPLE
+
+_GREEK = "alpha beta gamma delta epsilon eta theta kappa mu nu rho sigma tau phi omega"
 
 
 def points(
@@ -51,6 +55,35 @@ def points(
                 label=name,
                 zorder=2.2 if face == "none" else 2.4,
             )
+
+
+def joined(axes: Axes, rows: pd.DataFrame, x: str, y: str, look: tuple[str, str]) -> None:
+    """A thin line through the converged estimates of one curve, to guide the eye."""
+    simple = rows["method"] == "simple"
+    rows = selection.sound(rows[simple == simple.all()]).sort_values(x)
+    axes.plot(rows[x], rows[y], color=look[0], linewidth=0.4)
+
+
+def parameter(name: str) -> str:
+    """A parameter's name, as a Greek letter if it is one."""
+    return rf"$\{name}$" if name in _GREEK.split() else name
+
+
+def point_label(point: Mapping[str, Any], names: Iterable[str]) -> str:
+    """These parameters with their values, for a legend."""
+    words = []
+    for name in filter(point.__contains__, names):
+        value = parameters.in_words(point[name])
+        if name in _GREEK.split() and parameters.is_number(point[name]) and "e" not in value:
+            words.append(rf"$\{name} = {value}$")
+        else:
+            words.append(f"{parameter(name)} = {canvas.literal(value)}")
+    return ", ".join(words)
+
+
+def labelled(table: pd.DataFrame) -> list[str]:
+    """The parameters by which legends tell the table's curves apart. Gamma is always one."""
+    return sorted({"gamma", *parameters.varying(table)})
 
 
 def missing(rows: pd.DataFrame, column: str) -> list[str]:

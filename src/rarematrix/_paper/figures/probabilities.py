@@ -1,7 +1,5 @@
 """Figures of ln P against N: 3, 4, 6, 7 and 8 of the paper."""
 
-import math
-
 import numpy as np
 from matplotlib.figure import Figure
 
@@ -79,27 +77,6 @@ def fig8_sparse_bernoulli_negative(tables: Tables, ranges: fits.Ranges) -> Figur
         marks.points(main, rows, size, value, error, look, label)
     whole_ticks(main)
     canvas.finish(main, marks.missing(table, "ln_p"), "lower left", methods(table))
-    return figure
-
-
-def any_series(tables: Tables, ranges: fits.Ranges) -> Figure:
-    """The probabilities of any ensemble, statistic and threshold, with their fit."""
-    rows, label, column = tables.probabilities, r"$\ln P$", "ln_p"
-    if len(rows):
-        statistic, below, above = rows.iloc[0][["statistic", "below", "above"]]
-        event = f"> {above:g}" if math.isnan(below) else f"< {below:g}"
-        event = event.replace("-", "\N{MINUS SIGN}")
-        label = rf"$\ln P({marks.symbol(statistic)}$ {event}$)$"
-    if rows["ln_p_conditional"].notna().any():
-        label, column = label + ", given a negative diagonal", "ln_p_conditional"
-    name = canvas.literal(", ".join(sorted(set(rows["series"]))))
-    figure, axes, notes = draw(rows, ranges, label, column=column, name=name)
-    own = selection.on_grid(rows)
-    for each, look in zip(selection.groups(rows, "gamma"), canvas.looks(), strict=False):
-        larger = each[~each["size"].isin(own["size"])]
-        size, value, error = larger[["size", column, "ln_p_error"]].to_numpy(float).T
-        marks.points(axes[0], larger, size, value, error, (look[0], "P"), "growth, not fitted", 4)
-    canvas.finish(axes[0], notes, method=methods(own))
     return figure
 
 

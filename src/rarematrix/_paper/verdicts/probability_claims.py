@@ -7,7 +7,7 @@ from dataclasses import replace
 import pandas as pd
 from scipy import special
 
-from rarematrix._paper import fits, published, references, selection
+from rarematrix._paper import cross_check, fits, published, references, selection
 from rarematrix._paper.verdicts import rule
 from rarematrix._paper.verdicts.rule import Claim
 from rarematrix._paper.wording import methods, rounded_like, with_error
@@ -57,6 +57,8 @@ def _judged(table: pd.DataFrame, ranges: fits.Ranges) -> Iterator[Claim]:
 
 
 def _widest_fit(rows: pd.DataFrame, ranges: fits.Ranges) -> fits.Fit | None:
+    """With the paper's model, whichever one the series has chosen."""
+    ranges = {series: fits.Scope(*scope[:2]) for series, scope in ranges.items()}
     return max(fits.fit_all(rows, ranges), key=lambda fit: len(fit.used), default=None)
 
 
@@ -97,7 +99,7 @@ def _same_rate(claim: Claim, fit: fits.Fit | None) -> Claim:
     if fit is None or fit.regression is None:
         return claim
     middle = fit.used["size"].median()
-    low, high = fits.fit(fit.used, (0, middle)), fits.fit(fit.used, (middle + 0.25, math.inf))
+    low, high = fits.fit(fit.used, 0, middle), fits.fit(fit.used, middle + 0.25)
     if low.regression is None or high.regression is None:
         return replace(claim, ours="too few sizes for two fits")
     halves = [(low, low.regression), (high, high.regression)]
@@ -129,11 +131,7 @@ def _linear(claim: Claim, fit: fits.Fit | None, law: published.Law) -> Claim:
 
 
 def _simple_sampling(figure: str, name: str, rows: pd.DataFrame) -> Claim:
-    rows = selection.sound(rows)
-    simple = rows["method"] == "simple"
-    pairs = rows[~simple].merge(rows[simple], on=["size", "gamma"])
-    numbers = pairs[["ln_p_x", "ln_p_error_x", "ln_p_y", "ln_p_error_y"]].to_numpy(float)
-    ours, verdict = rule.judge_deviations([references.deviation(*pair) for pair in numbers])
+    ours, verdict = rule.judge_deviations(cross_check.against_simple(rows))
     return Claim(figure, f"{name}: simple sampling gives the same", "yes", ours, verdict=verdict)
 
 

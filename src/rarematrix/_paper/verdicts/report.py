@@ -1,45 +1,50 @@
 """The text of reproduction.md."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import astuple
 
 import pandas as pd
 
-from rarematrix._paper import check, cross_check, fits, schema, selection
-from rarematrix._paper.verdicts import density_claims, large_sizes, probability_claims, rule
+from rarematrix._paper import check, cross_check, fits, schema, selection, wording
+from rarematrix._paper.verdicts import (
+    density_claims,
+    large_sizes,
+    own_series,
+    probability_claims,
+    rule,
+)
 from rarematrix._paper.wording import methods
+
+_ERRORS = "Errors are one standard error, and deviations are counted in standard errors."
 
 
 def report(tables: schema.Tables, ranges: fits.Ranges) -> str:
-    """The verdicts, their rule, the exact check, and whatever went wrong."""
+    """The verdicts on the paper and on other series, the checks, and whatever went wrong.
+
+    The paper is left out if there are only other series, and they test none of its claims.
+    """
     claims = [
         *density_claims.claims(tables.densities),
         *probability_claims.claims(tables.probabilities, ranges),
     ]
     claims.sort(key=lambda claim: claim.figure[0])
-    counts = Counter(claim.verdict for claim in claims).most_common()
     runs = pd.concat([tables.probabilities, tables.densities.drop_duplicates(selection.RUN)])
+    own = (
+        selection.own(tables.probabilities, "probability"),
+        selection.own(tables.densities, "density"),
+    )
+    only_own = 0 < sum(map(len, own)) == len(tables.probabilities) + len(tables.densities)
+    has_paper = not only_own or any(claim.verdict != rule.NOT_TESTED for claim in claims)
     failures = check.failures(tables)
+    warning = (
+        f"**Some results lie over {check.LIMIT:g} standard errors from an exact value or from "
+        "growth. Do not use these numbers.**" * bool(failures)
+    )
     sections = [
         f"<!-- format_version: {schema.FORMAT_VERSION} -->",
-        "# The paper's claims, judged",
-        'Saito, Iba and Hukushima, "Multicanonical sampling of rare events in random matrices",\n'
-        "Phys. Rev. E 82, 031142. P is the probability that all eigenvalues are negative.\n"
-        "Errors are one standard error, and deviations are counted in standard errors.",
-        f"Verdicts on {len(claims)} claims: {', '.join(f'{name} ({n})' for name, n in counts)}.",
-        f"**Some results lie over {check.LIMIT:g} standard errors from an exact value or from "
-        "growth. Do not use these numbers.**" * bool(failures),
-        _table(
-            ["Figure", "Claim", "Published", "Ours", "Exact", "Method", "Verdict"],
-            map(astuple, claims),
-        ),
-        "Not judged: the paper's counts of diagonalizations, its remarks on which proposal works\n"
-        "where, and the likeness to Tracy-Widom, which figures 1 and 2 show.",
-        "## The published slopes at large N",
-        *_large_sizes(tables.probabilities),
-        "## The rule",
-        rule.STATEMENT,
+        *(_paper(claims, tables, warning) if has_paper else ["# Results", _ERRORS, warning]),
+        *(_own_series(*own, ranges) if any(map(len, own)) else []),
         "## Against exact values and growth",
         _list(check.summary(tables).splitlines() + failures),
         *_against_growth(tables.probabilities),
@@ -50,18 +55,53 @@ def report(tables: schema.Tables, ranges: fits.Ranges) -> str:
         ),
         "## Points left out of fits",
         _list(
-            f"{_series_name(fit.rows)}: {fit.left_out}"
+            f"{selection.curve_name(fit.rows)}: {fit.left_out}"
             for fit in fits.fit_all(tables.probabilities, ranges)
             if fit.left_out
         ),
         "## Provenance",
         "Each run's seed and settings are in its row of the tables.",
-        _table(
+        wording.table(
             ["Series", "Method", "Sizes", "Requested errors", "Version", "Kernel build"],
-            map(_provenance, selection.groups(runs, "series", "gamma", "method", "kernel")),
+            map(_provenance, selection.groups(runs, *selection.CURVE, "method", "kernel")),
         ),
     ]
     return "\n\n".join(section.strip() for section in sections if section) + "\n"
+
+
+def _paper(claims: list[rule.Claim], tables: schema.Tables, warning: str) -> list[str]:
+    return [
+        "# The paper's claims, judged",
+        'Saito, Iba and Hukushima, "Multicanonical sampling of rare events in random matrices",\n'
+        "Phys. Rev. E 82, 031142. P is the probability that all eigenvalues are negative.\n"
+        + _ERRORS,
+        _counted("claims", [claim.verdict for claim in claims]),
+        warning,
+        wording.table(
+            ["Figure", "Claim", "Published", "Ours", "Exact", "Method", "Verdict"],
+            map(astuple, claims),
+        ),
+        "Not judged: the paper's counts of diagonalizations, its remarks on which proposal works\n"
+        "where, and the likeness to Tracy-Widom, which figures 1 and 2 show.",
+        "## The published slopes at large N",
+        *_large_sizes(tables.probabilities),
+        "## The rule",
+        rule.STATEMENT,
+    ]
+
+
+def _own_series(points: pd.DataFrame, bins: pd.DataFrame, ranges: fits.Ranges) -> list[str]:
+    verdicts = ["There is no exact value or added estimate to compare them with."]
+    if checks := list(own_series.checks(points, bins)):
+        header = ["Series", "Against", "In standard errors", "Verdict"]
+        counts = _counted("comparisons", [each[-1] for each in checks])
+        verdicts = [counts, wording.table(header, checks), own_series.RULE]
+    return ["## Your series", *verdicts, *own_series.sections(points, bins, ranges)]
+
+
+def _counted(what: str, verdicts: list[str]) -> str:
+    counts = ", ".join(f"{name} ({count})" for name, count in Counter(verdicts).most_common())
+    return f"Verdicts on {len(verdicts)} {what}: {counts}."
 
 
 def _large_sizes(table: pd.DataFrame) -> list[str]:
@@ -70,22 +110,21 @@ def _large_sizes(table: pd.DataFrame) -> list[str]:
     return [
         "The slope of -ln P between the two largest sizes, from independent runs, against that of\n"
         "the published fit. For sparse-bernoulli, P is conditional. Figure 11 shows all sizes.",
-        _table(large_sizes.HEADER, map(astuple, found)),
+        wording.table(large_sizes.HEADER, map(astuple, found)),
         _list(large_sizes.findings(found)),
     ]
 
 
 def _against_growth(table: pd.DataFrame) -> list[str]:
     rows = [
-        [_series_name(pairs), methods(pairs), *rule.judge_deviations(pairs["difference"].tolist())]
-        for pairs in selection.groups(cross_check.pairs(table), "series", "gamma")
+        [
+            selection.curve_name(pairs),
+            methods(pairs),
+            *rule.judge_deviations(pairs["difference"].tolist()),
+        ]
+        for pairs in selection.curves(cross_check.pairs(table))
     ]
-    return [_table(["Series", "Method", "Against growth", "Verdict"], rows)] if rows else []
-
-
-def _series_name(rows: pd.DataFrame) -> str:
-    series, gamma = rows.iloc[0][["series", "gamma"]]
-    return str(series) if pd.isna(gamma) else f"{series}, gamma {gamma:g}"
+    return [wording.table(["Series", "Method", "Against growth", "Verdict"], rows)] if rows else []
 
 
 def _provenance(rows: pd.DataFrame) -> list[str]:
@@ -93,12 +132,7 @@ def _provenance(rows: pd.DataFrame) -> list[str]:
     sizes, versions, builds = (
         ", ".join(map(str, sorted(set(rows[name])))) for name in ("size", "version", "kernel_build")
     )
-    return [_series_name(rows), methods(rows), sizes, " to ".join(errors), versions, builds]
-
-
-def _table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
-    lines = [header, ["---"] * len(header), *rows]
-    return "\n".join(f"| {' | '.join(cells)} |" for cells in lines)
+    return [selection.curve_name(rows), methods(rows), sizes, " to ".join(errors), versions, builds]
 
 
 def _list(items: Iterable[str]) -> str:

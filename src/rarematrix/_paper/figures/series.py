@@ -1,0 +1,82 @@
+"""The probabilities of any one series: against N, or against a parameter if there is one size."""
+
+import math
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from rarematrix._paper import fits, parameters, selection
+from rarematrix._paper.figures import against_size, canvas, marks
+from rarematrix._paper.wording import methods, threshold
+
+_DECADES = 1.5
+"""Values that span more are drawn on a logarithmic axis."""
+
+
+def probabilities(rows: pd.DataFrame, ranges: fits.Ranges) -> Figure:
+    """Any ensemble, statistic and threshold."""
+    label, own = r"$\ln P$", selection.on_grid(rows)
+    if len(rows):
+        sign, factor, power = threshold(rows)
+        event = f"{sign} {factor:g}".replace("-", "\N{MINUS SIGN}")
+        scaling = rf"\,N^{{{power:g}}}" if power else ""
+        label = rf"$\ln P({marks.symbol(rows['statistic'].iloc[0])}$ {event}${scaling})$"
+    if rows["size"].nunique() == 1 and parameters.varying(own):
+        figure, axes, notes = _against_parameter(own, label)
+    else:
+        figure, axes, notes = _against_size(rows, ranges, label)
+    models = {fit.model for fit in fits.fit_all(rows, ranges) if fit.regression}
+    formulas = [f"fit: ${model}$".replace("ln", r"\ln") for model in models]
+    canvas.finish(axes[0], notes, method="\n".join([methods(own), *formulas]))
+    canvas.make_room(axes[0])
+    return figure
+
+
+def _against_size(
+    rows: pd.DataFrame, ranges: fits.Ranges, label: str
+) -> tuple[Figure, list[Axes], list[str]]:
+    column = "ln_p"
+    if rows["ln_p_conditional"].notna().any():
+        label, column = label + ", given a negative diagonal", "ln_p_conditional"
+    name = canvas.literal(", ".join(sorted(set(rows["series"]))))
+    figure, axes, notes = against_size.draw(rows, ranges, label, column=column, name=name)
+    for each, look in zip(selection.curves(rows), canvas.looks(), strict=False):
+        larger = each[~each["size"].isin(selection.on_grid(rows)["size"])]
+        size, value, error = larger[["size", column, "ln_p_error"]].to_numpy(float).T
+        marks.points(axes[0], larger, size, value, error, (look[0], "P"), "growth, not fitted", 4)
+    return figure, axes, notes
+
+
+def _against_parameter(rows: pd.DataFrame, label: str) -> tuple[Figure, list[Axes], list[str]]:
+    """Against the one with the most values, a number if there is any. The others make curves."""
+    values, varying = parameters.distinct(rows), parameters.varying(rows)
+    numeric = {
+        key: all(parameters.is_number(each) and math.isfinite(each) for each in values[key])
+        for key in varying
+    }
+    name = max(varying, key=lambda key: (numeric[key], len(values[key])))
+    ticks, others = values[name], [key for key in varying if key != name]
+    has_exact = bool(rows["ln_p_exact"].notna().any())
+    figure, axes = canvas.panels(marks.parameter(name), label, r"$\ln P$ $-$ exact" * has_exact)
+    points = parameters.of_rows(rows)
+    rows = rows.assign(
+        x=[point[name] if numeric[name] else ticks.index(point[name]) for point in points],
+        curve=[marks.point_label(point, others) for point in points],
+    )
+    size = f"$N = {rows['size'].iloc[0]}$"
+    for (curve, each), look in zip(rows.groupby("curve", sort=False), canvas.looks(), strict=False):
+        x, value, error, exact = each[["x", "ln_p", "ln_p_error", "ln_p_exact"]].to_numpy(float).T
+        words = ", ".join(filter(None, [size, str(curve)]))
+        marks.points(axes[0], each, x, value, error, look, words)
+        if numeric[name]:
+            marks.joined(axes[0], each, "x", "ln_p", look)
+        if has_exact:
+            marks.points(axes[1], each, x, value - exact, error, look, words)
+    if not numeric[name]:
+        words_of_ticks = [canvas.literal(parameters.in_words(tick)) for tick in ticks]
+        axes[-1].set_xticks(np.arange(len(ticks)), words_of_ticks)
+    elif 0 < ticks[0] * 10**_DECADES < ticks[-1]:
+        axes[0].set_xscale("log")
+    return figure, axes, marks.missing(rows, "ln_p")
