@@ -1,5 +1,7 @@
 """From real runs of the sampler to tables and figures."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -64,20 +66,41 @@ def test_one_added_run_by_growth_checks_each_smaller_size_of_the_chain(runs, tmp
     assert table["kernel"].tolist() == ["spectrum"] * 2 + ["entries"] * 3
 
 
+@pytest.mark.parametrize(
+    ("ensemble", "options", "known"),
+    [
+        ("gue", {"statistic": "smallest", "above": 0}, True),
+        ("wishart-complex", {"aspect": 2, "above": 25}, True),
+        ("jacobi", {"samples": 5, "residual": 9, "below": 0.2}, True),
+        ("hermite", {"beta": 3}, False),
+        (rarematrix.Ensemble([-1, 1], 0, name="gue"), {}, False),
+    ],
+)
+def test_any_series_with_an_exact_value_is_held_to_it(tmp_path, ensemble, options, known):
+    rarematrix.probability(ensemble, 3, error=0.2, **options).save(tmp_path / "run.npz")
+    (deviation,) = tabulated(tmp_path, "table", tmp_path / "run.npz").probabilities["deviation"]
+    assert abs(deviation) < 4 if known else np.isnan(deviation)
+
+
+def test_the_bins_of_a_wishart_matrix_are_held_to_their_exact_values(tmp_path):
+    rarematrix.density("wishart", 2, samples=4, depth=1e-4, error=0.2).save(tmp_path / "run.npz")
+    table = tabulated(tmp_path, "density-table", tmp_path / "run.npz").densities
+    assert (table["deviation"].abs() < 4).all()
+
+
 def test_the_two_stages_differ_by_the_chance_of_a_negative_diagonal(runs, tmp_path):
     (row,) = tabulated(tmp_path, "table", runs["two-stage"]).probabilities.to_dict("records")
     assert row["ln_p"] - row["ln_p_conditional"] == pytest.approx(6 * np.log(2.5 / 12))
 
 
-def test_the_check_passes_real_bins_and_fails_those_of_another_size(runs, tmp_path, monkeypatch):
+def test_the_check_passes_real_bins_and_fails_those_of_another_size(runs, tmp_path):
     check = ("check", tmp_path / "table.csv", "--output", tmp_path / "check.txt")
     table = tabulated(tmp_path, "density-table", runs["density"]).densities
     assert table["deviation"].notna().all()
     assert set(table["side"]) == {"below", "above"}
     assert step(*check) == 0
-    true = exact.goe_ln_p
-    monkeypatch.setattr(exact, "goe_ln_p", lambda size, **event: true(size + 1, **event))
-    tabulated(tmp_path, "density-table", runs["density"])
+    replace(rarematrix.load(runs["density"]), size=6).save(tmp_path / "other.npz")
+    tabulated(tmp_path, "density-table", tmp_path / "other.npz")
     assert step(*check) == 1
 
 

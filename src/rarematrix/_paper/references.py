@@ -2,8 +2,10 @@
 
 import math
 from functools import cache
+from typing import Any
 
 from rarematrix import exact
+from rarematrix.exact import _lookup
 
 _RESOLUTION = 1e-9
 """Least standard error of a difference, so that two exact numbers compare up to rounding."""
@@ -11,33 +13,43 @@ _RESOLUTION = 1e-9
 
 @cache
 def ln_p(
-    ensemble: str, statistic: str, size: int, below: float | None, above: float | None
+    ensemble: str,
+    statistic: str,
+    size: int,
+    below: float | None,
+    above: float | None,
+    parameters: tuple[tuple[str, Any], ...] = (),
 ) -> tuple[float, float]:
     """The exact ln P and its own standard error, or NaN for both where none is known."""
-    if statistic == "smallest":
-        # Both ensembles with exact values are symmetric under A -> -A.
-        below, above = (None if above is None else -above), (None if below is None else -below)
-    elif statistic != "largest":
-        return math.nan, math.nan
-    if ensemble == "uniform" and below == 0:
-        return exact.uniform_ln_p(size)
-    if ensemble == "goe":
-        return exact.goe_ln_p(size, below=below, above=above), 0.0
-    return math.nan, math.nan
+    try:
+        if ensemble == "uniform" and {"largest": below, "smallest": above}.get(statistic) == 0:
+            return exact.uniform_ln_p(size)
+        value = _lookup.ln_p(ensemble, size, dict(parameters), statistic, below, above)
+    except ValueError:  # The question lies beyond the reach of the reference.
+        value = None
+    return (math.nan, math.nan) if value is None else (value, 0.0)
 
 
-def ln_density(ensemble: str, statistic: str, size: int, lower: float, upper: float) -> float:
+def ln_density(
+    ensemble: str,
+    statistic: str,
+    size: int,
+    lower: float,
+    upper: float,
+    parameters: tuple[tuple[str, Any], ...] = (),
+) -> float:
     """ln of the exact density averaged over a bin, or NaN where none is known."""
-    if ensemble != "goe" or statistic not in ("largest", "smallest"):
-        return math.nan
-    if statistic == "smallest":
-        lower, upper = -upper, -lower
+
+    def tail(below: float | None, above: float | None) -> float:
+        return ln_p(ensemble, statistic, size, below, above, parameters)[0]
+
     # The difference is taken in the smaller tail, where it does not cancel.
-    if upper < math.sqrt(2 * size):
-        outer, inner = (exact.goe_ln_p(size, below=edge) for edge in (lower, upper))
+    if (inner := tail(upper, None)) < math.log(0.5):
+        outer = tail(lower, None)
     else:
-        inner, outer = (exact.goe_ln_p(size, above=edge) for edge in (lower, upper))
-    return inner + math.log(-math.expm1(outer - inner) / (upper - lower))
+        inner, outer = tail(None, lower), tail(None, upper)
+    share = -math.expm1(outer - inner)
+    return inner + math.log(share / (upper - lower)) if share > 0 else math.nan
 
 
 def deviation(value: float, error: float, reference: float, reference_error: float = 0) -> float:

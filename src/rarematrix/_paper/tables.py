@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -88,12 +89,16 @@ def _provenance(run: Probability | Density, series: str) -> dict[str, object]:
     }
 
 
+def _family(run: Probability | Density) -> tuple[str, tuple[tuple[str, Any], ...]]:
+    """The name and parameters by which exact values go. Laws or given matrices have none."""
+    is_own = any(run._settings.get(key) for key in ("laws", "covariance", "mean"))
+    return "" if is_own else run.ensemble, tuple(run.parameters.items())
+
+
 def _point(run: Probability, series: str) -> dict[str, object]:
     copied = "ln_p ln_p_error ln_p_conditional below above round_trips flatness acceptance steps"
-    try:
-        value, error = references.ln_p(run.ensemble, run.statistic, run.size, run.below, run.above)
-    except ValueError:  # The threshold lies beyond the reach of the reference.
-        value = error = math.nan
+    name, given = _family(run)
+    value, error = references.ln_p(name, run.statistic, run.size, run.below, run.above, given)
     return (
         _provenance(run, series)
         | {name: getattr(run, name) for name in copied.split()}
@@ -105,10 +110,11 @@ def _point(run: Probability, series: str) -> dict[str, object]:
 def _bins(run: Density, series: str) -> Iterator[dict[str, object]]:
     common = _provenance(run, series) | {"depth": run.depth, "tail": run.tail}
     bins = run.to_pandas()[["lower", "upper", "ln_density", "ln_density_error"]].to_numpy()
+    name, given = _family(run)
     if not len(bins):
         yield common | {"side": ""}  # So that a run that failed early is still reported.
     for lower, upper, value, error in bins.tolist():
-        reference = references.ln_density(run.ensemble, run.statistic, run.size, lower, upper)
+        reference = references.ln_density(name, run.statistic, run.size, lower, upper, given)
         # Exactly on the edge: the public methods look just beside it, and search the trace.
         below, above = (pooled(run._estimates, upper, side) for side in Tail)
         side, (ln_tail, ln_tail_error) = ("below", below) if below < above else ("above", above)
