@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -47,10 +48,7 @@ def densities(runs: Sequence[Density], series: str) -> pd.DataFrame:
 
 
 def spectrum(runs: Sequence[Probability], series: str) -> pd.DataFrame:
-    """The density of lambda / sqrt(N) in the stored matrices of the largest run that has any.
-
-    Errors come from the scatter between the matrices, which are taken to be independent.
-    """
+    """The density of lambda / sqrt(N) in the stored matrices of the largest run that has any."""
     usable = [run for run in runs if len(run.matrices) > 1 and _is_hermitian(run)]
     if not usable:
         return schema.frame("spectra", [])
@@ -59,14 +57,16 @@ def spectrum(runs: Sequence[Probability], series: str) -> pd.DataFrame:
     # Rounded ends keep the last bits of LAPACK out of the table.
     ends = math.floor(20 * scaled.min()) / 20, math.floor(20 * scaled.max() + 1) / 20
     edges = np.linspace(*ends, _SPECTRUM_BINS + 1)
-    each = np.array([np.histogram(values, edges, density=True)[0] for values in scaled])
+    root = math.sqrt(run.size)
+    found = run.spectrum(edges * root)
     common = _provenance(run, series) | {"below": run.below, "above": run.above}
     rows = (
         common
-        | {"lower": lower, "upper": upper, "matrices": len(each)}
-        | {"eigenvalue_density": column.mean()}
-        | {"eigenvalue_density_error": column.std(ddof=1) / math.sqrt(len(each))}
-        for lower, upper, column in zip(edges[:-1], edges[1:], each.T, strict=True)
+        | {"lower": lower, "upper": upper, "matrices": len(run.matrices)}
+        | {"eigenvalue_density": density * root, "eigenvalue_density_error": error * root}
+        for (lower, upper), density, error in zip(
+            pairwise(edges), found["density"], found["density_error"], strict=True
+        )
     )
     return schema.frame("spectra", rows)
 
