@@ -7,11 +7,12 @@ from pathlib import Path
 import pandas as pd
 import pytest
 from scipy import stats
+from workflow_project import Project, runs
 
 import rarematrix
 from rarematrix import InputError, _yaml
 from rarematrix._paper.__main__ import main
-from rarematrix._workflow import config, job, receipts
+from rarematrix._workflow import config, job
 from rarematrix._workflow.grid import Grid
 
 MODEL = """
@@ -71,15 +72,15 @@ def test_values_of_a_function_keep_their_kind_and_get_names_of_their_own():
     assert jobs(shifted("c: 0.5")).items() < jobs(shifted("c: [0.5, 1]")).items()
 
 
-def test_value_that_becomes_a_list_keeps_its_run_and_its_checkpoint(monkeypatch):
-    monkeypatch.setenv(receipts.CALL, "an earlier call")
-    sampled(plan("wishart: {sizes: 2, aspect: 2, above: 9, error: 0.3}"))
-    grid = plan("wishart: {sizes: 2, aspect: [2, 3], above: 9, error: 0.3}")
-    grid.begin()
-    kept, new = (grid.run_file(name) for name in grid.runs)
-    assert kept.read_bytes() == kept.with_name("N2.npz").read_bytes()
-    assert grid.job("wishart/N2-aspect2").checkpoint(kept).exists()
-    assert not grid.must_run("wishart/N2-aspect2") and not new.exists()
+def test_value_that_becomes_a_list_keeps_its_run_and_its_checkpoint(tmp_path):
+    settings = "probabilities: {wishart: {sizes: 2, aspect: 2, above: 9, error: 0.3}}"
+    project = Project.create(tmp_path, settings)
+    project.snakemake("results/runs/wishart/N2.npz")
+    project.edit("config/config.yaml", "aspect: 2", "aspect: [2, 3]")
+    assert runs(project.planned()) == {"wishart/N2-aspect3"}
+    for pattern in ("N2*.npz", "checkpoints/N2*.npz"):
+        old, copy = (tmp_path / "results/runs/wishart").glob(pattern)
+        assert old.read_bytes() == copy.read_bytes()
 
 
 def test_redo_takes_every_point_of_its_size():

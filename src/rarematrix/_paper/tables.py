@@ -90,9 +90,8 @@ def _provenance(run: Probability | Density, series: str) -> dict[str, object]:
 
 
 def _family(run: Probability | Density) -> tuple[str, tuple[tuple[str, Any], ...]]:
-    """The name and parameters by which exact values go. Laws or given matrices have none."""
-    is_own = any(run._settings.get(key) for key in ("laws", "covariance", "mean"))
-    return "" if is_own else run.ensemble, tuple(run.parameters.items())
+    """The name and parameters by which exact values go. Own laws can bear any name."""
+    return "" if "laws" in run._settings else run.ensemble, tuple(run.parameters.items())
 
 
 def _point(run: Probability, series: str) -> dict[str, object]:
