@@ -118,7 +118,8 @@ def test_exact_bins_add_up_to_the_exact_probability():
     [
         ("uniform", "largest", 4, 1, None),
         ("goe", "ipr", 4, 0.5, None),
-        ("gue", "largest", 4, 0, None),
+        ("ginibre", "largest", 4, 0, None),
+        ("wishart", "smallest", 4, 1, None),
     ],
 )
 def test_no_exact_value_is_borrowed_from_another_problem(problem):
