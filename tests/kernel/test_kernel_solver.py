@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 from rarematrix import Ensemble, Spectral
-from rarematrix._kernel import Chain
+from rarematrix._kernel import BUILDS, Chain, chain_of
 from rarematrix._problems.problem import pose
 from rarematrix._problems.questions import Tails
 
@@ -75,3 +75,23 @@ def test_every_statistic(name, size):
 @pytest.mark.parametrize("unit", [1, 1 + 1j])
 def test_condition_number_of_a_rectangle(shape, unit):
     check(lambda size, rng: unit * rng.normal(size=shape), 3, {}, "condition", np.linalg.cond)
+
+
+@pytest.mark.parametrize("build", BUILDS)
+@pytest.mark.parametrize("size", [1, 2, 3, 4, 8, 9, 33])
+def test_eigenvalues_without_symmetry_agree_with_lapack(build, size):
+    rng, found = np.random.default_rng(size), []
+    dense, grading = rng.normal(size=(size, size)), np.logspace(0, 12, size)
+    cases = [
+        dense, 1e130 * dense, 1e-130 * dense, dense * np.outer(grading, 1 / grading), 0 * dense,
+        np.triu(dense), np.tril(dense), dense + dense.T, dense - dense.T,
+        np.roll(np.eye(size), 1, axis=0), np.ones((size, size)),
+    ]  # fmt: skip
+    statistic = Spectral(lambda x: found.append(x) or x.real.max())
+    model = pose("ginibre", size, {}, statistic, Tails(1e-3, "both")).model
+    chain = chain_of(build)(model, np.random.SFC64(0))
+    for matrix in cases:
+        chain.place(matrix)
+        expected = np.linalg.eigvals(matrix)
+        apart = abs(found[-1][:, None] - expected)
+        assert max(apart.min(0).max(), apart.min(1).max()) <= 1e-12 * abs(expected).max()

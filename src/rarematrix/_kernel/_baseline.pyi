@@ -11,6 +11,8 @@ class Chain:
     log_weight: Floats
     log_factor: Floats | None
     log_step: Floats
+    momentum: Floats
+    memory: Floats
     visits: Counts
     tried: Counts
     accepted: Counts

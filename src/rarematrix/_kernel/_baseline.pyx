@@ -7,9 +7,10 @@ from cpython.pycapsule cimport PyCapsule_GetName, PyCapsule_GetPointer  # no-cyt
 from libc.float cimport DBL_EPSILON  # no-cython-lint
 from libc.math cimport INFINITY, M_LN2, M_SQRT2, NAN, copysign, exp, expm1, fabs  # no-cython-lint
 from libc.math cimport fmod, frexp, hypot, isfinite, isnan, log, log1p, sqrt  # no-cython-lint
+from libc.math cimport cos, sin, tan  # no-cython-lint
 from libc.stdint cimport int64_t  # no-cython-lint
 from libc.stdlib cimport qsort  # no-cython-lint
-from libc.string cimport memcpy, memmove, memset  # no-cython-lint
+from libc.string cimport memcmp, memcpy, memmove, memset  # no-cython-lint
 from numpy.random cimport bitgen_t
 
 
@@ -32,6 +33,11 @@ cdef extern from "_vector.h" nogil:
     void factor_shifts(double* factors, const double* shifts, const double* diagonal,
                        const double* beside, int n)
     int shifts_reached(const double* factors, const double* b, double corner, int n)
+
+
+cdef extern from "_hessenberg.h" nogil:
+    bint francis_eigenvalues(double* a, int stride, int n, double* real, double* imaginary,
+                             double* scratch)
 
 
 cdef extern from "_inertia.h" nogil:
@@ -67,6 +73,8 @@ include "_move_congruence.pxi"
 include "_move_spike.pxi"
 include "_move_warp.pxi"
 include "_move_pcn.pxi"
+include "_gradient.pxi"
+include "_move_hamilton.pxi"
 include "_move_leap.pxi"
 include "_move_eigenvalue.pxi"
 include "_move_charges.pxi"

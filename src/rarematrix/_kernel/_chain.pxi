@@ -29,13 +29,14 @@ cdef Law read_law(law):
 cdef class Chain:
     """A Markov chain on matrices with the target p(A) w(bin of the statistic).
 
-    Its whole state is `matrix`, `value`, the generator, the weights and the counters, so a
-    run of a + b cycles equals a run of a and then one of b.
+    Its whole state is `matrix`, `value`, `momentum`, `memory`, the generator, the weights and the
+    counters, so a run of a + b cycles equals a run of a and then one of b.
     """
 
     cdef Walker c
     cdef object model, generator, workspace, failure, statistic, assemble, settle
-    cdef object block, real, imaginary
+    cdef object block, real, imaginary, pull_back, solved, derivative, vectors
+    cdef readonly object momentum, memory
     cdef readonly object matrix, kept, edges, log_weight, log_factor, log_step
     cdef readonly object visits, tried, accepted, tally
 
@@ -51,6 +52,13 @@ cdef class Chain:
         c.degree, c.shift_gain, c.jacobian = model.degree, model.shift_gain, 1
         if model.scale is not None:
             c.mean, c.scale = self.padded_copy(model.mean), self.padded_copy(model.scale)
+        if model.root is not None:
+            kind = complex if model.is_complex else float
+            root, mean = np.asarray(model.root, kind), np.ascontiguousarray(model.mean, kind)
+            c.mean = self.padded_copy(mean.view(float))
+            roots = self.allocate(2, root.size * (1 + model.is_complex))
+            roots.view(kind)[:] = root.ravel(), root.conj().T.ravel()
+            c.root, c.root_adjoint = address(roots[0]), address(roots[1])
         if model.sampler is not None:
             c.stepwise = self.padded_copy(model.sampler.stepwise[None])
         if (gas := model.gas) is not None:
@@ -63,7 +71,9 @@ cdef class Chain:
         rows = self.allocate(c.n, c.stride)
         c.matrix, self.matrix = address(rows), rows[:, :c.columns]
         c.spare = address(self.allocate(c.n, c.stride))
-        c.vectors = address(self.allocate(4, c.stride))
+        self.vectors, self.memory = self.allocate(4, c.stride), np.zeros(MEMORIES)
+        c.vectors, c.motion.memory = address(self.vectors), address(self.memory)
+        self.momentum, self.memory[LOG_ANGLE] = np.empty(0), LONGEST_LOG_ANGLE
         c.ones = self.padded_copy(np.ones((1, c.columns)))
         if c.symmetric:
             c.eigenvector = address(self.allocate(1, c.stride))
@@ -128,6 +138,24 @@ cdef class Chain:
             s.reduction = self.reduction_of(block)
             s.vectors = address(self.allocate(s.rows, padded(2 * s.rows)))
             self.block = (block.view(complex) if s.parts == 2 else block)[:, :s.columns]
+            self.prepare_gradient(block)
+
+    cdef prepare_gradient(self, block):
+        cdef Walker* c = &self.c
+        cdef Solver* s = &c.solver
+        solved, derivative = [self.allocate(s.rows, block.shape[1]) for _ in range(2)]
+        s.matrix, s.derivative = address(solved), address(derivative)
+        self.solved = solved.view(self.block.dtype)[:, :s.columns]
+        self.derivative = derivative.view(self.block.dtype)[:, :s.columns]
+        s.shifted = address(self.allocate(s.rows, 2 * s.rows))
+        s.left, s.right = address(self.allocate(2, s.rows)), address(self.allocate(2, s.rows))
+        s.pivots = <int*>address(self.allocate(1, s.rows))
+        self.pull_back = self._pull_back_or_nan
+        c.pull_back = <void*>self.pull_back
+        rows = self.allocate(4 * c.n, c.stride).reshape(4, c.n, c.stride)
+        self.momentum, rows[1] = rows[0, :, :c.columns], NAN
+        c.motion.momentum, c.motion.position = address(rows[0]), address(rows[1])
+        c.motion.gradient, c.motion.proposed = address(rows[2]), address(rows[3])
 
     def _statistic_or_nan(self):
         try:
@@ -153,6 +181,15 @@ cdef class Chain:
     def _settled_or_nan(self):
         try:
             return self.model.ties.settled(self.matrix, self.c.unsettled)
+        except BaseException as error:
+            self.failure = error
+            return NAN
+
+    def _pull_back_or_nan(self):
+        try:
+            self.vectors[0, :self.c.columns] = self.model.sampler.jacobian.pull_back(
+                self.matrix[0], self.solved, self.derivative)
+            return 0.0
         except BaseException as error:
             self.failure = error
             return NAN
@@ -192,8 +229,8 @@ cdef class Chain:
         self.place(self.matrix)
 
     def place(self, matrix, value=None):
-        """Start from this matrix, whose statistic may be known."""
-        self.matrix[...] = matrix
+        """Start from this matrix, whose statistic may be known. The momentum will be new."""
+        self.matrix[...], self.memory[LEVEL] = matrix, 0
         self.c.value = evaluate(&self.c) if value is None else value
         self.raise_failure()
 

@@ -44,8 +44,7 @@ cdef void cycle_on_entries(Walker* c, const int* moves) noexcept nogil:
         leap(c)
     for _ in range(moves[EIGEN]):
         move_eigenvalue(c)
-    for _ in range(moves[PCN]):
-        pcn(c)
+    short_steps(c, moves[HAMILTON], moves[PCN])
 
 
 cdef void run_cycle(Walker* c, const int* moves) noexcept nogil:

@@ -92,6 +92,9 @@ cdef inline double computed(Walker* c) noexcept nogil:
         return call_python(c, c.statistic)
     if c.form == HERMITIAN:
         load_hermitian(c, solver.reduction.block, solver.reduction.stride)
+    elif c.root != NULL:
+        multiply_blocks(solver, solver.reduction.block, c.stride, c.root, c.matrix, c.n, False)
+        add(solver.reduction.block, solver.reduction.block, 1, c.mean, c.n * c.stride)
     elif c.form != DRAWS:
         load_matrix(c, solver.reduction.block)
     elif isnan(call_python(c, c.assemble)):

@@ -2,7 +2,17 @@
 # SciPy is needed neither to build the kernel nor to run it on Householder reductions.
 # A complex array is passed as its real and imaginary parts in turn.
 
+ctypedef void (*Getrf)(int*, int*, double*, int*, int*, int*) noexcept nogil
+ctypedef void (*Getrs)(char*, int*, int*, double*, int*, int*, double*, int*, int*) noexcept nogil
+ctypedef void (*Gemm)(char*, char*, int*, int*, int*, double*, double*, int*, double*, int*,
+                      double*, double*, int*) noexcept nogil
+
+
 cdef struct Lapack:
+    Getrf dgetrf, zgetrf
+    Getrs dgetrs, zgetrs
+    Gemm dgemm, zgemm
+    void (*dgebal)(char*, int*, double*, int*, int*, int*, double*, int*) noexcept nogil
     void (*dsterf)(int*, double*, double*, int*) noexcept nogil
     void (*dlasq1)(int*, double*, double*, double*, int*) noexcept nogil
     void (*dsyev)(char*, char*, int*, double*, int*, double*, double*, int*, int*) noexcept nogil
@@ -23,15 +33,22 @@ cdef Lapack lapack
 
 cdef int fetch(exported, name, void* place) except -1:
     cdef const char* signature = PyCapsule_GetName(exported[name])
-    if not (<bytes>signature).endswith(b" int *)"):
+    if b" int *" not in <bytes>signature:
         raise ImportError("this SciPy's LAPACK has 64-bit integers, which are not supported")
     (<void**>place)[0] = PyCapsule_GetPointer(exported[name], signature)
     return 0
 
 
 cdef int load_lapack() except -1:
-    from scipy.linalg import cython_lapack
-    exported = cython_lapack.__pyx_capi__
+    from scipy.linalg import cython_blas, cython_lapack
+    exported = cython_blas.__pyx_capi__ | cython_lapack.__pyx_capi__
+    fetch(exported, "dgemm", &lapack.dgemm)
+    fetch(exported, "zgemm", &lapack.zgemm)
+    fetch(exported, "dgetrf", &lapack.dgetrf)
+    fetch(exported, "zgetrf", &lapack.zgetrf)
+    fetch(exported, "dgetrs", &lapack.dgetrs)
+    fetch(exported, "zgetrs", &lapack.zgetrs)
+    fetch(exported, "dgebal", &lapack.dgebal)
     fetch(exported, "dsterf", &lapack.dsterf)
     fetch(exported, "dlasq1", &lapack.dlasq1)
     fetch(exported, "dsyev", &lapack.dsyev)

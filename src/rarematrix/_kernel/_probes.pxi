@@ -43,6 +43,14 @@ def probe_repulsion(Chain chain, double x):
     return log_repulsion(&chain.c.reduction, chain.c.value, x)
 
 
+def probe_gradient(Chain chain):
+    """The statistic's derivative in each independent entry, in scales of its law."""
+    cdef Walker* c = &chain.c
+    evaluate_with_gradient(c, c.spare)
+    chain.raise_failure()
+    return copied(c.spare, c.n, c.columns, c.stride)
+
+
 def probe_cpu():
     """How many builds beyond the baseline this processor and system run."""
     return usable_builds()

@@ -30,6 +30,13 @@ cdef struct Solver:
     Reduction reduction  # its block holds the matrix, which a solve destroys
     double* real         # the eigenvalues, ascending if they are real
     double* imaginary    # and after these, room for the same of a nudged matrix
+    double* ordered      # the real parts, moduli or singular values that the statistic is read from
+    double* matrix       # a copy of the block from before the solve
+    double* derivative   # of the statistic in the block; this and the next serve _gradient.pxi
+    double* shifted
+    double* left
+    double* right
+    int* pivots
     double* vectors
     double* work
     double* real_work
@@ -80,6 +87,21 @@ cdef double fourth_powers(const double* v, int n, int step, int parts) noexcept 
         square = v[i * step] ** 2 + (v[i * step + 1] ** 2 if parts == 2 else 0)
         total += square * square
     return total
+
+
+cdef inline bint reads_singular_values(const Solver* s) noexcept nogil:
+    return s.is_factor or (s.reading == CONDITION and not s.hermitian)
+
+
+cdef void multiply_blocks(const Solver* s, double* out, int stride, double* a, double* b,
+                          int inner, bint adjoint) noexcept nogil:
+    """out = A B for a square A, or else A B*. B is laid out as the block is."""
+    cdef double complex one = 1, zero = 0
+    cdef int rows = s.rows, columns = rows if adjoint else s.columns, lead = stride // s.parts
+    cdef int lead_b = s.reduction.stride // s.parts, lead_a = lead_b if adjoint else rows
+    (lapack.dgemm if s.parts == 1 else lapack.zgemm)(
+        b"C" if adjoint else b"N", b"N", &columns, &rows, &inner, <double*>&one, b, &lead_b, a,
+        &lead_a, <double*>&zero, out, &lead)
 
 
 cdef int solve_singular(Solver* s) noexcept nogil:
@@ -143,8 +165,14 @@ cdef int solve_hermitian(Solver* s) noexcept nogil:
 
 cdef int solve_general(Solver* s) noexcept nogil:
     """Eigenvalues in any order, and for the IPR their vectors."""
-    cdef int k, info, one = 1, n = s.rows, lead = s.reduction.stride // s.parts
+    cdef int k, high, info, one = 1, n = s.rows, lead = s.reduction.stride // s.parts
     cdef char* job = b"V" if s.reading == IPR else b"N"
+    if s.parts == 1 and s.reading != IPR:
+        lapack.dgebal(b"B", &n, s.reduction.block, &lead, &k, &high, s.work, &info)
+        if francis_eigenvalues(s.reduction.block, lead, n, s.real, s.imaginary,
+                               s.reduction.scratch):
+            return 0
+        memcpy(s.reduction.block, s.matrix, n * lead * sizeof(double))
     if s.parts == 1:
         lapack.dgeev(job, b"N", &n, s.reduction.block, &lead, s.real, s.imaginary,
                      s.vectors, &n, s.vectors, &one, s.work, &s.work_size, &info)
@@ -204,6 +232,10 @@ cdef double trace_of(const Solver* s) noexcept nogil:
     return squares
 
 
+cdef inline double sort_key(const Solver* s, int k) noexcept nogil:
+    return hypot(s.real[k], s.imaginary[k]) if s.reading in (RADIUS, GAP) else s.real[k]
+
+
 cdef double solve(Solver* s) noexcept nogil:
     """The statistic of the matrix in the block, or NaN if LAPACK fails.
 
@@ -211,30 +243,35 @@ cdef double solve(Solver* s) noexcept nogil:
     """
     if s.residual:
         orthonormalise(s)
+    cdef int k, n = s.rows if s.is_factor else min(s.rows, s.columns)
+    cdef int stride = s.reduction.stride
+    cdef bint singular = reads_singular_values(s)
+    memcpy(s.matrix, s.reduction.block, s.rows * stride * sizeof(double))
     if s.reading == TRACE:
         return trace_of(s)
-    cdef int k, n = s.rows if s.is_factor else min(s.rows, s.columns)
-    cdef bint singular = s.is_factor or (s.reading == CONDITION and not s.hermitian)
-    cdef bint may_split = s.structured and not (singular or s.hermitian or s.reading == IPR)
-    cdef double coupling = keep_block(s) if may_split else 0
-    # The eigenvalues of G G* come from G, for forming the product would lose the small ones.
+    # The eigenvalues of X X* come from X, unless the product is quicker and loses none that counts.
+    if s.is_factor and s.rank == 1 and s.rows <= s.columns:
+        memset(s.reduction.block, 0, s.rows * stride * sizeof(double))
+        multiply_blocks(s, s.reduction.block, stride, s.matrix, s.matrix, s.columns, True)
+        singular = False
     if solve_singular(s) if singular else solve_hermitian(s) if s.hermitian else solve_general(s):
         return NAN
-    if may_split:
-        merge_rings(s, coupling)
     if s.reading == IPR:
         return s.imaginary[0] if s.hermitian else general_ipr(s)
+    if s.structured and not (singular or s.hermitian):
+        merge_rings(s, largest_coupling(s))
+    s.ordered = s.real
     if s.reading == CONDITION:
         if least_modulus(s.real, n) <= SINGULAR * max(-s.real[0], s.real[n - 1]):
             return HUGE
-    if s.is_factor:
+    if s.is_factor and singular:
         for k in range(n):
             s.real[k] *= s.real[k]
     if s.reading == OF_EIGENVALUES:
         return 0
     if not (s.hermitian or singular):
-        if s.reading == RADIUS or s.reading == GAP:
-            for k in range(n):
-                s.real[k] = hypot(s.real[k], s.imaginary[k])
-        qsort(s.real, n, sizeof(double), ascending)
-    return read_ascending(s, s.real, n)
+        s.ordered = s.real_work
+        for k in range(n):
+            s.ordered[k] = sort_key(s, k)
+        qsort(s.ordered, n, sizeof(double), ascending)
+    return read_ascending(s, s.ordered, n)

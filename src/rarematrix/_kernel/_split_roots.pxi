@@ -12,15 +12,14 @@ cdef double RING_ROUNDING = 1e4 * DBL_EPSILON
 cdef double LEAST_MOTION = 0.003
 
 
-cdef double keep_block(Solver* s) noexcept nogil:
-    """Copy the block, which a solve destroys, and return the largest entry off its diagonal."""
+cdef double largest_coupling(const Solver* s) noexcept nogil:
+    """The largest entry off the diagonal."""
     cdef int i, j, stride = s.reduction.stride
     cdef double coupling = 0
-    memcpy(s.vectors, s.reduction.block, s.rows * stride * sizeof(double))
     for i in range(s.rows):
         for j in range(s.parts * s.rows):
-            if fabs(s.vectors[i * stride + j]) > coupling and j // s.parts != i:
-                coupling = fabs(s.vectors[i * stride + j])
+            if fabs(s.matrix[i * stride + j]) > coupling and j // s.parts != i:
+                coupling = fabs(s.matrix[i * stride + j])
     return coupling
 
 
@@ -46,9 +45,10 @@ cdef bint ring_moves(
     cdef double radius = 0, own
     if nudged.real == s.real:  # It is solved only when the first ring is suspected.
         nudged.real, nudged.imaginary = s.real + 3 * s.rows, s.real + 5 * s.rows
-        nudged.reduction.block = s.vectors
+        nudged.matrix = s.vectors
         for k in range(s.rows * s.reduction.stride):
-            s.vectors[k] *= 1 + DBL_EPSILON * ((k % 509) * (k % 509 + 137) * 59 % 509)
+            own = 1 + DBL_EPSILON * ((k % 509) * (k % 509 + 137) * 59 % 509)
+            s.reduction.block[k] = s.vectors[k] = s.matrix[k] * own
         solve_general(nudged)
     for k in range(first, last + 1):
         radius = max(radius, squared_distance(s, k, x, y))

@@ -19,8 +19,9 @@ cdef enum:  # moves, in the order of `Moves` in Python
     MOBIUS = 15
     PART = 16
     EIGEN = 17
-    FINEST_WALK = 18  # no move of its own: the entry proposals on the lowest rung
-    COUNTERS = 19
+    HAMILTON = 18
+    FINEST_WALK = 19  # no move of its own: the entry proposals on the lowest rung
+    COUNTERS = 20
 
 cdef enum:  # `Form` in Python
     SYMMETRIC = 0
@@ -49,6 +50,14 @@ cdef struct Gas:  # the joint density of a spectrum; see _gas.pxi
     double reach   # about the distance between the outermost eigenvalues and their neighbours
 
 
+cdef struct Motion:  # what lasts from one Hamiltonian step to the next; see _move_hamilton.pxi
+    double* momentum
+    double* memory
+    double* position   # the entries at which the gradient was last found
+    double* gradient
+    double* proposed   # the gradient at a proposal
+
+
 cdef struct Walker:
     bitgen_t* rng
     # The ensemble
@@ -59,9 +68,12 @@ cdef struct Walker:
     double off_diagonal_count  # expected number of independent nonzero entries there
     const double* mean       # A = mean + scale * entries, or both are NULL
     const double* scale
+    double* root             # or X = mean + root G, for a factor
+    double* root_adjoint
     double coupling          # the size of the noise, and of the means off the diagonal
     Gas gas
     void* assemble           # for DRAWS, Python that puts the matrix into the solver
+    void* pull_back          # and Python that puts the gradient in the normals into `vectors`
     const double* stepwise   # and 1 for each normal that it follows only in steps; else NULL
     # The statistic: of cA + tI it is c^degree value + shift_gain t, where these are not NaN
     int rank                 # which eigenvalue from the top the row visits follow, or 0
@@ -77,6 +89,7 @@ cdef struct Walker:
     double value
     int bin
     bint value_known, reduction_current
+    Motion motion
     # Bins and weights
     int bins, first, last
     const double* edges      # bins - 1 of them, then infinities

@@ -3,13 +3,14 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from enum import IntEnum
-from functools import cache
+from functools import cache, cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
 from rarematrix._kernel.arrays import Floats, Matrix
 from rarematrix._kernel.gas import Gas
+from rarematrix._kernel.jacobian import Jacobian, sparse_jacobian
 from rarematrix._kernel.law import Kind, Law
 
 HUGE = 1e300
@@ -71,6 +72,10 @@ class Sampler:
     stepwise: NDArray[np.bool_]
     """For each normal, whether the matrix follows it only in steps."""
 
+    @cached_property
+    def jacobian(self) -> Jacobian | None:
+        return sparse_jacobian(self.matrix, ~self.stepwise)
+
 
 @dataclass(frozen=True)
 class Ties:
@@ -109,6 +114,8 @@ class Model:
     mean: Floats | None = None
     scale: Floats | None = None
     """If these two are given, the matrix is mean + scale * entries, entry by entry."""
+    root: Matrix | None = None
+    """If given, a factor is X = mean + root G in place of G. Both are real or complex as G is."""
     residual: int = 0
     """If a factor has this many further columns, the matrix is a Jacobi one: see `gram`."""
     gas: Gas | None = None
@@ -164,6 +171,8 @@ class Model:
             return self.sampler.matrix(entries[0])
         if self.is_factor:
             g = entries.view(np.complex128) if self.is_complex else entries
+            if self.root is not None:
+                g = self.mean + self.root @ g
             return gram(g, self.residual)
         if self.form == Form.HERMITIAN:
             part = _half(self.rows) * entries

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 MOVE_NAMES = (
     "rows", "wall", "spike", "affine", "congruence", "warp", "recompute", "redraw", "screen",
-    "ridge", "pcn", "leap", "sweep", "tweak", "jump", "mobius", "part", "eigen",
+    "ridge", "pcn", "leap", "sweep", "tweak", "jump", "mobius", "part", "eigen", "hamilton",
 )  # fmt: skip
 """In the order of a chain's counters, which are stored: a new move goes last."""
 
@@ -34,6 +34,7 @@ class Moves:
     mobius: int = 0
     part: int = 0
     eigen: int = 0
+    hamilton: int = 0
     row_steps: int = 1
     """Entry steps in each visit to a row."""
     independent_share: float = 0.5

@@ -74,4 +74,5 @@ def cycle_seconds(model: Model, moves: Moves) -> float:
         return solve * (moves.sweep + moves.part / 4 + steps / model.size)
     solves = moves.warp + moves.recompute + moves.redraw + moves.pcn + moves.leap
     solves += 2 * moves.eigen + 3 * (moves.rows + moves.wall) + 4 * bool(moves.congruence)
+    solves += 1.5 * moves.hamilton
     return solve * max(solves, 1) + 30e-9 * moves.affine

@@ -7,7 +7,7 @@ import math
 from dataclasses import replace
 
 from rarematrix._kernel.law import Kind
-from rarematrix._kernel.model import Model
+from rarematrix._kernel.model import Model, Reading
 from rarematrix._kernel.moves import Moves
 
 PAPER_CYCLE = 100
@@ -21,6 +21,9 @@ MAX_RUNGS = 28
 
 INDEPENDENT = Moves(redraw=1)
 """A new matrix in each cycle."""
+
+SMOOTH = [reading for reading in Reading if reading <= Reading.CONDITION]
+"""The statistics whose gradient the kernel knows."""
 
 
 def fast_moves(model: Model, lower: bool, upper: bool) -> Moves:
@@ -62,9 +65,27 @@ def _general_moves(model: Model) -> Moves:
     continuous = any(law.kind != Kind.DISCRETE for law in laws)
     moves = replace(_affine(model), leap=3 * continuous)
     normal = all(law.kind == Kind.NORMAL for law in laws) and not model.has_atoms
-    if model.symmetric and normal and model.scale is None:
+    eigen = model.symmetric and normal and model.scale is None
+    if continuous and _has_gradient(model):
+        # pCN moves the coins and atoms, and takes over where the gradient does not help.
+        moves = replace(moves, hamilton=8, pcn=1 + _has_coins(model))
+        return replace(moves, recompute=7) if rough else replace(moves, leap=1, eigen=int(eigen))
+    if eigen:
         return replace(moves, pcn=9, eigen=5)
     return replace(moves, pcn=7, recompute=7) if rough else replace(moves, pcn=13)
+
+
+def _has_gradient(model: Model) -> bool:
+    assert model.statistic
+    rows, columns = model.shape
+    tall = rows > 4 * columns  # Its gradient would cost far more than its singular values.
+    if model.statistic.reading not in SMOOTH or model.residual or tall:
+        return False
+    return model.sampler is None or model.sampler.jacobian is not None
+
+
+def _has_coins(model: Model) -> bool:
+    return bool(model.sampler.stepwise.any()) if model.sampler else model.off_diagonal.has_atom
 
 
 def _spectrum_moves(model: Model) -> Moves:

@@ -155,6 +155,7 @@ class Walk(Run):
             "matrix": chain.matrix,
             "value": chain.value,
             "blend": [chain.log_step, chain.step_rate],
+            "hamilton": [chain.momentum, chain.memory],
             "patience": asdict(self.patience),
             "witnesses": asdict(self.witnesses),
             "bins": [chain.edges, chain.log_weight, chain.log_factor, chain.closed],
@@ -175,6 +176,8 @@ class Walk(Run):
         chain.place(state["matrix"], state["value"])
         chain.set_bins(*state["bins"])
         chain.set_steps(*state.get("blend", [np.empty(0)]))
+        if "hamilton" in state:
+            chain.momentum[:], chain.memory[:] = state["hamilton"]
         chain.keep(*state["keep"])
         chain.kept[: len(state["kept"])] = state["kept"]
         for name in _COUNTERS:
