@@ -20,6 +20,7 @@ import numpy as np
 from exact_cases import CLASSICAL, FUNCTION, ON_THE_SPECTRUM, Exact
 from scipy.stats import norm
 
+from rarematrix import exact
 from rarematrix._cores import granted
 
 THIRD = replace(
@@ -30,6 +31,10 @@ THIRD = replace(
 SMALLEST = Exact(
     "wishart-complex 3 x 3, smallest > 4, on entries", -12, "exp(-N x)",
     "wishart-complex", 3, {"statistic": "smallest", "above": 4, "kernel": "entries"},
+)  # fmt: skip
+STEERED = Exact(
+    "gue 6, above 6, on entries", exact.gue_ln_p(6, above=6), "Andreief's determinant",
+    "gue", 6, {"above": 6, "kernel": "entries"},
 )  # fmt: skip
 CASES = {
     "spectrum": (
@@ -49,7 +54,7 @@ CASES = {
         (Case("sparse-fixed", 40, 4), 50),
         (Case("sparse-bernoulli", 10, 6), 200),
     ),
-    "general": ((SMALLEST, 200), (FUNCTION, 40)),
+    "general": ((SMALLEST, 200), (STEERED, 60), (FUNCTION, 40)),
     "growth": tuple((each, 100) for each in growth.CALIBRATION),
 }
 """Each with its number of seeds: more where they are cheap."""

@@ -87,5 +87,5 @@ def time_to_error(case: Case, seeds: int, **options: object) -> Timing:
     if uncertainty < ERROR / 10:
         scatter = np.sqrt(np.mean(((values - reference) / errors) ** 2))
     else:
-        scatter = values.std(ddof=1) / np.sqrt(np.mean(errors**2))
+        scatter = values.std(ddof=1) / np.sqrt(np.mean(errors**2)) if seeds > 1 else np.nan
     return Timing(float(np.mean(seconds)), float(scatter))

@@ -7,7 +7,7 @@ os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = "1"
 
 import math
 import sys
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -19,14 +19,14 @@ from rarematrix import exact
 
 sys.path.append(str(Path(__file__).parents[1] / "tests"))
 from comparisons import reference_ln_p, reference_rows
-from exact_cases import ON_THE_SPECTRUM
+from exact_cases import ON_THE_SPECTRUM, Exact
 
 
 @dataclass(frozen=True)
 class Case:
     """The event that all eigenvalues are negative, or that the largest is ``above`` a value."""
 
-    ensemble: str
+    ensemble: str | Callable[..., Any]
     size: int
     gamma: float | None = None
     above: float | None = None
@@ -35,10 +35,9 @@ class Case:
 
     def __str__(self) -> str:
         gamma = f", gamma = {self.gamma:g}" if self.gamma else ""
-        above = f", above {self.above:g}" if self.above else ""
-        return f"{self.ensemble}, N = {self.size}{gamma}{above}" + f", {self.note}" * bool(
-            self.note
-        )
+        above = "" if self.above is None else f", above {self.above:g}"
+        name = getattr(self.ensemble, "__name__", self.ensemble)
+        return f"{name}, N = {self.size}{gamma}{above}" + f", {self.note}" * bool(self.note)
 
     def run(self, **options: Any) -> rarematrix.Probability:
         return rarematrix.probability(
@@ -84,6 +83,21 @@ GENERAL_CASES = (
     Case("goe", 20, above=11, options={"statistic": Largest()}, note="a Python function"),
     Case("may", 20, options={"sigma": 0.6}, note="sigma = 0.6"),
 )
+
+
+def food_web(size: int, rng: np.random.Generator) -> Any:
+    """That of docs/ecosystem.md."""
+    amounts = abs(rng.normal(0, 0.2, (size, size)))
+    eats = np.triu(rng.choice([-1, 1], (size, size)), 1)
+    return amounts * (eats - eats.T) - np.eye(size)
+
+
+UPPER_TAILS = (
+    Exact("ginibre, N = 30, above 10", -20.79756, "its Pfaffian", "ginibre", 30, {"above": 10}),
+    Case("may", 50, above=0, options={"sigma": 0.09}, note="sigma = 0.09"),
+    Case(food_web, 30, above=0),
+)
+"""Of matrices without symmetry, where the gradient helps most."""
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

@@ -12,7 +12,7 @@ from functools import partial
 from unittest.mock import patch
 
 from clock import ERROR, dgeev_seconds, dsyevr_seconds, entry_step_seconds, time_to_error
-from common import GENERAL_CASES, Case, on_entries, print_table
+from common import GENERAL_CASES, UPPER_TAILS, Case, on_entries, print_table
 
 # isort: split
 import numpy as np
@@ -69,7 +69,7 @@ def entries() -> Rows:
 
 def general() -> Rows:
     function, may = GENERAL_CASES
-    yield from _against_targets(dgeev_seconds, [(may, 4, 8e5)])
+    yield from _against_targets(dgeev_seconds, [(may, 2, 3.5e5)])
     seeds, timing = 8, time_to_error(function, 8)
     calls = function.options["statistic"].calls / seeds
     row = [
@@ -80,6 +80,11 @@ def general() -> Rows:
         f"{timing.scatter:.2f}",
     ]
     yield [function, seeds, *row]
+
+
+def gradient() -> Rows:
+    targets = zip(UPPER_TAILS, (2, 1, 1), (1.2e5, 1.5e5, 3.5e5), strict=True)
+    return _against_targets(dgeev_seconds, targets)
 
 
 def methods() -> Rows:
@@ -151,6 +156,7 @@ def moves() -> Rows:
         (Case("uniform", 20), 7, ["affine", "wall", "warp"]),
         (Case("sparse-bernoulli", 30, 4), 2.5, ["affine", "wall", "warp"]),
         (GENERAL_CASES[0], 4, ["eigen"]),
+        (Case("ginibre", 10, above=8), 2, ["hamilton", "affine"]),
         (count, 4, ["eigen", "leap"]),
         (Case("goe", 40), 1, ["ridge"]),
         (ON_THE_SPECTRUM[7], 1, ["part"]),
@@ -208,6 +214,7 @@ PARTS = {
         classical,
         entries,
         general,
+        gradient,
         steps,
         methods,
         flatwalk,
