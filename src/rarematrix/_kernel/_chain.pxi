@@ -130,7 +130,7 @@ cdef class Chain:
         s.work_size = 70 * (s.rows + s.columns)
         s.work = address(self.allocate(2, s.work_size))
         s.real_work = address(self.allocate(5, s.rows + s.columns))
-        values = self.allocate(6, s.rows)
+        values = self.allocate(9, s.rows)
         s.real, s.imaginary = address(values), address(values[2])
         self.real, self.imaginary = values[0], values[2]
         if self.c.form != SPECTRUM:

@@ -29,7 +29,7 @@ cdef struct Solver:
     bint structured      # whether entries can be tied, or of very different sizes
     Reduction reduction  # its block holds the matrix, which a solve destroys
     double* real         # the eigenvalues, ascending if they are real
-    double* imaginary    # and after these, room for the same of a nudged matrix
+    double* imaginary    # and after these, room for the same of two nudged matrices
     double* ordered      # the real parts, moduli or singular values that the statistic is read from
     double* matrix       # a copy of the block from before the solve
     double* derivative   # of the statistic in the block; this and the next serve _gradient.pxi

@@ -38,16 +38,19 @@ cdef inline int nearest(const Solver* s, int start, double x, double y) noexcept
 
 
 cdef bint ring_moves(
-    const Solver* s, Solver* nudged, int first, int last, double x, double y
+    const Solver* s, Solver* nudged, int turn, int first, int last, double x, double y
 ) noexcept nogil:
-    """Whether each outer one of these eigenvalues, whose mean is x + iy, moves under the nudge."""
+    """Whether each outer one of these eigenvalues, whose mean is x + iy, moves under a nudge.
+
+    One nudge in a thousand leaves a ring in place by chance, so a second one has its turn.
+    """
     cdef int k, other
     cdef double radius = 0, own
     if nudged.real == s.real:  # It is solved only when the first ring is suspected.
-        nudged.real, nudged.imaginary = s.real + 3 * s.rows, s.real + 5 * s.rows
+        nudged.real, nudged.imaginary = s.real + 3 * turn * s.rows, s.imaginary + 3 * turn * s.rows
         nudged.matrix = s.vectors
         for k in range(s.rows * s.reduction.stride):
-            own = 1 + DBL_EPSILON * ((k % 509) * (k % 509 + 137) * 59 % 509)
+            own = 1 + DBL_EPSILON * ((k % 509) * (k % 509 + 137 * turn) * 59 % 509)
             s.reduction.block[k] = s.vectors[k] = s.matrix[k] * own
         solve_general(nudged)
     for k in range(first, last + 1):
@@ -58,13 +61,14 @@ cdef bint ring_moves(
         if own > 0.01 * radius and (
             squared_distance(nudged, other, s.real[k], s.imaginary[k]) < LEAST_MOTION ** 2 * own
         ):
-            return False
+            return turn == 1 and ring_moves(s, nudged + 1, 2, first, last, x, y)
     return True
 
 
 cdef void merge_rings(Solver* s, double coupling) noexcept nogil:
     """Gather the neighbours of each eigenvalue in turn, and give the largest ring its mean."""
-    cdef Solver nudged = s[0]
+    cdef Solver nudged[2]
+    nudged[0] = nudged[1] = s[0]
     cdef int j, k, count, last, first = 0
     cdef double x, y, u, v, sum_u, sum_v, even, odd, mean_u, mean_v, apart, squares, allowed
     while first < s.rows - 1:
@@ -82,7 +86,7 @@ cdef void merge_rings(Solver* s, double coupling) noexcept nogil:
             sum_u, sum_v, even, odd = sum_u + u, sum_v + v, even + u * u - v * v, odd + 2 * u * v
             u, v = sum_u / count, sum_v / count
             squares = hypot(even - count * (u * u - v * v), odd - 2 * count * u * v)
-            if apart > 0 and squares < allowed and ring_moves(s, &nudged, first, k, x + u, y + v):
+            if apart > 0 and squares < allowed and ring_moves(s, nudged, 1, first, k, x + u, y + v):
                 last, mean_u, mean_v = k, u, v
         # In a real matrix, a ring around the real axis holds the conjugate of each member.
         v = 0 if s.parts == 1 and fabs(y + mean_v) < 1e-6 * fabs(y) else y + mean_v
