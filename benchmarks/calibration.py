@@ -17,7 +17,7 @@ from common import Case, on_entries, print_table
 # isort: split
 import growth
 import numpy as np
-from exact_cases import CLASSICAL, FUNCTION, ON_THE_SPECTRUM, Exact
+from exact_cases import CLASSICAL, CORRELATED, FUNCTION, ON_THE_SPECTRUM, Exact
 from scipy.stats import norm
 
 from rarematrix import exact
@@ -54,7 +54,7 @@ CASES = {
         (Case("sparse-fixed", 40, 4), 50),
         (Case("sparse-bernoulli", 10, 6), 200),
     ),
-    "general": ((SMALLEST, 200), (STEERED, 60), (FUNCTION, 40)),
+    "general": ((CORRELATED[3], 50), (SMALLEST, 200), (STEERED, 60), (FUNCTION, 40)),
     "growth": tuple((each, 100) for each in growth.CALIBRATION),
 }
 """Each with its number of seeds: more where they are cheap."""

@@ -11,11 +11,11 @@ from common import print_table
 
 # isort: split
 from comparisons import LIMIT
-from exact_cases import CLASSICAL, GENERAL, ON_ROWS, ON_THE_SPECTRUM, Exact
+from exact_cases import CLASSICAL, CORRELATED, GENERAL, ON_ROWS, ON_THE_SPECTRUM, Exact
 
 
 def rows(failed: list[Exact]) -> Iterator[list[str]]:
-    for case in (*ON_THE_SPECTRUM, *CLASSICAL, *ON_ROWS, *GENERAL):
+    for case in (*ON_THE_SPECTRUM, *CLASSICAL, *CORRELATED, *ON_ROWS, *GENERAL):
         start = time.process_time()
         result = case.run()
         seconds = time.process_time() - start

@@ -108,6 +108,21 @@ CLASSICAL = (
     case("wishart-complex 60 x 30, largest < 100", -72.35784, HANKEL,
          "wishart-complex", 60, samples=30, below=100),
 )
+SPIKED, ANDREIEF = np.diag([3] + 19 * [1]), "Andreief's determinant"
+CORRELATED = (
+    case("wishart 30 x 31, correlations 0.5^|i - j|, smallest > 2", -49.33333,
+         "exp(-x tr(inverse covariance) / 2)", "wishart", 30, samples=31,
+         covariance=0.5 ** abs(np.arange(30) - np.arange(30)[:, None]),
+         statistic="smallest", above=2),
+    case("wishart-complex 20 x 40, a spike of 3, largest > 350", -31.86514, ANDREIEF,
+         "wishart-complex", 20, samples=40, covariance=SPIKED, above=350),
+    case("wishart-complex 20 x 40, a spike of 3, largest < 80", -24.87784, ANDREIEF,
+         "wishart-complex", 20, samples=40, covariance=SPIKED, below=80),
+    case("Rician 4 x 4, largest < 4", -16.22707, ANDREIEF,
+         "wishart-complex", 4, mean=np.diag([4, 0, 0, 0]), below=4),
+    case("Rician 8 x 8, largest > 150", -35.64287, ANDREIEF,
+         "wishart-complex", 8, mean=np.diag([32**0.5] + 7 * [0]), above=150),
+)
 ON_ROWS = (
     case("signs 16, largest > 14.9", -72.78045, "2^(N-1) switchings of one matrix",
          Ensemble(0, [-1, 1]), 16, above=14.9),

@@ -205,6 +205,59 @@ def wishart(rng):
     return named(gram(n, aspect * n, name != "wishart"), name, aspect=aspect)
 
 
+def few_samples(rng):
+    n, name = pick(rng, 3, 4, 5), pick(rng, "wishart", "wishart-complex")
+    samples = int(rng.integers(1, n))
+    return named(gram(n, samples, name != "wishart"), name, samples=samples)
+
+
+def correlated(rng):
+    """A Wishart matrix with a covariance, and often a mean."""
+    n, name = small(rng), pick(rng, "wishart", "wishart-complex")
+    samples = n + pick(rng, -1, 0, 3)
+
+    def normal(rng, *shape):
+        return rng.normal(size=shape) if name == "wishart" else complex_normal(rng, shape)
+
+    root, mean = np.eye(n) + normal(rng, n, n) / 3, pick(rng, 0, 1, 2) * normal(rng, n, samples)
+
+    def draw(rng, batch):
+        x = mean + root @ normal(rng, *batch, n, samples)
+        return x @ x.mT.conj()
+
+    given = {"ensemble": name, "covariance": root @ root.T.conj(), "mean": mean}
+    text = f"{name} with a covariance and a mean of {samples} columns"
+    return Source(text, n, draw, True, given, fixed=(0,) * (n - samples))
+
+
+def laguerre(rng):
+    n, beta = small(rng), pick(rng, 1, 2)
+    return named(gram(n, n + 1, beta == 2), "laguerre", samples=n + 1, beta=beta)
+
+
+def hermite(rng):
+    beta = pick(rng, 1, 2)
+    return named(goe(small(rng)) if beta == 1 else gue(rng), "hermite", beta=beta)
+
+
+def jacobi(rng):
+    n, beta = small(rng), pick(rng, 1, 2)
+    samples, residual = n + pick(rng, -1, 0, 3), n + pick(rng, 0, 1, 6)
+    first, second = (gram(n, columns, beta == 2) for columns in (samples, residual))
+
+    def draw(rng, batch):
+        a = first.draw(rng, batch)
+        inverse = np.linalg.inv(np.linalg.cholesky(a + second.draw(rng, batch)))
+        both = inverse @ a @ inverse.mT.conj()
+        return (both + both.mT.conj()) / 2
+
+    return named(replace(first, draw=draw), "jacobi", samples=samples, residual=residual, beta=beta)
+
+
+def multivariate(rng):
+    return pick(rng, few_samples, hermite, laguerre, jacobi, jacobi, correlated, correlated)(rng)
+
+
 def _two_laws(rng, diagonal, off):
     law = Law(pick(rng, *off), density=pick(rng, 1, 1, 1, 0.6))
     return Law(pick(rng, *diagonal)), law, pick(rng, True, False)

@@ -137,6 +137,7 @@ FAMILIES = {
     "sparse-fixed": (2, partial(sampled, ensembles.sparse_fixed)),
     "gue": (2, partial(sampled, ensembles.gue)),
     "wishart": (3, partial(sampled, ensembles.wishart)),
+    "from samples": (9, partial(sampled, ensembles.multivariate)),
     "continuous laws": (15, partial(sampled, ensembles.continuous_laws)),
     "discrete laws": (15, partial(sampled, ensembles.discrete_laws)),
     "given matrix": (13, partial(sampled, ensembles.given_matrix)),

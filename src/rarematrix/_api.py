@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from rarematrix._catalog import PARAMETERS
+from rarematrix._catalog import MATRICES, PARAMETERS
 from rarematrix._inputs import suggestion
 from rarematrix._kernel.arrays import Matrix
 from rarematrix._methods.registry import fitted
@@ -47,7 +47,7 @@ def probability(
     checkpoint: str | os.PathLike[str] | None = None,
     checkpoint_every: float = 10,
     progress: bool | None = None,
-    **parameters: keywords.Value,
+    **parameters: object,
 ) -> Probability:
     """The probability that a statistic of a random matrix is strictly below or above a value.
 
@@ -115,7 +115,7 @@ def density(
     checkpoint: str | os.PathLike[str] | None = None,
     checkpoint_every: float = 10,
     progress: bool | None = None,
-    **parameters: keywords.Value,
+    **parameters: object,
 ) -> Density:
     """The density of a statistic, followed into its tails.
 
@@ -147,7 +147,7 @@ def _check_keywords(door: Any, arguments: Mapping[str, Any]) -> None:
         keywords.warn_of_clashes(ensemble, changed)
     elif not (isinstance(ensemble, str | os.PathLike) and names_a_function(str(ensemble))):
         for key in arguments["parameters"]:
-            if key not in PARAMETERS:
+            if key not in (*PARAMETERS, *MATRICES):
                 raise keywords.KeywordError(
                     f"{door.__name__}() got an unexpected keyword argument {key!r}; "
                     + suggestion(key, inspect.signature(door).parameters)
@@ -158,7 +158,8 @@ def _name_parameters(function: Any) -> None:
     """Show the ensembles' parameters by name in help() and in a notebook's completion."""
     signature = inspect.signature(function)
     *named, rest = signature.parameters.values()
-    added = [rest.replace(name=name, kind=rest.KEYWORD_ONLY, default=None) for name in PARAMETERS]
+    names = (*PARAMETERS, *MATRICES)
+    added = [rest.replace(name=name, kind=rest.KEYWORD_ONLY, default=None) for name in names]
     function.__signature__ = signature.replace(parameters=[*named[:2], *added, *named[2:]])
 
 

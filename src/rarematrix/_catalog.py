@@ -33,6 +33,9 @@ PARAMETERS = {
     "connectance": Parameter("share of nonzero interactions", 1.0),
 }
 
+MATRICES = {"covariance": "N x N covariance of a sample", "mean": "N x M mean of the samples"}
+"""The arrays or files that an ensemble may take. Either sets the size."""
+
 MAX_COLUMNS = 4 * MAX_SIZE
 """Of a matrix of samples. The spectrum alone has no such limit."""
 
@@ -121,6 +124,7 @@ class Family:
     """Whether the joint density of its eigenvalues is known."""
     rivals: tuple[str, ...] = ()
     """Parameters of which only one may be given. If none is, the first has its default."""
+    matrices: tuple[str, ...] = ()
 
 
 _WISHART = Family(
@@ -128,6 +132,7 @@ _WISHART = Family(
     (_whole_columns, _enough_samples, _fits_in_floats),
     on_spectrum=True,
     rivals=("aspect", "samples"),
+    matrices=tuple(MATRICES),
 )
 
 ENSEMBLES = {
@@ -171,8 +176,9 @@ def values(ensemble: str, size: int, given: Mapping[str, object]) -> dict[str, f
     """
     family = ENSEMBLES.get(ensemble, Family())
     for key, value in given.items():
-        if value is not None and key not in family.parameters:
-            raise InputError(f"{key}: {value!r} does not apply to {ensemble}; leave it out")
+        if value is not None and key not in family.parameters + family.matrices:
+            shown = "it" if key in MATRICES else repr(value)
+            raise InputError(f"{key}: {shown} does not apply to {ensemble}; leave it out")
     chosen = [key for key in family.rivals if given.get(key) is not None] or family.rivals[:1]
     if len(chosen) > 1:
         raise InputError(f"{chosen[1]}: give either it or {chosen[0]}, not both")

@@ -12,7 +12,7 @@ from typing import Any, NoReturn
 
 import rarematrix
 from rarematrix import _files
-from rarematrix._catalog import ENSEMBLES, PARAMETERS, STATISTICS
+from rarematrix._catalog import ENSEMBLES, MATRICES, PARAMETERS, STATISTICS
 from rarematrix._inputs import InputError, chance, suggestion
 from rarematrix._methods import KERNELS, METHODS, PROPOSALS
 from rarematrix._problems import keywords
@@ -51,6 +51,9 @@ def _add_sampling(parser: argparse.ArgumentParser) -> None:
         default = "" if parameter.default is None else f" (default {parameter.default:g})"
         meaning = f"{', '.join(takers)}: {parameter.meaning}{default}"
         add(f"--{name}", metavar=name[0].upper(), help=meaning)
+    for name, meaning in MATRICES.items():
+        takers = [key for key, each in ENSEMBLES.items() if name in each.matrices]
+        add(f"--{name}", metavar="FILE", help=f"{', '.join(takers)}: {meaning}")
     add(
         "--set", action="append", metavar="KEY=VALUE", help="a keyword of your function; repeatable"
     )
@@ -117,7 +120,7 @@ def _check_destinations(paths: dict[str, str]) -> None:
 
 def _parameters(options: dict[str, Any]) -> dict[str, keywords.Value]:
     """Take out of the options those that go to the ensemble, and read their values."""
-    texts = {key: options.pop(key) for key in PARAMETERS if key in options}
+    texts = {key: options.pop(key) for key in (*PARAMETERS, *MATRICES) if key in options}
     for assignment in options.pop("set", ()):
         key, _, text = (part.strip() for part in assignment.partition("="))
         if not (key.isidentifier() and text):

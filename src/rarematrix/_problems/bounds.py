@@ -1,10 +1,11 @@
 """Bounds on the eigenvalues of a model's matrices, from the supports of their entries."""
 
 import math
+import sys
 
 import numpy as np
 
-from rarematrix._kernel.arrays import Floats
+from rarematrix._kernel.arrays import Floats, Matrix
 from rarematrix._kernel.law import Kind
 from rarematrix._kernel.model import Form, Model
 
@@ -41,11 +42,27 @@ def trace_bounds(model: Model) -> tuple[float, float]:
 
 def squares_bounds(model: Model) -> Floats | None:
     """For a matrix X X*, two rows with the bounds of each eigenvalue, in ascending order."""
+    if model.root is not None and model.mean is not None:
+        return _by_interlacing(model.mean, model.root[:, model.root.any(axis=0)])
     if not (model.gas and model.gas.samples):
         return None
     upper = np.full(model.size, 1 if model.gas.residual else np.inf)
     upper[: model.gas.zeros] = 0
     return np.array([np.zeros(model.size), upper])
+
+
+def _by_interlacing(mean: Matrix, root: Matrix) -> Floats:
+    """Let D be the part of the mean that no noise reaches. X* X is D* D plus a positive matrix of
+    the rank r of the root, so its k-th eigenvalue lies between the k-th and the (k - r)-th of D* D.
+    """
+    (size, samples), rank = mean.shape, root.shape[1]
+    quiet = np.linalg.qr(root, mode="complete")[0][:, rank:]
+    values = np.linalg.svd(quiet.conj().T @ mean, compute_uv=False)
+    values[values < 16 * size * sys.float_info.epsilon * np.linalg.norm(mean)] = 0
+    lower = np.append(values**2, np.zeros(size - len(values)))
+    upper = np.append(np.full(rank, np.inf), lower[: size - rank])
+    upper[samples:] = 0
+    return np.array([lower, upper])[:, ::-1]
 
 
 def _has_supports(model: Model) -> bool:

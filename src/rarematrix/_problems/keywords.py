@@ -9,7 +9,7 @@ import warnings
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
-from rarematrix._catalog import PARAMETERS
+from rarematrix._catalog import MATRICES, PARAMETERS
 from rarematrix._inputs import InputError, number, suggestion
 
 Value = bool | int | float | str | None
@@ -110,7 +110,7 @@ def for_function(
     values = {
         key: checked(key, value)
         for key, value in given.items()
-        if value is not None or key not in PARAMETERS
+        if value is not None or key not in (*PARAMETERS, *MATRICES)
     }
     for key in values:
         if key not in named and (len(named) == len(own) or key in GENERATOR_NAMES):

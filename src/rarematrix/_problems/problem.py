@@ -126,7 +126,7 @@ def pose(
     kernels: Sequence[str] = ("entries",),
 ) -> Problem:
     """Check what the user gave, and choose the first of the kernels that serves it."""
-    definition = ensembles.resolve(ensemble)
+    definition = ensembles.resolve(ensemble).given(parameters)
     rows = _checked_size(definition, size)
     values = definition.values(rows, parameters)
     measure = statistics.resolve(statistic)
@@ -139,6 +139,8 @@ def pose(
         definition, rows, values, measure, question, drawn, model, sign, (lower, upper)
     )
     model, margins = rounding.measured(model, problem.event)
+    if lower == upper:  # Whatever differs between two values is rounding.
+        margins = replace(margins, resolution=math.inf)
     problem = replace(problem, model=model, rounding=margins)
     if isinstance(question, Tails) or problem.known_ln_p is not None:
         return problem
@@ -168,7 +170,8 @@ def _walked(
         needs = f"and {cause}" if kernels[0] == "spectrum" else "which this kernel or method needs"
         raise InputError(f"beta: {ensemble} has entries only at beta = 1 and 2, {needs}")
     if not spectrum:
-        cause = f"the eigenvalues of {ensemble} have no known joint density"
+        given = " with a covariance or a mean" * (drawn.root is not None)
+        cause = f"the eigenvalues of {ensemble}{given} have no known joint density"
     raise InputError(f"kernel: spectrum cannot be used, for {cause}; choose entries")
 
 

@@ -17,8 +17,10 @@ def ln_p(
     below: float | None,
     above: float | None,
 ) -> float | None:
-    """The certified ln P, or None. A Wishart ensemble must have no covariance and no mean."""
+    """The certified ln P, or None."""
     if ensemble not in (*_BETA, "hermite", "laguerre", "jacobi"):
+        return None
+    if parameters.get("covariance") or parameters.get("mean"):
         return None
     if statistic == "smallest" and ensemble in _GAUSSIAN:  # They are symmetric under A -> -A.
         below, above = (None if above is None else -above), (None if below is None else -below)

@@ -72,7 +72,8 @@ def _routes_can_differ(problem: Problem, name: str) -> bool:
         return can_order(problem)
     random = [law for law in (on, off) if law.lower < law.upper]
     plain = not off.centre and all(law.kind == Kind.NORMAL and law.continuous for law in random)
-    return not plain or model.calls_python or model.scale is not None
+    shifted = model.mean is not None and bool(model.mean.any())
+    return not plain or shifted or model.calls_python or model.scale is not None
 
 
 def _step_seconds(name: str, model: Model) -> float:

@@ -1,11 +1,15 @@
 """What an ensemble tells the sampler about itself."""
 
+import hashlib
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, Self
+
+import numpy as np
 
 from rarematrix import _catalog
 from rarematrix._catalog import Values as Values
+from rarematrix._kernel.arrays import Matrix
 from rarematrix._kernel.gas import Gas
 from rarematrix._kernel.law import Law
 from rarematrix._kernel.model import Model
@@ -21,7 +25,11 @@ class Definition(ABC):
     def model(self, size: int, values: Values) -> Model:
         """Its independent entries and the matrix that they make, or else `spectrum_alone`."""
 
-    def values(self, size: int, given: Mapping[str, object]) -> dict[str, float]:
+    def given(self, parameters: Mapping[str, object]) -> Self:
+        """The ensemble with the matrices among these parameters, which may set its size."""
+        return self
+
+    def values(self, size: int, given: Mapping[str, object]) -> dict[str, Any]:
         """The checked parameters at one size. None stands for one that was not given."""
         return _catalog.values(str(self), size, given)
 
@@ -54,3 +62,10 @@ class Definition(ABC):
 def spectrum_alone(gas: Gas) -> Model:
     """The model of an ensemble that has only eigenvalues."""
     return Model(1, 1, normal(1), normal(1)).spectrum(gas)
+
+
+def digest(matrix: Matrix) -> str:
+    """Of all but the last bits, in which a computed matrix differs between machines."""
+    mantissas, exponents = np.frexp(np.ascontiguousarray(matrix).view(np.float64))
+    rounded = np.ldexp(np.rint(np.ldexp(mantissas, 36)), exponents - 36) + 0.0
+    return hashlib.sha256(rounded.astype("<f8").tobytes(order="C")).hexdigest()[:16]

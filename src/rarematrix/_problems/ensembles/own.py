@@ -1,6 +1,5 @@
 """A user's ensemble, from two laws and perhaps a given matrix."""
 
-import hashlib
 import math
 import numbers
 import os
@@ -17,7 +16,7 @@ from rarematrix._kernel.arrays import Floats
 from rarematrix._kernel.law import Law
 from rarematrix._kernel.model import Form, Model
 from rarematrix._problems import laws, matrix_files
-from rarematrix._problems.ensembles.base import Definition
+from rarematrix._problems.ensembles.base import Definition, digest
 from rarematrix._problems.laws.parsing import LARGEST_SCALE
 
 
@@ -115,18 +114,18 @@ class OwnLaws(Definition):
     diagonal: Law
     off_diagonal: Law
     symmetric: bool
-    given: tuple[Floats, Floats] | None
+    matrices: tuple[Floats, Floats] | None
     """The mean and the scale, each a matrix or a single number."""
 
     def own_size(self) -> int | None:
-        return next((len(each) for each in self.given or () if each.ndim), None)
+        return next((len(each) for each in self.matrices or () if each.ndim), None)
 
     def model(self, size: int, values: Values) -> Model:
         form = Form.SYMMETRIC if self.symmetric else Form.GENERAL
         model = Model(size, size, self.diagonal, self.off_diagonal, form)
-        if self.given is None:
+        if self.matrices is None:
             return model
-        mean, scale = (each + np.zeros((size, size)) for each in self.given)
+        mean, scale = (each + np.zeros((size, size)) for each in self.matrices)
         return replace(model, mean=mean, scale=scale, degree=math.nan, shift_gain=math.nan)
 
     def identity(self, model: Model) -> dict[str, Any]:
@@ -135,15 +134,8 @@ class OwnLaws(Definition):
         }
         for key, matrix in zip(MATRIX_KEYS, (model.mean, model.scale), strict=True):
             if matrix is not None:
-                found[key] = _digest(matrix)
+                found[key] = digest(matrix)
         return found
 
     def __str__(self) -> str:
         return "an own ensemble"
-
-
-def _digest(matrix: Floats) -> str:
-    """Of all but the last bits, in which a computed matrix differs between machines."""
-    mantissas, exponents = np.frexp(matrix)
-    rounded = np.ldexp(np.rint(np.ldexp(mantissas, 36)), exponents - 36) + 0.0
-    return hashlib.sha256(rounded.astype("<f8").tobytes(order="C")).hexdigest()[:16]

@@ -1,48 +1,96 @@
 """Matrices that are made of normal samples: Wishart's, and Jacobi's from two of those."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from functools import partial
+from typing import Any, Self
 
 import numpy as np
 import scipy
 
-from rarematrix._catalog import MAX_COLUMNS, Values
+from rarematrix._catalog import ENSEMBLES, MAX_COLUMNS, Values
+from rarematrix._inputs import InputError
 from rarematrix._kernel.arrays import Floats, Matrix
 from rarematrix._kernel.gas import Gas
 from rarematrix._kernel.model import Form, Model, Sampler, gram
-from rarematrix._problems.ensembles.base import Definition, spectrum_alone
+from rarematrix._problems import moments
+from rarematrix._problems.ensembles.base import Definition, digest, spectrum_alone
 from rarematrix._problems.laws import normal
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Wishart(Definition):
-    """A = G G*, with G normal and N x M, and E|g|^2 = 1; with a residual, (A + B)^-1 A."""
+    """A = X X*, with X = mean + root G, G normal and N x M, and E|g|^2 = 1. With a residual it is
+    (A + B)^-1 A.
+    """
 
     name: str
     beta: int | None = None
     """None if it is a parameter."""
+    matrices: Mapping[str, Matrix] = field(default_factory=dict)
+    """The covariance and the mean, as far as they are given."""
+
+    def given(self, parameters: Mapping[str, object]) -> Self:
+        matrices = {
+            key: moments.read(key, parameters[key], self.beta == 2)
+            for key in ENSEMBLES[self.name].matrices
+            if parameters.get(key) is not None
+        }
+        rows = [len(each) for each in matrices.values()]
+        if len(set(rows)) > 1:
+            raise InputError(f"mean: it has {rows[1]} rows, but the covariance has {rows[0]}")
+        return replace(self, matrices=matrices)
+
+    def own_size(self) -> int | None:
+        return next(map(len, self.matrices.values()), None)
+
+    def values(self, size: int, given: Mapping[str, object]) -> dict[str, Any]:
+        """A matrix is recorded by its shape and a digest."""
+        mean = self.matrices.get("mean")
+        if mean is not None and given.get("aspect") is given.get("samples") is None:
+            given = {**given, "samples": mean.shape[1]}
+        values = super().values(size, given)
+        samples = self._numbers(size, values)[1]
+        if mean is not None and samples != mean.shape[1]:
+            raise InputError(f"mean: it has {mean.shape[1]} columns, but M is {samples:g}")
+        if self.matrices and not _are_columns(samples):
+            raise InputError(
+                f"samples: {samples:g} must be a whole number up to {MAX_COLUMNS} for a covariance"
+            )
+        for key, matrix in self.matrices.items():
+            values[key] = f"{len(matrix)} x {matrix.shape[1]}, {digest(matrix)}"
+        return values
 
     def model(self, size: int, values: Values) -> Model:
         beta, samples, residual = self._numbers(size, values)
         if beta not in (1, 2):
             return spectrum_alone(Gas.of_samples(size, beta, samples, residual))
         parts = int(beta)
-        if samples % 1 or residual % 1 or max(samples, residual) > MAX_COLUMNS:
+        if not (_are_columns(samples) and _are_columns(residual)):
             return _by_bartlett(size, parts, [samples, residual][: 1 + bool(residual)])
         law, form = normal(math.sqrt(1 / parts)), Form.FACTOR if parts == 1 else Form.COMPLEX_FACTOR
-        return Model(
-            size, parts * round(samples + residual), law, law, form,
-            degree=math.nan if residual else 2, residual=round(residual),
-        )  # fmt: skip
+        model = Model(size, parts * round(samples + residual), law, law, form, degree=2)
+        if residual:
+            return replace(model, residual=round(residual), degree=math.nan)
+        if not self.matrices:
+            return model
+        kind = complex if parts == 2 else float
+        root = moments.root(self.matrices.get("covariance", np.eye(size, dtype=kind)))
+        mean = self.matrices.get("mean", np.zeros((size, round(samples)), kind))
+        return replace(model, root=root, mean=mean, degree=math.nan if mean.any() else 2)
 
     def gas(self, size: int, values: Values) -> Gas | None:
-        return Gas.of_samples(size, *self._numbers(size, values))
+        return None if self.matrices else Gas.of_samples(size, *self._numbers(size, values))
 
     def _numbers(self, size: int, values: Values) -> tuple[float, float, float]:
         """beta, M, and R or 0."""
         samples = values.get("samples") or round(values["aspect"] * size)
         return self.beta or values["beta"], samples, values.get("residual", 0)
+
+
+def _are_columns(degrees: float) -> bool:
+    return degrees % 1 == 0 and degrees <= MAX_COLUMNS
 
 
 def _by_bartlett(size: int, parts: int, degrees: list[float]) -> Model:

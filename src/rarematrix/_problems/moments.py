@@ -1,0 +1,65 @@
+"""The covariance and the mean of a Wishart matrix's samples: read, checked and factored."""
+
+import os
+import sys
+
+import numpy as np
+
+from rarematrix._catalog import MAX_COLUMNS
+from rarematrix._inputs import MAX_SIZE, InputError
+from rarematrix._kernel.arrays import Matrix
+from rarematrix._problems import matrix_files
+from rarematrix._problems.laws.parsing import LARGEST_SCALE
+
+
+def read(key: str, given: object, is_complex: bool) -> Matrix:
+    """The covariance or the mean, from an array or a file."""
+    is_covariance = key == "covariance"
+    try:
+        if isinstance(given, str | os.PathLike):
+            path = os.path.expanduser(given)
+            matrix = matrix_files.read_matrix(
+                key, path, is_covariance, square=is_covariance, real=False
+            )
+        else:
+            matrix = matrix_files.checked_matrix(
+                key, given, is_covariance, square=is_covariance, real=False
+            )
+    except InputError as error:  # That remedy is one for an own ensemble.
+        raise InputError(str(error).replace(", or set symmetric to false", "")) from None
+    if np.iscomplexobj(matrix) and not is_complex:
+        raise InputError(f"{key}: it has complex entries; choose the ensemble wishart-complex")
+    if len(matrix) > MAX_SIZE or matrix.shape[1] > MAX_COLUMNS:
+        raise InputError(
+            f"{key}: its shape {matrix.shape} exceeds {MAX_SIZE} rows or {MAX_COLUMNS} columns"
+        )
+    if is_covariance and not matrix.any():
+        raise InputError("covariance: every entry is zero, so the matrix is not random")
+    if not is_covariance / LARGEST_SCALE <= (size := abs(matrix).max()) < LARGEST_SCALE:
+        raise InputError(f"{key}: entries of size {size:g} cannot be handled; rescale them")
+    return matrix.astype(complex if is_complex else float)
+
+
+def root(covariance: Matrix) -> Matrix:
+    """An R with R R* = covariance, and a zero column for each direction without noise.
+
+    It comes from the correlations, so that variables in very different units keep their digits.
+    """
+    variances = covariance.diagonal().real
+    if (least := variances.min()) < 0:
+        raise _indefinite(f"the variance in row {variances.argmin() + 1} is {least:g}")
+    if covariance[variances == 0].any():
+        raise _indefinite("a variable of variance 0 has a covariance with another")
+    widths = np.sqrt(variances)
+    units = np.where(widths > 0, widths, 1)
+    if np.count_nonzero(covariance) == np.count_nonzero(widths):
+        return np.diag(widths).astype(covariance.dtype)
+    values, vectors = np.linalg.eigh(covariance / np.outer(units, units))
+    rounding = 16 * len(values) * sys.float_info.epsilon * values[-1]
+    if values[0] < -rounding:
+        raise _indefinite(f"its matrix of correlations has the eigenvalue {values[0]:.3g}")
+    return np.asarray(widths[:, None] * vectors * np.sqrt(np.where(values > rounding, values, 0)))
+
+
+def _indefinite(cause: str) -> InputError:
+    return InputError(f"covariance: it is not positive semidefinite, for {cause}")
