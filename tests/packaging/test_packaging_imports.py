@@ -14,6 +14,7 @@ PACKAGE = Path(__file__).parents[2] / "src" / "rarematrix"
 LAZY = {
     ("_workflow.rehearsal", "_problems"): "most configurations are checked without NumPy",
     ("_workflow.rehearsal", "_methods.registry"): "the same",
+    ("_workflow.subject", "_problems"): "the same",
     ("_problems.laws.parsing", "_problems.laws.from_scipy"): "scipy.stats is slow to start",
     ("_results.result", "_results.plot"): "matplotlib is optional",
     ("_paper.__main__", "_paper.steps"): "a bad argument is refused before pandas starts",

@@ -110,6 +110,9 @@ def test_threshold_power_scales_each_size_and_growth_then_checks_each():
         ("may: {sizes: 3, connectance: [0.5, 2]}", "connectance: 2 is a share"),
         ("goe: {sizes: 3, parameters: {sigma: 1}}", "does not apply to goe"),
         ("a: {sizes: 3, diagonal: 0, off_diagonal: [0, 1], parameters: {c: 1}}", "no use for 1"),
+        ("goe: {covariance: [[1]]}", "goe.covariance: it does not apply to goe"),
+        ("wishart: {covariance: [[1, 2], [2, 1]], above: 1}", "positive semidefinite"),
+        ("wishart: {covariance: [[1]], sizes: 2}", "1 rows, not 2"),
         ("goe: {sizes: 3, fit: cubic}", "goe.fit: 'cubic' is not known"),
         ("goe: {sizes: 3, threshold_power: 1e3}", "too far from 0"),
     ],
@@ -133,3 +136,21 @@ def test_each_point_of_a_function_is_sampled_and_has_its_columns():
     exact = stats.norm.logcdf(-table["c"] * math.sqrt(2))
     assert (abs(table["ln_p"] - exact) < 4 * table["ln_p_error"]).all()
     assert main(["diagnostics", *files, "--series", "a", "--output", "a.png"]) == 0
+
+
+@pytest.mark.parametrize("covariance", ["c.csv", "[[4]]"])
+def test_covariance_and_mean_set_the_size_and_borrow_no_exact_value(covariance):
+    Path("c.csv").write_text("4\n")
+    text = f"wishart: {{covariance: {covariance}, mean: [[0, 6]], above: 150, error: 0.2}}"
+    grid = sampled(plan(text))
+    assert main(["table", str(grid.run_file("wishart/N1")), "--series", "a", "--output", "a"]) == 0
+    (row,) = pd.read_csv("a").itertuples()
+    assert abs(row.ln_p - stats.ncx2.logsf(150 / 4, 2, 36 / 4)) < 4 * row.ln_p_error
+    assert math.isnan(row.ln_p_exact)
+    assert not plan(text).must_run("wishart/N1")
+    Path("c.csv").write_text("5\n")
+    assert plan(text.replace("[[4]]", "[[5]]")).must_run("wishart/N1")
+
+
+def test_own_laws_may_bear_the_name_of_a_later_ensemble():
+    assert list(plan("jacobi: {sizes: 3, diagonal: 0, off_diagonal: [0, 1]}").runs) == ["jacobi/N3"]

@@ -141,7 +141,7 @@ def test_planning_the_default_imports_no_numpy():
         ("a: {ensemble: config/model.py:diagonal}", "'sizes' is missing"),
         ("a: {diagonal: 1, off_diagonal: [0, 1], mean: config/web.csv, sizes: 3}", "2 rows, not 3"),
         ("a: {diagonal: 1, off_diagonal: [0, 1], mean: absent.csv}", "cannot read absent.csv"),
-        ("a: {ensemble: goe, mean: config/web.csv}", "either the name or the laws"),
+        ("a: {ensemble: goe, mean: config/web.csv}", "a.mean: it does not apply to goe"),
     ],
 )
 def test_mistake_is_named_before_any_job(own, series, message):

@@ -2,7 +2,7 @@
 
 import math
 
-from rarematrix._catalog import ENSEMBLES, STATISTICS
+from rarematrix._catalog import ENSEMBLES, MATRICES, STATISTICS
 from rarematrix._methods.forecast import Kernel, chain_solves
 from rarematrix._workflow.runs import Run
 
@@ -57,6 +57,7 @@ def _kernel(run: Run) -> Kernel:
     ensemble, statistic = run.series.ensemble, str(run.question["statistic"]).partition(":")[0]
     family = ENSEMBLES.get(ensemble)
     offered = family and family.on_spectrum and STATISTICS.get(statistic)
+    offered = offered and not MATRICES.keys() & run.question
     if run.kernel == "spectrum" or (offered and not run.kernel and run.method == "fast"):
         return Kernel.SPECTRUM
     one_eigenvalue = ensemble in _HOUSEHOLDER and statistic in ("largest", "smallest")

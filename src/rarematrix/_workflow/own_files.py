@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from rarematrix import _inputs
-from rarematrix._catalog import MATRIX_KEYS
+from rarematrix._catalog import MATRICES, MATRIX_KEYS
 from rarematrix._inputs import InputError
 from rarematrix._problems.functions import loading
 from rarematrix._problems.matrix_names import file_and_name
@@ -27,9 +27,9 @@ def is_ensemble_file(value: object) -> bool:
 
 
 def matrix_files(block: Mapping[str, Any]) -> dict[str, str]:
-    """The keys of an own ensemble that name a file, and not a number or a list."""
+    """The keys of a series that name a file, and not a number or a list."""
     files = {}
-    for key in MATRIX_KEYS:
+    for key in (*MATRIX_KEYS, *MATRICES):
         if isinstance(block.get(key), str | os.PathLike):
             try:
                 _inputs.number(key, block[key])

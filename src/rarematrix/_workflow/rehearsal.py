@@ -2,6 +2,7 @@
 
 import json
 
+from rarematrix._catalog import MATRICES
 from rarematrix._inputs import InputError
 from rarematrix._methods import METHODS
 from rarematrix._paper import catalog
@@ -43,7 +44,7 @@ def _pose(series: Series, key: str, name: str, kernel: str | None) -> None:
     problem = pose(
         json.loads(series.laws) if series.laws else series.ensemble,
         series.sizes[0],
-        series.points[0].values,
+        {key: asked[key] for key in MATRICES if key in asked} | dict(series.points[0].values),
         asked["statistic"],
         question,
         (kernel,) if kernel else method.kernels,

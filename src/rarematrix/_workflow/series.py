@@ -7,7 +7,7 @@ from functools import partial
 from typing import Any, TypeVar
 
 from rarematrix import _catalog, _inputs
-from rarematrix._catalog import MATRIX_KEYS, OWN_KEYS, PARAMETERS
+from rarematrix._catalog import MATRICES, MATRIX_KEYS, OWN_KEYS, PARAMETERS
 from rarematrix._inputs import InputError
 from rarematrix._methods import KERNELS, METHODS
 from rarematrix._paper.catalog import FITS
@@ -16,7 +16,8 @@ from rarematrix._problems.questions import TAILS
 from rarematrix._workflow import own_files, scan, subject, values
 
 _SHARED = (
-    *("ensemble", *OWN_KEYS, *PARAMETERS, "parameters", "statistic", "method", "kernel"),
+    *("ensemble", *dict.fromkeys([*OWN_KEYS, *MATRICES]), *PARAMETERS),
+    *("parameters", "statistic", "method", "kernel"),
     *("sizes", "error", "max_steps", "simple_up_to", "simple_error"),
 )
 SECTIONS = {
@@ -125,7 +126,7 @@ def parse(section: str, name: str, entry: Mapping[str, Any]) -> Series:
         ensemble=matrices.name,
         built_in=matrices.built_in,
         laws=matrices.laws,
-        question=question,
+        question=question | dict(matrices.matrix_files),
         sizes=values.sizes(f"{where}.sizes", entry.get("sizes", matrices.size)),
         points=scan.points(where, entry, matrices),
         threshold_power=read("threshold_power", values.power, 0.0),

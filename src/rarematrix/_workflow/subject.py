@@ -1,14 +1,16 @@
 """The ensemble of a series: a built-in name, a function, or laws with perhaps a given matrix."""
 
+import hashlib
+import io
 import json
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 import rarematrix
-from rarematrix import _inputs
-from rarematrix._catalog import ENSEMBLES, MATRIX_KEYS, OWN_KEYS
+from rarematrix import _files, _inputs
+from rarematrix._catalog import ENSEMBLES, MATRICES, MATRIX_KEYS, OWN_KEYS
 from rarematrix._inputs import InputError
 from rarematrix._paper import catalog
 from rarematrix._problems.functions import loading
@@ -16,6 +18,9 @@ from rarematrix._workflow import own_files
 
 MAX_TEXT = 100_000
 """Characters of a matrix that is written out. Linux limits a job's command to 128 kB."""
+
+WRITTEN_OUT = Path(".snakemake", "rarematrix")
+"""Where a list of rows becomes a file, named by its content."""
 
 
 @dataclass(frozen=True)
@@ -28,11 +33,15 @@ class Subject:
     size: int | None = None
     built_in: bool = False
     is_function: bool = False
+    matrix_files: Mapping[str, str] = field(default_factory=dict)
+    """Those of a built-in ensemble, by flag."""
 
 
 def parse(where: str, name: str, entry: Mapping[str, Any]) -> Subject:
     """Check the keys of the series ``name`` that say which matrices are meant."""
-    block = {key: entry[key] for key in OWN_KEYS if key in entry}
+    block = {key: entry[key] for key in (*OWN_KEYS, *MATRICES) if key in entry}
+    if block and block.keys() <= MATRICES.keys():
+        return _with_matrices(where, entry.get("ensemble", name), block)
     if block and "ensemble" in entry:
         raise InputError(
             f"{where}.ensemble: {entry['ensemble']!r} stands beside {next(iter(block))!r}; "
@@ -64,3 +73,33 @@ def _of_laws(name: str, block: Mapping[str, Any], folder: Path) -> Subject:
     if len(json.dumps([block.get(key) for key in MATRIX_KEYS])) > MAX_TEXT:
         raise InputError("mean and scale are too long to write out; name a file, as mean: web.csv")
     return Subject(name, json.dumps(block, sort_keys=True), tuple(files.values()), size)
+
+
+def _with_matrices(where: str, ensemble: object, block: Mapping[str, Any]) -> Subject:
+    """A built-in ensemble with a covariance or a mean. A job takes each as a file."""
+    import numpy as np
+
+    from rarematrix._problems.ensembles import resolve
+    from rarematrix._problems.ensembles.wishart import Wishart
+
+    takers = [name for name, family in ENSEMBLES.items() if family.matrices]
+    try:
+        name = _inputs.choice("ensemble", ensemble, takers)
+    except InputError:
+        raise InputError(
+            f"{where}.{next(iter(block))}: it does not apply to {ensemble}; choose the ensemble "
+            f"{' or '.join(takers)}, or give a mean beside the laws diagonal and off_diagonal"
+        ) from None
+    files = {key: own_files.portable(file) for key, file in own_files.matrix_files(block).items()}
+    try:
+        given = resolve(name).given({**block, **files})
+    except InputError as error:
+        raise InputError(f"{where}: {error}") from None
+    assert isinstance(given, Wishart)
+    for key in block.keys() - files.keys():
+        np.save(content := io.BytesIO(), given.matrices[key])
+        files[key] = str(WRITTEN_OUT / f"{hashlib.sha256(content.getvalue()).hexdigest()[:16]}.npy")
+        with _files.atomic(files[key]) as stream:
+            stream.write(content.getvalue())
+    files = dict(sorted(files.items()))
+    return Subject(name, "", tuple(files.values()), given.own_size(), True, matrix_files=files)

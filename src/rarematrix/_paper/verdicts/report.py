@@ -75,7 +75,7 @@ def _paper(claims: list[rule.Claim], tables: schema.Tables, warning: str) -> lis
         'Saito, Iba and Hukushima, "Multicanonical sampling of rare events in random matrices",\n'
         "Phys. Rev. E 82, 031142. P is the probability that all eigenvalues are negative.\n"
         + _ERRORS,
-        _counted("claims", [claim.verdict for claim in claims]),
+        _counted("claim", [claim.verdict for claim in claims]),
         warning,
         wording.table(
             ["Figure", "Claim", "Published", "Ours", "Exact", "Method", "Verdict"],
@@ -94,14 +94,14 @@ def _own_series(points: pd.DataFrame, bins: pd.DataFrame, ranges: fits.Ranges) -
     verdicts = ["There is no exact value or added estimate to compare them with."]
     if checks := list(own_series.checks(points, bins)):
         header = ["Series", "Against", "In standard errors", "Verdict"]
-        counts = _counted("comparisons", [each[-1] for each in checks])
+        counts = _counted("comparison", [each[-1] for each in checks])
         verdicts = [counts, wording.table(header, checks), own_series.RULE]
     return ["## Your series", *verdicts, *own_series.sections(points, bins, ranges)]
 
 
 def _counted(what: str, verdicts: list[str]) -> str:
     counts = ", ".join(f"{name} ({count})" for name, count in Counter(verdicts).most_common())
-    return f"Verdicts on {len(verdicts)} {what}: {counts}."
+    return f"Verdicts on {len(verdicts)} {what}{'s' * (len(verdicts) > 1)}: {counts}."
 
 
 def _large_sizes(table: pd.DataFrame) -> list[str]:
