@@ -46,7 +46,8 @@ class Jacobian:
         slopes = self.slopes(normals, _entries(matrix)) if self.constant is None else self.constant
         with np.errstate(all="ignore"):
             terms = slopes * _entries(derivative)
-        return np.bincount(self.owners.ravel(), terms.ravel(), len(normals) + 1)[:-1]
+        sums = np.bincount(self.owners.ravel(), terms.ravel(), len(normals) + 1)
+        return np.asarray(sums[:-1], np.float64)
 
 
 def sparse_jacobian(matrix: Callable[[Floats], Matrix], smooth: Flags) -> Jacobian | None:

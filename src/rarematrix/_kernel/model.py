@@ -171,7 +171,7 @@ class Model:
             return self.sampler.matrix(entries[0])
         if self.is_factor:
             g = entries.view(np.complex128) if self.is_complex else entries
-            if self.root is not None:
+            if self.mean is not None and self.root is not None:
                 g = self.mean + self.root @ g
             return gram(g, self.residual)
         if self.form == Form.HERMITIAN:

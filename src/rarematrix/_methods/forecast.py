@@ -17,6 +17,8 @@ if TYPE_CHECKING:
 
 PYTHON_CALL = 15e-6
 """Seconds for a small function of a user."""
+STEERED_STEP = 1.4
+"""Solves that a step along the gradient is worth: 1.2 when compiled, and 1.7 for a function."""
 MIN_ROUND_TRIPS = 64
 """With fewer, the error estimate is itself off by more than about an eighth."""
 VARIANCE_PER_TRIP = 2.5
@@ -74,5 +76,4 @@ def cycle_seconds(model: Model, moves: Moves) -> float:
         return solve * (moves.sweep + moves.part / 4 + steps / model.size)
     solves = moves.warp + moves.recompute + moves.redraw + moves.pcn + moves.leap
     solves += 2 * moves.eigen + 3 * (moves.rows + moves.wall) + 4 * bool(moves.congruence)
-    solves += 1.5 * moves.hamilton
-    return solve * max(solves, 1) + 30e-9 * moves.affine
+    return solve * max(solves + STEERED_STEP * moves.hamilton, 1) + 30e-9 * moves.affine
