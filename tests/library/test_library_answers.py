@@ -39,6 +39,10 @@ def test_critical_values_in_both_tails():
 def test_a_critical_value_on_an_atom_is_that_atom():
     result = rarematrix.probability(Ensemble(stats.poisson(2), 0), 1, above=12.5)
     assert result.threshold_above(3e-6) == (stats.poisson(2).isf(3e-6), 0)
+    # Just beside a jump, the error must reach the neighbouring atom.
+    step = math.exp(result.ln_p_above(10)[0])
+    assert result.threshold_above(1.01 * step) == (10, 1 / 3)
+    assert result.threshold_above(0.99 * step) == (11, 1 / 3)
 
 
 @pytest.mark.parametrize(("method", "p"), [("fast", 1e-30), ("growth", 1e-3), ("fast", 2)])
@@ -86,6 +90,8 @@ def test_a_mean_that_few_matrices_carry_warns_and_bad_ones_are_refused():
     result = rarematrix.probability("goe", 4, matrices=100)
     with pytest.warns(RuntimeWarning, match="carry this mean"):
         result.mean(lambda a: math.exp(-8 * a.trace()))
+    with pytest.warns(RuntimeWarning, match="carry this mean"):
+        result.mean(lambda a: [1, math.exp(-8 * a.trace() - 200)])
     with pytest.raises(InputError, match="finite numbers"):
         result.mean(lambda a: math.nan)
     with pytest.raises(InputError, match="matrices=1000"):

@@ -54,7 +54,8 @@ def require(families: Counts) -> None:
     if len(families) < 2 or (families[0] >= 0 and not np.ptp(families)):
         raise InputError(
             f"this result holds {len(families)} matrices from the event, too few for an average; "
-            "run it with more, such as matrices=1000"
+            "ask for more, such as matrices=1000. There are none from method paper, from a run "
+            "that ended early, or for an event that needed no sampling"
         )
 
 
@@ -71,8 +72,8 @@ def mean(function: Callable[[Matrix], Any], matrices: Matrix, families: Counts) 
                 f"mean: the function returned {each}, but must return finite numbers of one shape"
             )
     values = np.array(found) + 0.0
-    sizes = abs(values).reshape(len(values), -1).sum(axis=1)
-    carriers = (sizes.sum() / np.hypot.reduce(sizes)) ** 2 if sizes.any() else 0
+    sizes = abs(values).reshape(len(values), -1).T  # Each element of an array has its own mean.
+    carriers = min(((s.sum() / np.hypot.reduce(s)) ** 2 for s in sizes if s.any()), default=0)
     if carriers < min(FEWEST_CARRIERS, len(values) / 3):
         warnings.warn(
             f"about {carriers:.0f} of the {len(values)} matrices carry this mean, so its error is "
@@ -94,7 +95,8 @@ def spectrum(matrices: Matrix, families: Counts, bins: Any) -> dict[str, Floats]
         parts = {"real_": values.real, "imag_": values.imag}
     edges = [_edges(part, bins) for part in parts.values()]
     counts = [np.histogramdd(each, edges)[0].ravel() for each in np.stack([*parts.values()], -1)]
-    columns, area = {}, np.ones(1)
+    columns: dict[str, Floats] = {}
+    area = np.ones(1)
     for name, lower, upper in zip(
         parts,
         np.meshgrid(*(each[:-1] for each in edges), indexing="ij"),

@@ -6,15 +6,16 @@ from collections.abc import Callable
 
 from rarematrix._kernel.arrays import Floats
 
-REACH = 0.3
-"""In ln P, to either side, over which the slope is taken."""
+REACH = 3
+"""This many errors of the value cover what as many errors of ln P would do to it. A slope would
+not do for a statistic with atoms, whose critical value moves in jumps."""
 
 
 def invert(
     beyond: Callable[[float], tuple[float, float]], outward: Floats, ln_p: float
 ) -> tuple[float, float]:
-    """The first of these values beyond which there is at most ln P, and its error: that of ln P
-    over its slope. NaNs outside the range in which ``beyond`` gives numbers.
+    """The first of these values beyond which there is at most ln P, and its error. NaNs outside
+    the range in which ``beyond`` gives numbers.
     """
 
     def first(level: float) -> float:
@@ -24,8 +25,6 @@ def invert(
 
     if math.isnan(value := first(ln_p)):
         return math.nan, math.nan
-    error = beyond(value)[1]
-    reach = max(2 * error, min(REACH, -ln_p / 2))
-    ends = [end for end in (first(ln_p - reach), first(ln_p + reach)) if not math.isnan(end)]
-    way = math.fsum(abs(end - value) for end in ends) / len(ends) if ends else math.nan
-    return value, error * way / reach
+    reach = REACH * beyond(value)[1]
+    ways = [abs(first(level) - value) for level in (ln_p - reach, ln_p + reach)]
+    return value, max((way for way in ways if not math.isnan(way)), default=math.nan) / REACH
