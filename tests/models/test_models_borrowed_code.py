@@ -58,6 +58,7 @@ def test_older_calls_give_what_np_random_gives(call):
         lambda n, rng: np.array([rng.seed() or rng.randn(n) for _ in range(n)]),
         lambda n, rng: rng.RandomState(1).randn(n, n),
         lambda n, rng: rng.default_rng(seed=1).normal(size=(n, n)),
+        lambda n, rng: rng.Generator(rng.PCG64(rng.SeedSequence(1))).normal(size=(n, n)),
     ],
 )
 def test_seed_for_all_draws_is_ignored(function):

@@ -100,4 +100,5 @@ class Legacy(Selections):
         seeded._seeds, self._take = self._seeds, _refuse_seed
         return seeded
 
-    RandomState = default_rng
+    RandomState = Generator = SeedSequence = default_rng
+    MT19937 = PCG64 = PCG64DXSM = Philox = SFC64 = default_rng
