@@ -75,6 +75,17 @@ def test_one_of_several_matrices_is_chosen_by_name(tmp_path, name, save):
     assert read_matrix("mean", f"{path}:even", False) == pytest.approx(EVEN, abs=1e-15)
 
 
+def test_a_stack_of_matrices_is_not_passed_over(tmp_path):
+    np.savez(path := tmp_path / "webs.npz", years=np.stack([WEB, EVEN]), axes=np.eye(2))
+    with pytest.raises(InputError, match="several matrices: years, axes"):
+        read_matrix("mean", path, False)
+
+
+def test_matrix_market_of_unsigned_integers(tmp_path):
+    io.mmwrite(path := tmp_path / "web.mtx", np.tri(3, dtype=np.uint32))
+    assert read_matrix("mean", path, False).tolist() == np.tri(3).tolist()
+
+
 BANNER = "%%MatrixMarket matrix coordinate real symmetric\n"
 
 
@@ -91,6 +102,9 @@ BANNER = "%%MatrixMarket matrix coordinate real symmetric\n"
         (",,,\n1,,,\n2,3,,\n4,5,6,\n", "lack its diagonal"),
         (",a,b,c,d\na,,1,2,3\nb,,,4,5\nc,,,,6\nd,,,,\n", "is empty|not square"),
         (",1,2,3\n,,4,5\n,,,6\n,,,\n", "is empty"),
+        ("4\na\nb 1\nc 2 3\nd 4 5 6\n", "lack its diagonal"),
+        ("a,b,c,d\n1\n2,3\n4,5,6\n", "cut short or lacks its diagonal"),
+        ("1 NA NA NA\n2 3 NA NA\n4 5 6 NA\n", "cut short"),
         ("1\n2,3\n4,5\n", "is empty|not square"),
         ("1,0\n2,3\n", "zeros stand for the other triangle"),
     ],
@@ -129,6 +143,8 @@ def test_lone_triangle_is_mirrored(tmp_path, lower, names):
         ("% a cycle\n1\t2\t0.5\n2\t3\t0.5\n3\t1\t0.5\n1\t1\t0\n", 0.5),
         ("source,target,weight\n1,2,3\n2,3,3\n3,1,3\n", 3),
         ("prey,predator\nant,bee\nbee,cat\ncat,ant\n", 1),
+        ("0.0e+00 1.0e+00\n1.0e+00 2.0e+00\n2.0e+00 0.0e+00\n", 1),
+        ("a b {'weight': 0.5}\nb c {'weight': 0.5}\nc a {'weight': 0.5}\n", 0.5),
         ("from,to\nant,bee\nbee,cat\ncat,ant\n", 1),
         ("prey;predator;flow\nant;bee;2\nbee;cat;2\ncat;ant;2\n", 2),
     ],

@@ -2,7 +2,7 @@
 
 import re
 
-from rarematrix._problems.matrix_files.cells import BLANKS, Row, Table
+from rarematrix._problems.matrix_files.cells import BLANKS, Cell, Row, Table
 
 MAX_HEADERS = 4
 """Lines of titles and names above the links."""
@@ -29,10 +29,10 @@ def _edges(table: Table) -> list[Row]:
     rows = [row for row in table.rows if row]
     if len(rows) < 2 or not 2 <= len(rows[-1]) <= 4:
         return []
-    numbered, weighted = rows[-1][0].text.isdecimal(), _has_weight(rows[-1])
+    numbered, weighted = _is_whole(rows[-1][0]), _has_weight(rows[-1])
 
     def links(row: Row) -> bool:
-        nodes = [cell.text.isdecimal() if numbered else cell.is_word for cell in row[:2]]
+        nodes = [_is_whole(cell) if numbered else cell.is_word for cell in row[:2]]
         return 2 <= len(row) <= 4 and all(nodes)
 
     def is_header(k: int) -> bool:
@@ -43,6 +43,11 @@ def _edges(table: Table) -> list[Row]:
 
     start = next((k for k in range(len(rows))[: MAX_HEADERS + 1] if not is_header(k)), len(rows))
     return rows[start:] if all(map(links, rows[start:])) else []
+
+
+def _is_whole(cell: Cell) -> bool:
+    """MATLAB and NumPy write 2 as 2.0000000e+00."""
+    return bool(re.fullmatch(r"\d+(\.\d*)?(e\+\d+)?", cell.text)) and float(cell.text).is_integer()
 
 
 def _has_weight(row: Row) -> bool:
@@ -56,6 +61,9 @@ def advice(table: Table, file: str, sheet: str, symmetric: bool) -> str:
         len(edges) <= len(edges[0]) and edges[0][0].is_number and not is_headed(table)
     ):
         return ""
+    entry, meaning = ("e[2]", "column 3") if _has_weight(edges[-1]) else ("1", "1")
+    if len(edges[-1]) == 4 and edges[-1][2].text == "{'weight':":  # As networkx writes it.
+        entry, meaning = "e[3].str.rstrip('}').astype(float)", "its weight"
     if table.separator is None:
         call = f"read_excel({file!r}, {sheet or 0!r}"
     else:
@@ -67,10 +75,10 @@ def advice(table: Table, file: str, sheet: str, symmetric: bool) -> str:
         f"e = pd.{call}, header=None, skiprows={edges[0][0].line - 1}).dropna(how='all')",
         "nodes, ends = np.unique(e[[0, 1]].to_numpy().ravel(), return_inverse=True)",
         "a = np.zeros((len(nodes), len(nodes)))",
-        f"a[ends[::2], ends[1::2]] = {'e[2]' if _has_weight(edges[-1]) else 1}",
+        f"a[ends[::2], ends[1::2]] = {entry}",
         f"np.save('matrix.npy', {'np.where(a, a, a.T)' if symmetric else 'a'})",
     ]
     return (
-        "it looks like an edge list. This line makes a matrix of it, with a row for each source "
-        f"and the nodes in sorted order:\n{'; '.join(steps)}"
+        f"it looks like an edge list. This line makes a matrix of it, with {meaning} for each "
+        f"link, a row for each source and the nodes in sorted order:\n{'; '.join(steps)}"
     )

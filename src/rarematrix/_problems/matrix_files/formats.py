@@ -127,7 +127,7 @@ def _matrix_market(text: str) -> Held:
     for line in lines:
         if not all(map(_PLAIN_NUMBER.fullmatch, line.split())):
             raise InputError(f"{line[:60]!r} is not a line of finite numbers like -1234.5 or 1e-3")
-    kind = banner.partition("matrixmarket")[2].replace("integer", "real")
+    kind = re.sub(r"\S*integer", "real", banner.partition("matrixmarket")[2])
     content = "\n".join([f"%%MatrixMarket{kind}", *lines, ""]).encode()
     try:
         rows, columns, count, layout, field, symmetry = mminfo(io.BytesIO(content))
@@ -161,7 +161,7 @@ def _is_matrix(item: Any, square: bool) -> bool:
     if isinstance(item, Table):
         return sum(sum(cell.is_number for cell in row) > 1 for row in item.rows) > 1
     shape = np.shape(item)
-    sides = len(shape) == 2 and min(shape) > 1 and not (square and shape[0] != shape[1])
+    sides = len(shape) > 1 and min(shape) > 1 and not (square and len(set(shape)) == len(shape))
     return sides and item.dtype.kind in "biufc"
 
 

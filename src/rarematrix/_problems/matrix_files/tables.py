@@ -249,7 +249,7 @@ def _rounded_apart(first: Cell, second: Cell) -> bool:
 
 def matrix(table: Table, demands: Demands) -> Matrix:
     """The matrix in a table, with cells named by their line and field."""
-    full = triangles.completed(table.rows) if demands.square else None
+    full = triangles.completed(table) if demands.square else None
     if full and not demands.symmetric:
         raise InputError(
             "it holds only a triangle, and the other one is empty; set symmetric to true to "

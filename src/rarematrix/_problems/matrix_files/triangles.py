@@ -1,7 +1,7 @@
 """A table that holds one triangle of a symmetric matrix."""
 
 from rarematrix._inputs import InputError
-from rarematrix._problems.matrix_files.cells import Row
+from rarematrix._problems.matrix_files.cells import BLANKS, Row, Table
 
 
 def _given(row: Row) -> Row:
@@ -12,8 +12,8 @@ def _staircase(rows: list[Row], step: int) -> list[int]:
     """The last rows with numbers, as far up as each has ``step`` cells more than the one above."""
     numeric = [k for k, row in enumerate(rows) if any(cell.is_number for cell in row)]
     stairs = numeric[-1:]
-    for k in numeric[-2::-1]:
-        if len(_given(rows[stairs[0]])) - len(_given(rows[k])) != step:
+    for k in [k for k in range(max(numeric, default=0)) if _given(rows[k])][::-1]:
+        if k not in numeric or len(_given(rows[stairs[0]])) - len(_given(rows[k])) != step:
             break
         stairs.insert(0, k)
     return stairs
@@ -28,8 +28,9 @@ def _in_place(body: list[Row], names: int, lower: bool) -> bool:
     return fields == flush or (not lower and fields == aligned)
 
 
-def completed(rows: list[Row]) -> list[Row] | None:
+def completed(table: Table) -> list[Row] | None:
     """The rows with the other triangle filled in, or None if they hold no lone triangle."""
+    rows = table.rows
     for lower in (True, False):
         stairs = _staircase(rows, 1 if lower else -1)
         if len(stairs) < 3:  # One empty cell is a missing entry.
@@ -44,6 +45,14 @@ def completed(rows: list[Row]) -> list[Row] | None:
                 "line next to its tip has no entry; write the diagonal too, or delete that line"
             )
         parts, size = [_given(row)[names:] for row in body], len(body)
+        # Between blanks, the line above may be a title of any length.
+        above = rows[: stairs[0]][-1:] * (table.separator != BLANKS)
+        wide = max(([cell for cell in row if cell.text] for row in above + body), key=len)
+        if len(wide) > size + names:
+            raise InputError(
+                f"line {wide[0].line} has more fields than the triangle has rows, so that is cut "
+                "short or lacks its diagonal; complete it"
+            )
         full = [
             row[: _given(row)[0].field] * names
             + [
