@@ -66,6 +66,12 @@ def test_several_sizes_give_a_curve_for_each_value_and_the_scaled_threshold():
     assert r"< 1.5$\,N^{0.5}" in axes.get_ylabel()
 
 
+@pytest.mark.parametrize("sizes", [[4], [4, 6]])
+def test_curves_by_simple_sampling_alone_keep_their_labels(sizes):
+    rows = [row for c in (1, 2) for kind in "ab" for row in curve(sizes, c=c, kind=kind)]
+    assert drawn([row | {"method": "simple"} for row in rows])[1] == drawn(rows)[1]
+
+
 def test_one_size_is_drawn_against_the_number_with_most_values():
     rows = [row for c in (1, 2, 10) for k in "abcdefg" for row in curve([4], c=c, kind=k)]
     axes, labels, curves = drawn(rows)

@@ -25,16 +25,18 @@ def points(
     look: tuple[str, str],
     label: str,
     size: float = 3.0,
-    simple_label: str = "",
+    simple_label: str | None = None,
 ) -> None:
     """Draw one estimate with its error bar for each row, skipping those that are not finite.
 
-    Simple sampling shares one grey key in the legend, unless it is given a label of its own.
+    Simple sampling shares one grey key in the legend, unless it is alone or has a label of its own.
     """
     colour, marker = look
     values = np.array([x, y, error], dtype=float)
     finite = np.isfinite(values).all(axis=0)
     simple, converged = rows["method"].to_numpy() == "simple", rows["converged"].to_numpy(bool)
+    if simple_label is None:
+        simple_label = label if simple.all() else ""
     simple_colour = colour if simple_label else "0.35"
     kinds = [
         (~simple & converged, marker, size, colour, colour, label),
