@@ -263,6 +263,15 @@ def test_any_part_that_is_seeded_from_rng_is_refused(part, seeds):
         MatrixFunction(lambda n, rng: np.diag([part(rng.integers(seeds)), rng.normal(), -1e12]), 3)
 
 
+@pytest.mark.parametrize("size", [8, 144])
+def test_a_random_frequency_is_no_seed(size):
+    def aubry_andre(n, rng):
+        potential = np.diag(np.cos(2 * np.pi * rng.random() * np.arange(n)))
+        return potential + np.eye(n, k=1) + np.eye(n, k=-1)
+
+    assert MatrixFunction(aubry_andre, size).count == 1
+
+
 @pytest.mark.parametrize(
     ("spoil", "message"),
     [

@@ -232,18 +232,21 @@ class MatrixFunction:
         """Refuse a site that seeds a generator of another library, or a hash.
 
         A nudge of its normals then changes an entry, or their sum, as much as fresh normals do.
+        A steep entry, such as cos(n x), differs in that it follows a far finer nudge a little.
         """
         source, passes = np.random.default_rng(1), np.zeros(self.spread.centre.size + 1, int)
         for _ in range(TRIALS):
             here, there = source.standard_normal((2, self.count))
             # So small a nudge changes a discrete draw or an order in one of some 500 matrices.
-            nudged = here + 3e-3 * own * np.sign(there) / max(1, own.sum()) ** 2
-            matrix, near, far = map(self._evaluate, (here, nudged, np.where(own, there, here)))
-            for each in (matrix, near, far):
-                self._check_shape(each)
-            small, large = np.abs(near - matrix), np.abs(far - matrix)
+            nudge = 3e-3 * own * np.sign(there) / max(1, own.sum()) ** 2
+            points = (here, here + 1e-5 * nudge, here + nudge, np.where(own, there, here))
+            matrices = [self._evaluate(point) for point in points]
+            for matrix in matrices:
+                self._check_shape(matrix)
+            fine, coarse, large = (np.abs(each - matrices[0]) for each in matrices[1:])
+            small = np.where(fine > 0, fine, coarse)
             # An entry may be rounding alone, of the others that this site moves.
-            small[small <= LATE_ROUNDING * np.abs(matrix)[large > 0].max(initial=0)] = 0
+            small[small <= LATE_ROUNDING * np.abs(matrices[0])[large > 0].max(initial=0)] = 0
             passes += np.append(small <= 0.02 * large, small.sum() <= 0.2 * large.sum())
             if passes.min() >= PASSES:
                 return
