@@ -65,6 +65,21 @@ cdef bint ring_moves(
     return True
 
 
+cdef inline double ranked_by(const Solver* s, int k) noexcept nogil:
+    cdef bint by_modulus = s.reading == RADIUS or s.reading == GAP
+    return sqrt(squared_distance(s, k, 0, 0)) if by_modulus else s.real[k]
+
+
+cdef inline bint is_outranked(const Solver* s, int k, double lead) noexcept nogil:
+    """Whether all the eigenvalues that the statistic reads are ahead of this one by the lead."""
+    cdef int j, rank = s.rank or (2 if s.reading == SPACING else -1 if s.reading == GAP else 1)
+    cdef int ahead = 0, side = 1 if rank > 0 else -1
+    cdef double mark = side * ranked_by(s, k) + lead
+    for j in range(s.rows):
+        ahead += side * ranked_by(s, j) > mark
+    return ahead >= side * rank and s.reading != OF_EIGENVALUES
+
+
 cdef void merge_rings(Solver* s, double coupling) noexcept nogil:
     """Gather the neighbours of each eigenvalue in turn, and give the largest ring its mean."""
     cdef Solver nudged[2]
@@ -72,6 +87,9 @@ cdef void merge_rings(Solver* s, double coupling) noexcept nogil:
     cdef int j, k, count, last, first = 0
     cdef double x, y, u, v, sum_u, sum_v, even, odd, mean_u, mean_v, apart, squares, allowed
     while first < s.rows - 1:
+        if is_outranked(s, first, WIDEST_RING * coupling):
+            first += 1
+            continue
         x, y, last = s.real[first], s.imaginary[first], first
         sum_u = sum_v = even = odd = mean_u = mean_v = 0
         allowed = RING_ROUNDING * coupling * (coupling + fabs(x) + fabs(y))
