@@ -106,6 +106,53 @@ def test_exact_comparisons_in_a_function_are_no_rounding():
     assert abs(found.ln_p - 4 * math.log(5 / 16)) < 4 * found.ln_p_error
 
 
+@pytest.mark.parametrize("symmetric", [True, False])
+@pytest.mark.parametrize("statistic", ["gap", lambda a: abs(np.linalg.det(a))])
+def test_ties_that_typical_matrices_hit_exactly(symmetric, statistic):
+    """Most of these have a row of zeros. The singular ones that have none give about 1e-17."""
+    ensemble = Ensemble(0, {"choice": SIGNS, "density": 0.03}, symmetric=symmetric)
+    problem = pose(ensemble, 9, {}, statistic, Event.checked(None, 0))
+    matrices = np.random.default_rng(0).choice([-1.0, 0, 1], (1000, 9, 9), p=[0.15, 0.7, 0.15])
+    matrices = np.triu(matrices, 1) + np.triu(matrices if symmetric else matrices.mT, 1).mT
+    values = Chain(problem.model, np.random.SFC64(0)).values(matrices)
+    assert np.array_equal(values > problem.cut, abs(np.linalg.det(matrices)) > 0.5)
+
+
+@pytest.mark.parametrize("statistic", ["largest", "smallest:2", "spacing", "radius", "gap"])
+def test_rings_that_cannot_matter_are_passed_over(statistic):
+    """`Spectral` merges them all."""
+    function = {
+        "largest": lambda x: x[-1].real,
+        "smallest:2": lambda x: x[1].real,
+        "spacing": lambda x: (x[-1] - x[-2]).real,
+        "radius": lambda x: abs(x).max(),
+        "gap": lambda x: abs(x).min(),
+    }[statistic]
+    matrices = np.random.default_rng(0).choice([-1.0, 0, 0, 1], (2000, 5, 5))
+    own, whole = (
+        Chain(pose(SIGN_MATRICES, 5, {}, each, Event.checked(9, None)).model, np.random.SFC64(0))
+        for each in (statistic, rarematrix.Spectral(function))
+    )
+    assert own.values(matrices) == pytest.approx(whole.values(matrices), abs=1e-11)
+
+
+def test_margins_of_far_larger_values_swallow_no_event():
+    sparse = Ensemble(0, {"choice": SIGNS, "density": 0.08}, symmetric=False)
+    assert pose(sparse, 40, {}, np.linalg.det, Event.checked(None, 0)).cut < 1e-3
+    found = rarematrix.probability(
+        "goe", 3, statistic=lambda a: np.expm1(50 * np.linalg.eigvalsh(a)[-1]), below=0, error=0.2
+    )
+    assert found.converged
+    assert abs(found.ln_p + 3.6921) < 4 * found.ln_p_error
+
+
+def test_an_indicator_is_not_taken_for_constant():
+    problem = pose(
+        "goe", 30, {}, lambda a: (a[0, :13] * a[1, 13:26] > 0).all(), Event.checked(None, 0)
+    )
+    assert not problem.futility(insist=False)
+
+
 def gaps(ensemble, entries):
     model = pose(ensemble, entries.shape[1], {}, "gap", Event.checked(1e-6, None)).model
     return Chain(model, np.random.SFC64(0)).values(entries)

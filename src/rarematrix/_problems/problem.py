@@ -94,7 +94,7 @@ class Problem:
         if self.event and rounding.is_constant(self.model, self.event, self.tie, insist):
             return (
                 "the statistic is constant up to rounding: no matrix was beyond the threshold by "
-                "more, even with far wider noise"
+                "more, even with far wider noise; if it indicates a very rare event, give max_steps"
             )
         return ""
 

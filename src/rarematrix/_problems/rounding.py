@@ -15,6 +15,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rarematrix._inputs import InputError
 from rarematrix._kernel import Chain
@@ -43,6 +44,8 @@ SINGULAR = 1e12
 """Condition numbers beyond this all stand for infinity."""
 STIFF = 1e4
 """A decoupled diagonal entry this many times the rest lies beyond all their eigenvalues."""
+WIDENINGS = (1.05, 1.15, 1.4, 2, 4)
+"""Spreads of the noise in further probes. They rise gently, for margins may grow with them."""
 TILTS = ((0, 2), (0, 4), (0, 16), (0, 100), (0, 0.3), (-2, 1), (2, 1), (0, 1))
 """Shift and spread of the noise under which a statistic that seems constant is tried."""
 
@@ -124,23 +127,25 @@ def measured(model: Model, event: Event | None) -> tuple[Model, Rounding]:
         edge = abs(strict_cut(event.threshold, event.side, 0) - event.threshold) if event else 0.0
         return model, Rounding(blur=edge, relative=4 * EPSILON)
     margin_of = Margins(model)
-    for count in (PROBES, 10 * PROBES):  # More of them, if some are far more sensitive than most.
-        entries, values = zip(*_draws(model, count), strict=True)
-        margins = np.array([margin_of(each) for each in entries])
-        if margins.max() <= OUTLIER * np.median(margins):
-            break
-    typical = float(np.quantile(margins[margins > 0], 0.25)) if margins.any() else 0.0
+    entries, values, margins = _probes(model, margin_of)
+    usual = margins[_telling(values, margins)]
+    usual = usual if len(usual) else margins[margins > 0]
+    typical = float(np.quantile(usual, 0.25)) if len(usual) else 0.0
     # To a power of four, so that the edge seldom differs between machines.
     typical = typical and 4.0 ** math.ceil(math.log(typical, 4))
-    has_atoms = model.has_atoms or bool((np.diff(np.sort(values)) <= typical).any())
+    order = np.argsort(values)
+    hidden = np.minimum(typical, margins[order][1:] + margins[order][:-1])
+    has_atoms = model.has_atoms or bool((np.diff(values[order]) <= hidden).any())
     if event is None:
         tie = typical * has_atoms
         return model, Rounding(tie if function else typical, tie)
 
     threshold, cut = event.threshold, strict_cut(event.threshold, event.side, 0)
-    size, distances = abs(threshold) or math.inf, abs(np.array(values) - threshold)
+    size, distances = abs(threshold) or math.inf, abs(values - threshold)
     clear = distances > margins
     spread = float(np.quantile(distances[clear], 0.9)) if clear.any() else math.inf
+    if function and not threshold and distances[clear].min(initial=spread) < spread / OUTLIER:
+        size = float(distances[clear].min())  # It spans many decades, and so do its margins.
     tie = min(typical, COINCIDENCE * size) * has_atoms
     reach = max(OUTLIER * typical, 100 * margins.max(), clear.any() and NEAR**2 * spread)
     reach = min(reach, NEAR * spread, NEAR * size)
@@ -159,6 +164,33 @@ def measured(model: Model, event: Event | None) -> tuple[Model, Rounding]:
         lower, upper = sorted((cut + event.side * tie, cut + event.side * max(tie, reach)))
         model = replace(model, ties=Ties(threshold, lower, upper, margin_of))
     return model, Rounding(tie if function else typical, tie, blur, spread, undecided)
+
+
+def _probes(model: Model, margin_of: Margins) -> tuple[list[Floats], Floats, Floats]:
+    """Typical matrices with their values and margins, and wider ones if few of those tell."""
+    for count in (PROBES, 10 * PROBES):  # More of them, if some are far more sensitive than most.
+        found = [(entries, value, margin_of(entries)) for entries, value in _draws(model, count)]
+        values, margins = np.array([each[1:] for each in found]).T
+        if margins.max() <= OUTLIER * np.median(margins):
+            break
+    with warnings.catch_warnings(action="ignore"):
+        for spread in WIDENINGS:
+            if _telling(values, margins).sum() < PROBES / 4:
+                wide = _wide_draws(model, PROBES, 0, spread)
+                found += [(entries, value, margin_of(entries)) for entries, value in wide]
+                values, margins = np.array([each[1:] for each in found]).T
+    return [each[0] for each in found], values, margins
+
+
+def _telling(values: Floats, margins: Floats) -> NDArray[np.bool_]:
+    """Which margins show the size of rounding: those of values clear of the median.
+
+    That may be an atom which most matrices hit exactly, as a row of zeros gives an eigenvalue 0.
+    Rarer ones hit it only up to rounding.
+    """
+    middle = np.argsort(values[:PROBES])[PROBES // 2]
+    clear = abs(values - values[middle]) > margins + margins[middle]
+    return np.asarray(clear & (margins > 0))
 
 
 def _is_finer(threshold: float, margin: float) -> bool:
@@ -230,7 +262,8 @@ def is_constant(model: Model, event: Event, tie: float, insist: bool) -> bool:
 
     if (insist and not margin) or any(differs(*each, 1) for each in _draws(model, PROBES)):
         return False
-    count = max(PROBES, (256 if margin else 8192) * 64 // max(64, model.size**2))
+    count, cheap = (256, 8) if margin else (8192, 30)  # Beyond that size, fewer are drawn.
+    count = max(PROBES, int(count * min(1, cheap / model.size) ** 2))
     with warnings.catch_warnings(action="ignore"):
         return not any(
             differs(*each, 1 if model.statistic else spread)
@@ -257,7 +290,7 @@ def _wide_draws(
             chain.draw()
             if model.gas:
                 chain.place(shift + spread * chain.matrix)
-            yield chain.matrix, chain.value
+            yield chain.matrix.copy(), chain.value
     except (InputError, ArithmeticError):
         return
 
@@ -270,4 +303,8 @@ def _widened(law: Law, shift: float, spread: float) -> Law:
         centre = law.centre + shift * law.scale * (law.upper > law.centre)
         law = replace(law, centre=centre, scale=spread * law.scale)
     even = np.linspace(0, 1, len(law.cumulative) + 1)[1:]
-    return replace(law, cumulative=even ** (4.0**shift), density=max(law.density, 0.5))
+    share = spread - 1 if 1 < spread < 2 else 1
+    cumulative = share * even ** (4.0**shift) + (1 - share) * law.cumulative
+    return replace(
+        law, cumulative=cumulative, density=law.density + share * max(0.5 - law.density, 0)
+    )
