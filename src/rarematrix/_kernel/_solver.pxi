@@ -18,6 +18,9 @@ cdef double HUGE = 1e300
 # A singular value below this share of the largest is only rounding.
 cdef double SINGULAR = 1e-15
 
+# An eigenvalue of a product X X* below this share of the largest has lost over five digits.
+cdef double BLURRED = 1e-5
+
 
 cdef struct Solver:
     int reading
@@ -163,6 +166,20 @@ cdef int solve_hermitian(Solver* s) noexcept nogil:
     return info
 
 
+cdef bint solve_product(Solver* s) noexcept nogil:
+    """Whether the eigenvalues of X X* can be had from that product, which is quicker than from X.
+
+    If not, the block holds X again.
+    """
+    cdef int stride = s.reduction.stride, size = s.rows * stride * sizeof(double)
+    memset(s.reduction.block, 0, size)
+    multiply_blocks(s, s.reduction.block, stride, s.matrix, s.matrix, s.columns, True)
+    if not solve_hermitian(s) and (s.rank == 1 or s.real[0] > BLURRED * s.real[s.rows - 1]):
+        return True
+    memcpy(s.reduction.block, s.matrix, size)
+    return False
+
+
 cdef int solve_general(Solver* s) noexcept nogil:
     """Eigenvalues in any order, and for the IPR their vectors."""
     cdef int k, high, info, one = 1, n = s.rows, lead = s.reduction.stride // s.parts
@@ -249,12 +266,9 @@ cdef double solve(Solver* s) noexcept nogil:
     memcpy(s.matrix, s.reduction.block, s.rows * stride * sizeof(double))
     if s.reading == TRACE:
         return trace_of(s)
-    # The eigenvalues of X X* come from X, unless the product is quicker and loses none that counts.
-    if s.is_factor and s.rank == 1 and s.rows <= s.columns:
-        memset(s.reduction.block, 0, s.rows * stride * sizeof(double))
-        multiply_blocks(s, s.reduction.block, stride, s.matrix, s.matrix, s.columns, True)
+    if s.is_factor and s.rows <= s.columns and s.reading != IPR and solve_product(s):
         singular = False
-    if solve_singular(s) if singular else solve_hermitian(s) if s.hermitian else solve_general(s):
+    elif solve_singular(s) if singular else solve_hermitian(s) if s.hermitian else solve_general(s):
         return NAN
     if s.reading == IPR:
         return s.imaginary[0] if s.hermitian else general_ipr(s)
