@@ -24,9 +24,9 @@ cdef int SMOOTHING = 3
 # In standard deviations of p. The gradient has no bound near a defective eigenvalue.
 cdef double LARGEST_KICK = 3
 # A steered step pays for its gradient if its squared displacement is this many times a blind one's.
-cdef double LEAST_GAIN = 2
-# One h cannot serve if ln of the pCN step falls by more than this over the outer half of the bins.
-cdef double STEEPEST_NARROWING = 2
+cdef double LEAST_GAIN = 1.5
+# One h cannot serve if ln of the pCN step falls by more over an outer quarter of the bins.
+cdef double STEEPEST_NARROWING = 1.5
 
 cdef enum:  # places in `memory`
     LEVEL = 0            # the uniform number of the Metropolis test, signed; 0 if p is not drawn
@@ -129,9 +129,18 @@ cdef double hamilton_step(Walker* c, double angle) noexcept nogil:
     return min(ratio, 1.0) if ratio > 0 else 0
 
 
-cdef inline void note_travel(Walker* c, int place, int start) noexcept nogil:
+cdef inline double forgetting(const Walker* c, int move) noexcept nogil:
+    """The rate for a mean over the last quarter of a move's tries, or 0 in production.
+
+    That spans several round trips, so what is frozen does not depend on where the walker is.
+    """
+    return (c.step_rate > 0) * 4.0 / (c.tried[move] + 4)
+
+
+cdef inline void note_travel(Walker* c, int move, int place, int start) noexcept nogil:
+    """A rare long jump, or one across the fine bins of the bulk, counts as three bins."""
     cdef double* mean = c.motion.memory + place
-    mean[0] += 0.1 * c.step_rate * ((c.bin - start) * (c.bin - start) - mean[0])
+    mean[0] += forgetting(c, move) * (min(fabs(c.bin - start), 3.0) ** 2 - mean[0])
 
 
 cdef void hamilton_steps(Walker* c, int count) noexcept nogil:
@@ -148,15 +157,19 @@ cdef void hamilton_steps(Walker* c, int count) noexcept nogil:
         copy_matrix(c, m.position, c.matrix)
     for _ in range(count):
         start = c.bin
-        change = 0.3 * c.step_rate * (hamilton_step(c, angle) - HAMILTON_ACCEPTANCE)
-        note_travel(c, HAMILTON_TRAVEL, start)
+        change = hamilton_step(c, angle) - HAMILTON_ACCEPTANCE
+        # The acceptance falls by about a quarter for each unit of ln h.
+        change *= min(c.step_rate, 4 * forgetting(c, HAMILTON))
+        note_travel(c, HAMILTON, HAMILTON_TRAVEL, start)
         m.memory[LOG_ANGLE] = min(max(m.memory[LOG_ANGLE] + change, -35.0), LONGEST_LOG_ANGLE)
 
 
 cdef inline bint gradient_helps(const Walker* c) noexcept nogil:
-    cdef double outer = min(c.log_step[0], c.log_step[c.bins - 1])
+    cdef int last = c.bins - 1, quarter = c.bins // 4
+    cdef double narrowing = max(c.log_step[quarter] - c.log_step[0],
+                                c.log_step[last - quarter] - c.log_step[last])
     return (c.motion.memory[HAMILTON_TRAVEL] >= LEAST_GAIN * c.motion.memory[PCN_TRAVEL]
-            and c.log_step[c.bins // 2] - outer < STEEPEST_NARROWING)
+            and narrowing < STEEPEST_NARROWING)
 
 
 cdef void short_steps(Walker* c, int steered, int blind) noexcept nogil:
@@ -172,4 +185,4 @@ cdef void short_steps(Walker* c, int steered, int blind) noexcept nogil:
     for _ in range(blind):
         start = c.bin
         pcn(c)
-        note_travel(c, PCN_TRAVEL, start)
+        note_travel(c, PCN, PCN_TRAVEL, start)

@@ -71,6 +71,7 @@ class Tuning:
             log_factor = 1 / (self.memory * self.visits_per_cycle * self.share)
         else:
             chain.keep(0, 0)
+            chain.tried[:] = chain.accepted[:] = 0  # The Hamiltonian step forgets the walls.
         chain.set_bins(self.edges, np.log(self.share) - self.ln_p, log_factor)
         chain.set_steps(self.log_step, STEP_RATE)
         return self.moves, min(int(self.memory / 2) + 4 * LAG, 16384) if self.cycles else 4 * LAG
