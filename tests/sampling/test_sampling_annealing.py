@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 from comparisons import assert_agrees
 from measured_matrices import MEASURED
-from scipy import stats
+from scipy import linalg, stats
 
 import rarematrix
-from rarematrix import Ensemble, InputError
+from rarematrix import Ensemble, InputError, exact
 from rarematrix._methods import driver
 from rarematrix._methods.annealing.normals import quantile
 from rarematrix._problems import laws
@@ -26,6 +26,20 @@ def test_every_route_of_a_measured_matrix_is_found(index):
     assert_agrees(result, case.ln_p, case.error)
     assert (np.linalg.eigvals(result.matrices).real.max(axis=1) > 0).all()
     assert result.confirmed_by == ""
+
+
+@pytest.mark.parametrize("law", [stats.norm(), stats.truncnorm(-12, 12)])
+def test_a_narrow_route_is_added_to_a_broad_one(law):
+    """A GOE block has a continuum of design points, behind which wide noise hides the entry."""
+    scale = linalg.block_diag(np.eye(4) + (1 - np.eye(4)) / math.sqrt(2), 1)
+    ensemble = Ensemble(law, law, mean=np.diag([-6.5] * 4 + [-5.2]), scale=scale)
+    ln_p = np.logaddexp(exact.goe_ln_p(4, above=6.5), stats.norm.logsf(5.2))
+    assert_agrees(anneal(ensemble, above=0), ln_p)
+
+
+def test_many_equal_routes_all_count():
+    ensemble = Ensemble(stats.norm(), 0, mean=-7 * np.eye(20), scale=np.eye(20))
+    assert_agrees(anneal(ensemble, above=0), math.log(20) + stats.norm.logsf(7))
 
 
 def test_a_route_that_typical_matrices_hide_is_found_by_wider_noise():

@@ -143,6 +143,11 @@ class Run(ABC):
         return self.settings.max_steps or DEFAULT_STEPS
 
     @property
+    def is_whole(self) -> bool:
+        """Whether its estimate so far is of the whole event."""
+        return True
+
+    @property
     def stuck(self) -> bool:
         """Whether it has given up because it made no progress."""
         return False

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from rarematrix._kernel import chain_of
 from rarematrix._kernel.arrays import Floats
-from rarematrix._methods.annealing.design_points import LinearModel
+from rarematrix._methods.annealing.design_points import Descent
 from rarematrix._methods.annealing.normals import Normals
 from rarematrix._problems.problem import Problem
 from rarematrix._tail import Tail
@@ -26,5 +26,5 @@ class Space(Normals):
         return below if self.problem.sides[0] is Tail.LOWER else ~below
 
     @cached_property
-    def linear(self) -> LinearModel | None:
-        return LinearModel.of(self.problem, self)
+    def descent(self) -> Descent | None:
+        return Descent.of(self.problem, self)

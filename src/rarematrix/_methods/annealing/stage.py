@@ -30,6 +30,16 @@ class Origin:
 
     noise: float
     centres: Floats
+    borders: Floats
+    """Design points that divide the event in two: what lies beyond one of them, and the rest."""
+    beyond: bool
+    """Which of those parts it serves."""
+
+    def owns(self, z: Floats) -> NDArray[np.bool_]:
+        """The border lies one standard deviation short of each design point."""
+        squares = _squares(self.borders)
+        past = (z @ self.borders.T > squares - np.sqrt(squares)).any(axis=1)
+        return np.asarray(past == self.beyond)
 
     @property
     def _shares(self) -> Floats:

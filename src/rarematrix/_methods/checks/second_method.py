@@ -115,7 +115,7 @@ class SecondRun:
         problem, found = self.run.problem, self.run.outcome()
         assert problem.cut is not None
         ln_p, error = found.beyond(problem.cut, problem.sides[0])
-        enough = self.run.steps >= self.run.max_steps and error <= LOOSEST
+        enough = self.run.steps >= self.run.max_steps and error <= LOOSEST and self.run.is_whole
         reason = self.failure or ("" if enough else found.reason)
         reason = reason or unsound_populations(problem, found)
         if reason.startswith("the budget"):
