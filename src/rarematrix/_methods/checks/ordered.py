@@ -86,7 +86,8 @@ class Ordered:
         setup, law = self.grower.setup, self.grower.setup.off_diagonal
         entries = np.full((setup.size, setup.size), lower)
         if lower < upper:
-            entries = law.quantiles(rng.uniform(*law.shares_below([lower, upper]), entries.shape))
+            least, most = law.shares_below([lower, upper])
+            entries = law.quantiles(rng.uniform(least, most, entries.shape))
         if setup.mean is not None and setup.scale is not None:
             entries = setup.mean + setup.scale * entries
         largest = np.linalg.eigvalsh(np.tril(entries, -1))[-1:]
