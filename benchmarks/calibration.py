@@ -20,7 +20,7 @@ import numpy as np
 from exact_cases import CLASSICAL, CORRELATED, FUNCTION, ON_THE_SPECTRUM, Exact
 from scipy.stats import norm
 
-from rarematrix import exact
+from rarematrix import Ensemble, exact
 from rarematrix._cores import granted
 
 THIRD = replace(
@@ -36,6 +36,15 @@ STEERED = Exact(
     "gue 6, above 6, on entries", exact.gue_ln_p(6, above=6), "Andreief's determinant",
     "gue", 6, {"above": 6, "kernel": "entries"},
 )  # fmt: skip
+SYMMETRIC = Ensemble(norm(), norm(), mean=np.diag([-5.0, -10.5]), scale=np.diag([1, 2]))
+TWO_ROUTES = Exact(
+    "two routes, by annealing", np.logaddexp(*norm.logsf([5, 5.25])), "normal tails",
+    SYMMETRIC, 2, {"above": 0, "method": "annealing"},
+)  # fmt: skip
+WIDENED = Exact(
+    "goe 4, trace above 12, by annealing", norm.logsf(6), "a normal tail",
+    "goe", 4, {"statistic": "trace", "above": 12, "method": "annealing"},
+)  # fmt: skip
 CASES = {
     "spectrum": (
         (Case("goe", 8), 600),
@@ -48,14 +57,17 @@ CASES = {
     ),
     "entries": (
         (on_entries(10), 200),
+        (on_entries(16), 40),
         (on_entries(10, above=20), 100),
         (THIRD, 100),
         (Case("uniform", 10), 100),
+        (Case("uniform", 16), 30),
         (Case("sparse-fixed", 40, 4), 50),
         (Case("sparse-bernoulli", 10, 6), 200),
     ),
     "general": ((CORRELATED[3], 50), (SMALLEST, 200), (STEERED, 60), (FUNCTION, 40)),
     "growth": tuple((each, 100) for each in growth.CALIBRATION),
+    "annealing": ((TWO_ROUTES, 100), (WIDENED, 50)),
 }
 """Each with its number of seeds: more where they are cheap."""
 HONEST_MEAN = (0.95, 1.03)
@@ -127,7 +139,7 @@ def summarize(rows: list[Row]) -> bool:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"of {', '.join(CASES)} (all)")
-    parser.add_argument("--seeds", type=int, help="seeds 0, 1, ... (default 40 to 600, by case)")
+    parser.add_argument("--seeds", type=int, help="seeds 0, 1, ... (default 30 to 600, by case)")
     parser.add_argument("--error", type=float, default=0.1, help="of each run (default 0.1)")
     options = parser.parse_args()
     if options.seeds is not None and options.seeds < 2:
