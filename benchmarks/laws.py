@@ -1,6 +1,8 @@
 """Is every law of SciPy's catalogue right, or else refused? Sweep it in both styles and tails.
 
 With zeros off the diagonal P(largest < x) = F(x)^N, so a law's own cdf and sf are the reference.
+Each law gets an awkward loc and scale. The events have P near 1e-12 below and 3e-9 above, or less
+extreme where the support ends sooner. The new style is `make_distribution` of the same family.
 Exits with 1 if a run is wrong and marked converged.
 """
 

@@ -1,6 +1,9 @@
 """From rows of cells to a matrix: which cells are titles, which are names, and which numbers.
 
-Numbers are taken for names only on evidence, never just because that would make a square.
+Numbers are taken for names only on evidence, never just because that would make a square: they
+alone are in quotes, as R writes them; or they number both the rows and the columns, beside an empty
+or named corner; or they are one row or column more than a square and run 0, 1, 2, ..., as pandas
+writes them, or 1, 2, 3, ... beside entries with decimals.
 """
 
 import cmath
