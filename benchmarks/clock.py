@@ -11,6 +11,7 @@ import numpy as np
 from scipy.linalg import lapack
 
 from rarematrix._kernel import Chain
+from rarematrix._kernel.model import Measure, Reading
 from rarematrix._kernel.moves import Moves
 from rarematrix._methods.multicanonical.mix import fast_moves
 from rarematrix._problems.ensembles import resolve
@@ -54,7 +55,7 @@ def dgeev_seconds(size: int) -> float:
 
 def entry_step_seconds(ensemble: object, size: int, rank: int = 1) -> float:
     """One step of the row visits, with its share of their reduction, among closely set edges."""
-    model = replace(resolve(ensemble).model(size, {}), rank=rank)
+    model = replace(resolve(ensemble).model(size, {}), statistic=Measure(Reading.EIGENVALUE, rank))
     chain = Chain(model, np.random.SFC64(0))
     chain.draw()
     edges = chain.value * np.linspace(0.5, 1.5, 200)

@@ -10,7 +10,7 @@ from scipy import stats
 import rarematrix
 from rarematrix import Ensemble
 from rarematrix._kernel import BUILDS, Chain, _baseline
-from rarematrix._kernel.model import Measure, Reading
+from rarematrix._kernel.model import Measure, Reading, ShapedFactor
 from rarematrix._kernel.moves import MOVE_NAMES, Moves
 from rarematrix._methods.multicanonical import mix
 from rarematrix._methods.multicanonical.fast import Fast
@@ -61,7 +61,10 @@ def model_of(name, statistic):
         return model
     given = np.random.default_rng(0).normal(size=(3, 9 * (1 + model.is_complex)))
     given = given.view(complex) if model.is_complex else given
-    return replace(model, root=given[:, :3], mean=given[:, 3:], degree=np.nan)
+    return ShapedFactor(
+        3, model.diagonal, model.diagonal, 6, model.parts, given[:, 3:], given[:, :3],
+        statistic=model.statistic,
+    )  # fmt: skip
 
 
 @pytest.mark.parametrize("name", [*ENSEMBLES, "wishart + mean", "wishart-complex + mean"])
@@ -70,6 +73,8 @@ def test_gradient_agrees_with_differences(name):
     model = model_of(name, "radius")
     for reading, rank in [(each, 1) for each in mix.SMOOTH] + [(Reading.EIGENVALUE, -2)]:
         model = replace(model, statistic=Measure(reading, rank * (reading == Reading.EIGENVALUE)))
+        if model.on_householder:
+            continue
         assert mix.fast_moves(model, True, True).hamilton
         chain = _baseline.Chain(model, np.random.SFC64(0))
         scales = np.full(chain.matrix.shape, model.off_diagonal.scale)
@@ -94,7 +99,7 @@ def test_gradient_agrees_with_differences(name):
 def test_factor_has_its_mean_and_root_and_may_have_few_samples(name, samples):
     for statistic, place in (("largest", 2), ("smallest:2", 1), ("smallest", 0)):
         model = model_of(name, statistic)
-        model = replace(model, columns=model.columns // 6 * samples, mean=model.mean[:, :samples])
+        model = replace(model, samples=samples, mean=model.mean[:, :samples])
         chain = Chain(model, np.random.SFC64(0))
         chain.draw()
         x = model.mean + model.root @ chain.matrix.copy().view(model.root.dtype)

@@ -12,6 +12,7 @@ from comparisons import draw
 from scipy.linalg import block_diag
 
 from rarematrix._kernel import BUILDS
+from rarematrix._kernel.model import Measure, Reading
 from rarematrix._problems.ensembles import resolve
 
 # Around the vector width and its padding, too.
@@ -92,7 +93,7 @@ def test_inertia_finds_the_bin_of_any_eigenvalue_or_admits_doubt(kernel, size):
     for name, matrix in matrices(size).items():
         rank, values = rng.integers(2, size + 1), np.linalg.eigvalsh(matrix)
         scale = abs(values).max() or 1.0
-        model = replace(resolve("goe").model(size, {}), rank=rank)
+        model = replace(resolve("goe").model(size, {}), statistic=Measure(Reading.EIGENVALUE, rank))
         chain = kernel.Chain(model, np.random.SFC64(0))
         chain.place(matrix)
         assert abs(chain.value - values[-rank]) < 1e-13 * scale, name

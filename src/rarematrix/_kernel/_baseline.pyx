@@ -3,6 +3,8 @@
 # The included files use these names; cython-lint does not look inside them.
 import numpy as np  # no-cython-lint
 
+from rarematrix._kernel import model as forms  # no-cython-lint
+
 from cpython.pycapsule cimport PyCapsule_GetName, PyCapsule_GetPointer  # no-cython-lint
 from libc.float cimport DBL_EPSILON  # no-cython-lint
 from libc.math cimport INFINITY, M_LN2, M_SQRT2, NAN, copysign, exp, expm1, fabs  # no-cython-lint

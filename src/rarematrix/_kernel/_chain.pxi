@@ -44,25 +44,14 @@ cdef class Chain:
         cdef Walker* c = &self.c
         self.model, self.generator, self.workspace = model, generator, []
         c.rng = <bitgen_t*>PyCapsule_GetPointer(generator.capsule, "BitGenerator")
-        c.n, c.columns, c.pairs, c.form = model.rows, model.columns, model.pairs, model.form
-        c.stride = padded(c.columns)
+        c.n, c.columns, c.stride = model.rows, model.columns, padded(model.columns)
         c.symmetric, c.has_diagonal = model.symmetric, model.has_diagonal
         c.diagonal, c.off_diagonal = read_law(model.diagonal), read_law(model.off_diagonal)
         c.off_diagonal_count, c.coupling = model.off_diagonal_count, model.coupling
-        c.degree, c.shift_gain, c.jacobian = model.degree, model.shift_gain, 1
-        if model.scale is not None:
-            c.mean, c.scale = self.padded_copy(model.mean), self.padded_copy(model.scale)
-        if model.root is not None:
-            kind = complex if model.is_complex else float
-            root, mean = np.asarray(model.root, kind), np.ascontiguousarray(model.mean, kind)
-            c.mean = self.padded_copy(mean.view(float))
-            roots = self.allocate(2, root.size * (1 + model.is_complex))
-            roots.view(kind)[:] = root.ravel(), root.conj().T.ravel()
-            c.root, c.root_adjoint = address(roots[0]), address(roots[1])
-        if model.sampler is not None:
-            c.stepwise = self.padded_copy(model.sampler.stepwise[None])
-        if (gas := model.gas) is not None:
-            c.gas = Gas(gas.beta, gas.samples, gas.residual, gas.zeros, gas.power, gas.reach)
+        c.degree = NAN if model.degree is None else model.degree
+        c.shift_gain = NAN if model.shift_gain is None else model.shift_gain
+        c.jacobian = 1
+        self.read_form(model)
         self.tried = np.zeros(COUNTERS, np.int64)
         self.accepted = np.zeros(COUNTERS, np.int64)
         self.tally = np.zeros(TALLIES, np.int64)
@@ -78,12 +67,36 @@ cdef class Chain:
         if c.symmetric:
             c.eigenvector = address(self.allocate(1, c.stride))
             c.reduction = self.reduction_of(self.allocate(c.n, c.stride))
-        if model.statistic is None:
+        if model.on_householder:
             self.prepare_row_visits()
         else:
             self.prepare_solver(model.statistic)
         self.set_bins(np.empty(0), np.zeros(1))
         self.keep(0, 0)
+
+    cdef read_form(self, model):
+        cdef Walker* c = &self.c
+        c.form, c.pairs = OTHER, -1
+        if isinstance(model, forms.Square) and not model.symmetric:
+            c.form = GENERAL
+        if isinstance(model, forms.FixedPairs):
+            c.pairs = model.pairs
+        elif isinstance(model, forms.Scaled):
+            c.mean, c.scale = self.padded_copy(model.mean), self.padded_copy(model.scale)
+        elif isinstance(model, forms.Hermitian):
+            c.form = HERMITIAN
+        elif isinstance(model, forms.ShapedFactor):
+            kind = complex if model.is_complex else float
+            root, mean = np.asarray(model.root, kind), np.ascontiguousarray(model.mean, kind)
+            c.mean = self.padded_copy(mean.view(float))
+            roots = self.allocate(2, root.size * model.parts)
+            roots.view(kind)[:] = root.ravel(), root.conj().T.ravel()
+            c.root, c.root_adjoint = address(roots[0]), address(roots[1])
+        elif isinstance(model, forms.Draws):
+            c.form, c.stepwise = DRAWS, self.padded_copy(model.sampler.stepwise[None])
+        elif isinstance(model, forms.Spectrum):
+            c.form, gas = SPECTRUM, model.gas
+            c.gas = Gas(gas.beta, gas.samples, gas.residual, gas.zeros, gas.power, gas.reach)
 
     cdef allocate(self, int rows, int stride):
         """Zeroed rows that start on a cache line."""
@@ -104,7 +117,7 @@ cdef class Chain:
 
     cdef prepare_row_visits(self):
         cdef Walker* c = &self.c
-        c.rank = self.model.rank
+        c.rank = self.model.statistic.rank
         c.factors = address(self.allocate(2 * LANES * CACHED_FACTORS, c.stride))
         c.solver.reduction = self.reduction_of(self.allocate(c.n, c.stride))
 
@@ -121,11 +134,14 @@ cdef class Chain:
         load_lapack()
         if s.reading == OF_ENTRIES:
             return
-        s.parts, s.hermitian, s.is_factor = 1 + model.is_complex, model.hermitian, model.is_factor
+        s.parts, s.hermitian = 1 + model.is_complex, model.hermitian
+        s.is_factor = isinstance(model, forms.Factor)
         s.rows, s.columns = model.shape
-        s.structured = model.has_atoms or model.scale is not None or model.sampler is not None
+        s.structured = model.has_atoms or isinstance(model, (forms.Scaled, forms.Draws))
+        if isinstance(model, forms.JacobiFactor):
+            s.residual = model.residual
         if s.is_factor:
-            s.columns, s.residual = model.columns // s.parts - model.residual, model.residual
+            s.columns = model.samples - s.residual
         # Room for LAPACK's blocks of 64 columns, in complex numbers.
         s.work_size = 70 * (s.rows + s.columns)
         s.work = address(self.allocate(2, s.work_size))

@@ -23,12 +23,12 @@ cdef enum:  # moves, in the order of `Moves` in Python
     FINEST_WALK = 19  # no move of its own: the entry proposals on the lowest rung
     COUNTERS = 20
 
-cdef enum:  # `Form` in Python
-    SYMMETRIC = 0
-    GENERAL = 1
-    HERMITIAN = 2
-    SPECTRUM = 5
-    DRAWS = 6
+cdef enum:  # The forms of `Model` that the moves tell apart
+    OTHER
+    GENERAL
+    HERMITIAN
+    SPECTRUM
+    DRAWS
 
 cdef enum:  # places in `tally`
     ROUND_TRIPS = 0

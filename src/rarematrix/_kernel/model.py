@@ -1,9 +1,12 @@
 """What the kernel is told: the entries, the matrix that they make, and its statistic."""
 
+import math
+from abc import ABC, abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import KW_ONLY, dataclass, field, replace
 from enum import IntEnum
 from functools import cache, cached_property
+from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,25 +18,7 @@ from rarematrix._kernel.law import Kind, Law
 
 HUGE = 1e300
 """Stands for an infinite statistic, so that an edge can still be put below it."""
-
-
-class Form(IntEnum):
-    """How an array of independent entries makes a matrix."""
-
-    SYMMETRIC = 0
-    """It is the matrix, and one triangle repeats the other."""
-    GENERAL = 1
-    """It is the matrix."""
-    HERMITIAN = 2
-    """Real parts lie above the diagonal, and imaginary parts below it."""
-    FACTOR = 3
-    """It is G, and the matrix is G G*."""
-    COMPLEX_FACTOR = 4
-    """The same, with each complex entry as two neighbours."""
-    SPECTRUM = 5
-    """It is one row with the ascending eigenvalues, which are not independent: see `Gas`."""
-    DRAWS = 6
-    """It is one row of standard normals, from which a `Sampler` makes the matrix."""
+STANDARD_NORMAL = Law(Kind.NORMAL, -math.inf, math.inf, 0.0, 1)
 
 
 class Reading(IntEnum):
@@ -52,11 +37,15 @@ class Reading(IntEnum):
 
 @dataclass(frozen=True)
 class Measure:
-    """A statistic that is computed from scratch at each step."""
+    """How the kernel reads a statistic. That of cA + tI is ``c**degree * value + shift_gain * t``,
+    as far as there is such a rule.
+    """
 
     reading: Reading
     rank: int = 0
     """Of an eigenvalue: 1 is the largest, and -1 the smallest."""
+    degree: float | None = None
+    shift_gain: float | None = None
     function: Callable[[Matrix], float] | None = None
 
 
@@ -91,107 +80,80 @@ class Ties:
 
 
 @dataclass(frozen=True, eq=False)
-class Model:
-    """An array of independent entries, and the statistic that the chain is binned in.
+class Model(ABC):
+    """An array of entries with their laws, and the statistic that the chain is binned in.
 
-    Without a ``statistic`` that is an eigenvalue of a real symmetric matrix, on the Householder
-    kernel. The statistic of the entries cX + tI is ``c**degree * value + shift_gain * t``; NaN
-    means no such rule.
+    Each subclass is one way in which the entries make a matrix.
     """
 
     rows: int
-    columns: int
     diagonal: Law
     off_diagonal: Law
-    form: Form = Form.SYMMETRIC
-    pairs: int = -1
-    """The fixed number of nonzero off-diagonal pairs, or -1."""
-    statistic: Measure | None = None
-    rank: int = 1
-    """Without a ``statistic``, which eigenvalue from the top."""
-    degree: float = 1.0
-    shift_gain: float = 1.0
-    mean: Floats | None = None
-    scale: Floats | None = None
-    """If these two are given, the matrix is mean + scale * entries, entry by entry."""
-    root: Matrix | None = None
-    """If given, a factor is X = mean + root G in place of G. Both are real or complex as G is."""
-    residual: int = 0
-    """If a factor has this many further columns, the matrix is a Jacobi one: see `gram`."""
-    gas: Gas | None = None
-    sampler: Sampler | None = None
+    _: KW_ONLY
+    statistic: Measure = Measure(Reading.EIGENVALUE, 1, degree=1, shift_gain=1)
     ties: Ties | None = None
 
-    @property
-    def symmetric(self) -> bool:
-        """Whether one triangle of the entries repeats the other."""
-        return self.form == Form.SYMMETRIC
+    symmetric = False
+    """Whether one triangle of the entries repeats the other."""
+    has_diagonal = False
+    """Whether the diagonal of the entries is that of the matrix."""
+    on_spectrum = False
+
+    @abstractmethod
+    def matrix(self, entries: Floats) -> Matrix:
+        """A new array with the matrix that these entries make."""
 
     @property
-    def hermitian(self) -> bool:
-        return self.sampler.hermitian if self.sampler else self.form != Form.GENERAL
-
-    @property
-    def is_complex(self) -> bool:
-        if self.gas:
-            return self.gas.beta == 2
-        if self.sampler:
-            return self.sampler.is_complex
-        return self.form in (Form.HERMITIAN, Form.COMPLEX_FACTOR)
-
-    @property
-    def is_factor(self) -> bool:
-        return self.form in (Form.FACTOR, Form.COMPLEX_FACTOR)
-
-    @property
-    def has_diagonal(self) -> bool:
-        """Whether the diagonal of the entries is that of the matrix."""
-        return self.form in (Form.SYMMETRIC, Form.GENERAL, Form.HERMITIAN)
-
-    @property
-    def calls_python(self) -> bool:
-        return bool(self.sampler or (self.statistic and self.statistic.function))
+    def columns(self) -> int:
+        return self.rows
 
     @property
     def shape(self) -> tuple[int, int]:
         """That of the matrix."""
-        if self.sampler:
-            return self.sampler.shape
-        rows = self.gas.size + self.gas.zeros if self.gas else self.rows
-        return rows, rows
+        return self.rows, self.rows
 
     @property
     def size(self) -> int:
         """N, or for a rectangle its shorter side."""
         return min(self.shape)
 
-    def matrix(self, entries: Floats) -> Matrix:
-        """A new array with the matrix that these entries make. A spectrum needs `Gas.matrix`."""
-        if self.sampler:
-            return self.sampler.matrix(entries[0])
-        if self.is_factor:
-            g = entries.view(np.complex128) if self.is_complex else entries
-            if self.mean is not None and self.root is not None:
-                g = self.mean + self.root @ g
-            return gram(g, self.residual)
-        if self.form == Form.HERMITIAN:
-            part = _half(self.rows) * entries
-            return np.asarray(part + part.T.conj())
-        if self.mean is not None and self.scale is not None:
-            return self.mean + self.scale * entries
-        return np.array(entries)
+    @property
+    def hermitian(self) -> bool:
+        return True
 
-    def negated(self) -> "Model":
-        """The model of -A."""
+    @property
+    def is_complex(self) -> bool:
+        return False
+
+    @property
+    def degree(self) -> float | None:
+        """Entries c X give c**degree times the statistic, if there is such a rule."""
+        return self.statistic.degree
+
+    @property
+    def shift_gain(self) -> float | None:
+        """Entries X + tI add shift_gain * t to it, if there is such a rule."""
+        return self.statistic.shift_gain if self.has_diagonal else None
+
+    @property
+    def on_householder(self) -> bool:
+        """Whether the statistic is an eigenvalue from the top of a real symmetric matrix."""
+        return self.symmetric and self.statistic.rank > 0
+
+    @property
+    def is_largest(self) -> bool:
+        """Whether it is the largest of those."""
+        return self.symmetric and self.statistic.rank == 1
+
+    @property
+    def python_calls(self) -> int:
+        """For each value of the statistic."""
+        return int(self.statistic.function is not None)
+
+    def negated(self) -> Self:
+        """The model of minus the entries."""
         on, off = self.diagonal.negated(), self.off_diagonal.negated()
-        mean = None if self.mean is None else -self.mean
-        return replace(self, diagonal=on, off_diagonal=off, mean=mean)
-
-    def spectrum(self, gas: Gas) -> "Model":
-        """The model of its eigenvalues alone."""
-        return replace(
-            self, rows=1, columns=gas.size, form=Form.SPECTRUM, residual=0, gas=gas, sampler=None
-        )
+        return replace(self, diagonal=on, off_diagonal=off)
 
     @property
     def entries(self) -> int:
@@ -201,13 +163,7 @@ class Model:
     @property
     def off_diagonal_count(self) -> float:
         """The expected number of independent nonzero entries off the diagonal."""
-        if self.pairs >= 0:
-            return self.pairs
-        count = self.entries - self.has_diagonal * self.rows
-        if self.scale is not None:
-            free = np.count_nonzero(self.scale) - np.count_nonzero(self.scale.diagonal())
-            count = int(free) // (1 + self.symmetric)
-        return count * self.off_diagonal.density
+        return (self.entries - self.has_diagonal * self.rows) * self.off_diagonal.density
 
     @property
     def is_tabulated(self) -> bool:
@@ -216,26 +172,209 @@ class Model:
     @property
     def has_atoms(self) -> bool:
         """Whether an entry of the matrix can take one value with a positive probability."""
-        if self.sampler:
-            return self.sampler.has_atoms
-        fixed = self.scale is not None and not self.scale.all()
-        return fixed or not (self.diagonal.continuous and self.off_diagonal.continuous)
+        return not (self.diagonal.continuous and self.off_diagonal.continuous)
 
     @property
     def entry_sizes(self) -> Floats:
         """About the modulus of each entry, or one number for all."""
-        size = max(abs(law.centre) + law.scale for law in (self.diagonal, self.off_diagonal))
-        if self.mean is not None and self.scale is not None:
-            return abs(self.mean) + size * abs(self.scale)
-        return np.array(size)
+        laws = self.diagonal, self.off_diagonal
+        return np.array(max(abs(law.centre) + law.scale for law in laws))
 
     @property
     def coupling(self) -> float:
         """The scale against which the slack under a wall counts as none."""
-        noise = self.diagonal.scale + self.off_diagonal.scale
-        if self.mean is not None and self.scale is not None:
-            return float(abs(np.triu(self.mean, 1)).max() + noise * abs(self.scale).max())
-        return noise
+        return self.diagonal.scale + self.off_diagonal.scale
+
+
+@dataclass(frozen=True, eq=False)
+class Square(Model):
+    """The entries are the matrix."""
+
+    symmetric: bool = field(default=True, kw_only=True)
+    has_diagonal = True
+
+    def matrix(self, entries: Floats) -> Matrix:
+        return np.array(entries)
+
+    @property
+    def hermitian(self) -> bool:
+        return self.symmetric
+
+
+@dataclass(frozen=True, eq=False)
+class FixedPairs(Square):
+    """A symmetric matrix with a fixed number of nonzero pairs off its diagonal."""
+
+    pairs: int
+    symmetric: bool = field(default=True, init=False)
+
+    @property
+    def off_diagonal_count(self) -> float:
+        return self.pairs
+
+
+@dataclass(frozen=True, eq=False)
+class Scaled(Square):
+    """The matrix is mean + scale * entries, entry by entry."""
+
+    mean: Floats
+    scale: Floats
+    degree = shift_gain = None
+
+    def matrix(self, entries: Floats) -> Matrix:
+        return self.mean + self.scale * entries
+
+    def negated(self) -> Self:
+        return replace(super().negated(), mean=-self.mean)
+
+    @property
+    def off_diagonal_count(self) -> float:
+        free = np.count_nonzero(self.scale) - np.count_nonzero(self.scale.diagonal())
+        return int(free) // (1 + self.symmetric) * self.off_diagonal.density
+
+    @property
+    def has_atoms(self) -> bool:
+        return not self.scale.all() or super().has_atoms
+
+    @property
+    def entry_sizes(self) -> Floats:
+        return abs(self.mean) + super().entry_sizes * abs(self.scale)
+
+    @property
+    def coupling(self) -> float:
+        return float(abs(np.triu(self.mean, 1)).max() + super().coupling * abs(self.scale).max())
+
+
+class Hermitian(Model):
+    """Real parts lie above the diagonal, and imaginary parts below it."""
+
+    has_diagonal = is_complex = True
+
+    def matrix(self, entries: Floats) -> Matrix:
+        part = _half(self.rows) * entries
+        return np.asarray(part + part.T.conj())
+
+
+@dataclass(frozen=True, eq=False)
+class Factor(Model):
+    """The entries are G, and the matrix is G G*."""
+
+    samples: int
+    parts: int
+    """2 if each entry of G is complex, and lies in two neighbours. Else 1."""
+
+    def matrix(self, entries: Floats) -> Matrix:
+        return gram(self._factor(entries))
+
+    def _factor(self, entries: Floats) -> Matrix:
+        return entries.view(np.complex128) if self.is_complex else entries
+
+    @property
+    def columns(self) -> int:
+        return self.parts * self.samples
+
+    @property
+    def is_complex(self) -> bool:
+        return self.parts == 2
+
+    @property
+    def degree(self) -> float | None:
+        return self.statistic.degree and 2 * self.statistic.degree
+
+
+@dataclass(frozen=True, eq=False)
+class ShapedFactor(Factor):
+    """X = mean + root G stands in place of G. Both are real or complex as G is."""
+
+    mean: Matrix
+    root: Matrix
+
+    def _factor(self, entries: Floats) -> Matrix:
+        return np.asarray(self.mean + self.root @ super()._factor(entries))
+
+    @property
+    def degree(self) -> float | None:
+        return None if self.mean.any() else super().degree
+
+
+@dataclass(frozen=True, eq=False)
+class JacobiFactor(Factor):
+    """The last ``residual`` of the samples make a second matrix: see `gram`."""
+
+    residual: int
+    degree = None
+
+    def matrix(self, entries: Floats) -> Matrix:
+        return gram(self._factor(entries), self.residual)
+
+
+@dataclass(frozen=True, eq=False)
+class Row(Model):
+    """The kernel holds a single row, which is no part of the matrix."""
+
+    rows: int = field(default=1, init=False)
+    _: KW_ONLY
+    diagonal: Law = STANDARD_NORMAL
+    off_diagonal: Law = STANDARD_NORMAL
+    degree = None
+
+
+@dataclass(frozen=True, eq=False)
+class Spectrum(Row):
+    """The row has the ascending eigenvalues, which are not independent."""
+
+    gas: Gas
+    on_spectrum = True
+
+    def matrix(self, entries: Floats) -> Matrix:
+        """A diagonal one. `Gas.matrix` adds eigenvectors."""
+        return np.diag(self.gas.eigenvalues(entries[0]))
+
+    @property
+    def columns(self) -> int:
+        return self.gas.size
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self.gas.size + self.gas.zeros, self.gas.size + self.gas.zeros
+
+    @property
+    def is_complex(self) -> bool:
+        return self.gas.beta == 2
+
+
+@dataclass(frozen=True, eq=False)
+class Draws(Row):
+    """The row has standard normals, from which a sampler makes the matrix."""
+
+    sampler: Sampler
+
+    def matrix(self, entries: Floats) -> Matrix:
+        return self.sampler.matrix(entries[0])
+
+    @property
+    def columns(self) -> int:
+        return len(self.sampler.stepwise)
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self.sampler.shape
+
+    @property
+    def hermitian(self) -> bool:
+        return self.sampler.hermitian
+
+    @property
+    def is_complex(self) -> bool:
+        return self.sampler.is_complex
+
+    @property
+    def has_atoms(self) -> bool:
+        return self.sampler.has_atoms
+
+    @property
+    def python_calls(self) -> int:
+        return 1 + super().python_calls
 
 
 def gram(g: Matrix, residual: int = 0) -> Matrix:

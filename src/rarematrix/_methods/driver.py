@@ -61,7 +61,7 @@ def _complete(
                     if checkpoint and time.monotonic() - saved >= checkpoint.every:
                         saved = time.monotonic()
                         checkpoint.save(runs)
-                    if runs[0].problem.model.calls_python:  # Threads would share one lock.
+                    if runs[0].problem.model.python_calls:  # Threads would share one lock.
                         workers.take_turns(turn)
                     elif len(busy) > 1:
                         list(pool.map(one_blas_thread()(turn), busy))

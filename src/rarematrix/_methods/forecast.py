@@ -32,7 +32,9 @@ class Kernel(Enum):
 
     @classmethod
     def of(cls, model: Model) -> Kernel:
-        return cls.SPECTRUM if model.gas else cls.GENERAL if model.statistic else cls.HOUSEHOLDER
+        if model.on_householder:
+            return cls.HOUSEHOLDER
+        return cls.SPECTRUM if model.on_spectrum else cls.GENERAL
 
     def solve_seconds(self, size: int, effort: float = 1) -> float:
         """For one statistic from scratch. ``effort`` is 1 for a real symmetric matrix."""
@@ -59,8 +61,8 @@ def chain_solves(kernel: Kernel, depth: float, error: float) -> float:
 
 def solve_seconds(model: Model) -> float:
     effort = (1 if model.hermitian else 3) * (2.5 if model.is_complex else 1)
-    calls: float = bool(model.sampler) + bool(model.statistic and model.statistic.function)
-    if model.gas:  # A sweep has a call for each eigenvalue, with no matrix to hand over.
+    calls: float = model.python_calls
+    if model.on_spectrum:  # A sweep has a call for each eigenvalue, with no matrix to hand over.
         calls *= model.size / 2
     return Kernel.of(model).solve_seconds(model.size, effort) + PYTHON_CALL * calls
 
@@ -69,9 +71,9 @@ def cycle_seconds(model: Model, moves: Moves) -> float:
     solve = solve_seconds(model)
     if moves.screen:  # Most matrices are settled by a few entries, and only those take time.
         return max(solve, moves.screen * moves.diagonal_chance * 20e-9 * model.rows)
-    if model.gas and moves.redraw:
-        return 8 * Kernel.SPECTRUM.solve_seconds(model.size) + PYTHON_CALL * model.calls_python
-    if model.gas:
+    if model.on_spectrum and moves.redraw:
+        return 8 * Kernel.SPECTRUM.solve_seconds(model.size) + PYTHON_CALL * model.python_calls
+    if model.on_spectrum:
         steps = moves.tweak + moves.jump + moves.mobius + moves.ridge
         return solve * (moves.sweep + moves.part / 4 + steps / model.size)
     solves = moves.warp + moves.recompute + moves.redraw + moves.pcn + moves.leap

@@ -129,12 +129,12 @@ def quicker(problem: Problem, settings: Settings) -> list[str]:
     others = METHODS[settings.method].quicker
     ways = [f"method={name}" for name in others if not RUNS[name].refusal(problem)]
     model = problem.model
-    if not model.gas and problem.ensemble.gas(problem.size, problem.parameters):
+    if not model.on_spectrum and problem.ensemble.gas(problem.size, problem.parameters):
         if problem.statistic.of_eigenvalues:
             ways.insert(0, "method=fast with kernel=spectrum")
-        elif model.calls_python:
+        elif model.python_calls:
             ways.append("rarematrix.Spectral, if the statistic depends on the eigenvalues alone")
-    if model.statistic and model.statistic.function:
+    if model.statistic.function:
         ways.append("a built-in statistic")
     if problem.cut is not None and settings.replicas < _cores.granted():
         ways.append(f"replicas={_cores.granted()}, to use all cores")

@@ -7,7 +7,7 @@ import numpy as np
 
 from rarematrix._kernel.arrays import Floats, Matrix
 from rarematrix._kernel.law import Kind
-from rarematrix._kernel.model import Form, Model
+from rarematrix._kernel.model import FixedPairs, Model, Scaled, ShapedFactor, Spectrum, Square
 
 
 def eigenvalue_bounds(model: Model, rank: int) -> tuple[float, float]:
@@ -15,7 +15,7 @@ def eigenvalue_bounds(model: Model, rank: int) -> tuple[float, float]:
     if (each := squares_bounds(model)) is not None:
         lower, upper = each[:, -rank if rank > 0 else -rank - 1].tolist()
         return lower, upper
-    if not _has_supports(model):
+    if not isinstance(model, Square):
         return -np.inf, np.inf
     if rank < 0:
         lower, upper = eigenvalue_bounds(model.negated(), -rank)
@@ -34,7 +34,7 @@ def eigenvalue_bounds(model: Model, rank: int) -> tuple[float, float]:
 
 def trace_bounds(model: Model) -> tuple[float, float]:
     if (each := squares_bounds(model)) is None:
-        if not _has_supports(model):
+        if not isinstance(model, Square):
             return -np.inf, np.inf
         each = np.array([ends.diagonal() for ends in _supports(model)])
     return math.fsum(each[0]), math.fsum(each[1])
@@ -42,9 +42,9 @@ def trace_bounds(model: Model) -> tuple[float, float]:
 
 def squares_bounds(model: Model) -> Floats | None:
     """For a matrix X X*, two rows with the bounds of each eigenvalue, in ascending order."""
-    if model.root is not None and model.mean is not None:
+    if isinstance(model, ShapedFactor):
         return _by_interlacing(model.mean, model.root[:, model.root.any(axis=0)])
-    if not (model.gas and model.gas.samples):
+    if not (isinstance(model, Spectrum) and model.gas.samples):
         return None
     upper = np.full(model.size, 1 if model.gas.residual else np.inf)
     upper[: model.gas.zeros] = 0
@@ -65,27 +65,26 @@ def _by_interlacing(mean: Matrix, root: Matrix) -> Floats:
     return np.array([lower, upper])[:, ::-1]
 
 
-def _has_supports(model: Model) -> bool:
-    """Whether each entry of the matrix is real, and follows one of the model's laws."""
-    return model.form in (Form.SYMMETRIC, Form.GENERAL)
+def _has_no_pairs(model: Square) -> bool:
+    return isinstance(model, FixedPairs) and not model.pairs
 
 
-def _supports(model: Model) -> tuple[Floats, Floats]:
+def _supports(model: Square) -> tuple[Floats, Floats]:
     """The least and the greatest value of each entry of the matrix."""
     on_diagonal = np.eye(model.size, dtype=bool)
-    off = model.off_diagonal.support if model.pairs else (0, 0)
+    off = (0, 0) if _has_no_pairs(model) else model.off_diagonal.support
     ends = np.array(
         [np.where(on_diagonal, *pair) for pair in zip(model.diagonal.support, off, strict=True)]
     )
-    if model.mean is not None and model.scale is not None:
+    if isinstance(model, Scaled):
         ends = model.mean + model.scale * np.where(model.scale == 0, 0, ends)
     return ends.min(axis=0), ends.max(axis=0)
 
 
-def _least_coupling(model: Model) -> float:
+def _least_coupling(model: Square) -> float:
     """By how much a 2 x 2 minor lifts lambda_1 above the least diagonal entry."""
     off = model.off_diagonal
-    if model.size == 1 or model.pairs == 0 or model.scale is not None:
+    if model.size == 1 or _has_no_pairs(model) or isinstance(model, Scaled):
         return 0
     lower, upper = off.support
     return float(abs(off.nodes).min()) if off.kind == Kind.DISCRETE else max(lower, -upper, 0)

@@ -10,7 +10,7 @@ import numpy as np
 from rarematrix import _inputs
 from rarematrix._inputs import MAX_DEPTH, InputError
 from rarematrix._kernel.arrays import Floats, Matrix
-from rarematrix._kernel.model import Model
+from rarematrix._kernel.model import Model, ShapedFactor, Spectrum
 from rarematrix._problems import ensembles, rounding, statistics
 from rarematrix._problems.ensembles.base import Definition
 from rarematrix._problems.questions import Event, Tails, strict_cut
@@ -41,7 +41,7 @@ class Problem:
 
     @property
     def kernel(self) -> str:
-        return "spectrum" if self.model.gas else "entries"
+        return "spectrum" if self.model.on_spectrum else "entries"
 
     @property
     def sides(self) -> tuple[Tail, ...]:
@@ -100,7 +100,7 @@ class Problem:
 
     def matrix(self, entries: Floats, rng: np.random.Generator) -> Matrix:
         """The user's matrix, from what the kernel holds. A spectrum gets random eigenvectors."""
-        if self.model.gas:
+        if isinstance(self.model, Spectrum):
             return self.model.gas.matrix(entries[0], rng)
         return self.drawn.matrix(self.sign * entries)
 
@@ -131,7 +131,7 @@ def pose(
     values = definition.values(rows, parameters)
     measure = statistics.resolve(statistic)
     drawn, gas = definition.model(rows, values), definition.gas(rows, values)
-    spectrum = drawn.spectrum(gas) if gas else None
+    spectrum = Spectrum(gas) if gas else None
     walked = _walked(definition, drawn, spectrum, measure, kernels)
     model, sign = measure.binned(walked), measure.sign(walked)
     lower, upper = sorted(sign * bound for bound in measure.bounds(spectrum or drawn))
@@ -163,14 +163,14 @@ def _walked(
     """The model for the first of the kernels that serves."""
     if kernels[0] == "spectrum" and spectrum and statistic.of_eigenvalues:
         return spectrum
-    if "entries" in kernels and not drawn.gas:
+    if "entries" in kernels and not drawn.on_spectrum:
         return drawn
     cause = f"{statistic.name} may depend on more than the eigenvalues (see Spectral)"
-    if drawn.gas:
+    if drawn.on_spectrum:
         needs = f"and {cause}" if kernels[0] == "spectrum" else "which this kernel or method needs"
         raise InputError(f"beta: {ensemble} has entries only at beta = 1 and 2, {needs}")
     if not spectrum:
-        given = " with a covariance or a mean" * (drawn.root is not None)
+        given = " with a covariance or a mean" * isinstance(drawn, ShapedFactor)
         cause = f"the eigenvalues of {ensemble}{given} have no known joint density"
     raise InputError(f"kernel: spectrum cannot be used, for {cause}; choose entries")
 

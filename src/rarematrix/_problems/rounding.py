@@ -21,7 +21,17 @@ from rarematrix._inputs import InputError
 from rarematrix._kernel import Chain
 from rarematrix._kernel.arrays import Floats, Matrix
 from rarematrix._kernel.law import Kind, Law
-from rarematrix._kernel.model import Form, Model, Reading, Sampler, Ties
+from rarematrix._kernel.model import (
+    Draws,
+    Factor,
+    FixedPairs,
+    Model,
+    Reading,
+    Sampler,
+    Scaled,
+    Spectrum,
+    Ties,
+)
 from rarematrix._problems.questions import Event, strict_cut
 
 EPSILON = sys.float_info.epsilon
@@ -79,8 +89,7 @@ class Margins:
             lambda row: row.view(kind).reshape(shape).copy(), shape, model.is_complex,
             model.hermitian, model.has_atoms, np.zeros(count, bool),
         )  # fmt: skip
-        law = model.off_diagonal
-        plain = Model(1, count, law, law, Form.DRAWS, statistic=model.statistic, sampler=given)
+        plain = Draws(given, statistic=model.statistic)
         self._chain, self._lock = Chain(plain, np.random.SFC64(0)), threading.Lock()
         steps = np.random.default_rng(0).integers(16, 49, (NUDGES, *shape))
         if model.hermitian:
@@ -93,8 +102,7 @@ class Margins:
 
     def _values(self, entries: Floats, factors: Matrix) -> Floats:
         """A user's function may refuse a nudged matrix, and then tells nothing."""
-        gas = self.model.gas
-        matrix: Matrix = np.diag(gas.eigenvalues(entries[0])) if gas else self.model.matrix(entries)
+        matrix = self.model.matrix(entries)
         stack = np.ascontiguousarray(matrix * factors, self._kind).view(np.float64)
         try:
             with self._lock:
@@ -108,20 +116,20 @@ class Margins:
 
     def __call__(self, entries: Floats) -> float:
         statistic = self.model.statistic
-        if statistic and statistic.function and not np.ptp(self.scaled(entries)):
+        if statistic.function and not np.ptp(self.scaled(entries)):
             return 0.0
         values = self._values(entries, self._factors)
-        if statistic and statistic.reading == Reading.CONDITION and values.min() > SINGULAR:
+        if statistic.reading == Reading.CONDITION and values.min() > SINGULAR:
             return 0.0
         return SAFETY * float(np.ptp(values))
 
 
 def measured(model: Model, event: Event | None) -> tuple[Model, Rounding]:
     """The model with the rule for ties in it, and its margins. The event is the kernel's."""
-    if model.statistic is None:
+    if model.on_householder:
         return _of_householder(_without_stiff_rows(model, event), event)
     # These two forms have no atoms, and keep small eigenvalues that their matrices would lose.
-    exact = bool(model.gas or model.is_factor)
+    exact = isinstance(model, Spectrum | Factor)
     function = model.statistic.function
     if exact and not function:
         edge = abs(strict_cut(event.threshold, event.side, 0) - event.threshold) if event else 0.0
@@ -149,7 +157,7 @@ def measured(model: Model, event: Event | None) -> tuple[Model, Rounding]:
     tie = min(typical, COINCIDENCE * size) * has_atoms
     reach = max(OUTLIER * typical, 100 * margins.max(), clear.any() and NEAR**2 * spread)
     reach = min(reach, NEAR * spread, NEAR * size)
-    settles = not exact and (has_atoms or model.calls_python)
+    settles = not exact and (has_atoms or model.python_calls > 0)
     blur = typical if settles else typical / GENEROUS
     if function and typical > NEAR * size:  # Its values there are far below the typical ones.
         blur = tie
@@ -206,12 +214,13 @@ def _of_householder(model: Model, event: Event | None) -> tuple[Model, Rounding]
     """
     margin = _weyl(model)
     # With a fixed number of continuous pairs, some pair lifts the extreme eigenvalue off zero.
-    tie = margin * (model.has_atoms and not (model.rank == 1 and model.pairs > 0))
+    lifted = isinstance(model, FixedPairs) and model.pairs > 0 and model.is_largest
+    tie = margin * (model.has_atoms and not lifted)
     blur = tie or margin / (GENEROUS * model.size)
     spread = max(law.scale for law in (model.diagonal, model.off_diagonal))
-    spread *= 1 if model.scale is None else float(abs(model.scale).max())
+    spread *= float(abs(model.scale).max()) if isinstance(model, Scaled) else 1
     undecided = event is not None and 0 < abs(event.threshold) < 2 * tie
-    resolution = margin if model.scale is None else blur
+    resolution = blur if isinstance(model, Scaled) else margin
     return model, Rounding(resolution, tie, blur, spread or math.inf, undecided)
 
 
@@ -224,14 +233,14 @@ def _without_stiff_rows(model: Model, event: Event | None) -> Model:
 
     A reduction would spread its rounding over the rest, so it is drawn in to where it does no harm.
     """
-    if model.mean is None or model.scale is None:
+    if not isinstance(model, Scaled):
         return model
     sizes, mean = model.entry_sizes, model.mean.diagonal()
     alone = np.count_nonzero(sizes, axis=1) == (sizes.diagonal() != 0)
     rest = (sizes - np.diag(abs(mean) * alone)).max()
     far = STIFF * (rest + (abs(event.threshold) if event else 0))
     low, high = alone & (mean < -far), alone & (mean > far)
-    if not (far and high.sum() < model.rank <= model.size - low.sum()):
+    if not (far and high.sum() < model.statistic.rank <= model.size - low.sum()):
         return model
     drawn_in = model.mean.copy()
     np.fill_diagonal(drawn_in, np.where(low | high, 2 * far * np.sign(mean), mean))
@@ -244,9 +253,9 @@ def is_constant(model: Model, event: Event, tie: float, insist: bool) -> bool:
     A function that does not even feel rounding may be the indicator of a rare event. It is tried
     on many more matrices, and if the user insists it is never taken for constant.
     """
-    if model.statistic and not model.calls_python and (model.gas or model.is_factor):
+    if isinstance(model, Spectrum | Factor) and not model.python_calls:
         return False
-    margin_of = Margins(model) if model.statistic else lambda _: _weyl(model)
+    margin_of = (lambda _: _weyl(model)) if model.on_householder else Margins(model)
     [(entries, first)] = _draws(model, 1)
     margin = margin_of(entries)
     if event.side * (first - strict_cut(event.threshold, event.side, tie)) > margin:
@@ -266,7 +275,7 @@ def is_constant(model: Model, event: Event, tie: float, insist: bool) -> bool:
     count = max(PROBES, int(count * min(1, cheap / model.size) ** 2))
     with warnings.catch_warnings(action="ignore"):
         return not any(
-            differs(*each, 1 if model.statistic else spread)
+            differs(*each, spread if model.on_householder else 1)
             for shift, spread in TILTS
             for each in _wide_draws(model, count, shift, spread)
         )
@@ -288,7 +297,7 @@ def _wide_draws(
     try:
         for _ in range(count):
             chain.draw()
-            if model.gas:
+            if model.on_spectrum:
                 chain.place(shift + spread * chain.matrix)
             yield chain.matrix.copy(), chain.value
     except (InputError, ArithmeticError):

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from rarematrix._kernel.arrays import Counts, Floats
 from rarematrix._kernel.growth.laws import Mixture, Table
-from rarematrix._kernel.model import Model
+from rarematrix._kernel.model import Model, Scaled
 
 BLOCK = 8
 """Matrices that share a stream of random numbers, and so are worked on together."""
@@ -133,8 +133,9 @@ class Setup:
 
     @classmethod
     def of(cls, model: Model, wall: float) -> Self:
-        order, mean, scale = np.arange(model.rows), model.mean, model.scale
-        if mean is not None and scale is not None:
+        order, mean, scale = np.arange(model.rows), None, None
+        if isinstance(model, Scaled):
+            mean, scale = model.mean, model.scale
             coupling = (mean**2).sum(axis=1) - mean.diagonal() ** 2
             order = np.lexsort([-coupling, scale.diagonal() != 0])
             mean, scale = (
@@ -167,8 +168,8 @@ def entries_can_order(model: Model) -> bool:
     The event is convex, so with a concave ln p they cannot. Nor does an atom at zero part them, if
     the other entries have mean zero: a row then loses its entries one by one.
     """
-    law, mean = Table.of(model.off_diagonal), model.mean
-    shifted = mean is not None and bool(np.tril(mean, -1).any())
+    law = Table.of(model.off_diagonal)
+    shifted = isinstance(model, Scaled) and bool(np.tril(model.mean, -1).any())
     aligned = shifted or abs(law.centre) > law.scale / 10
     return model.off_diagonal_count * law.density > 0 and (
         law.has_peaks or (law.has_atom and aligned)

@@ -7,7 +7,7 @@ import numpy as np
 
 from rarematrix._kernel.arrays import Floats
 from rarematrix._kernel.law import Kind, Law, ln_segment_masses
-from rarematrix._kernel.model import Model
+from rarematrix._kernel.model import Model, Scaled
 
 
 class Normals:
@@ -19,7 +19,7 @@ class Normals:
         """For those who solve its matrices to count in."""
         shape = model.rows, model.columns
         own = np.tri(*shape, dtype=bool) if model.symmetric else np.ones(shape, bool)
-        if model.scale is not None:
+        if isinstance(model, Scaled):
             own &= model.scale != 0
         diagonal = np.eye(*shape, dtype=bool) & model.has_diagonal
         self.groups = [

@@ -19,6 +19,7 @@ from typing import Any
 import numpy as np
 
 from rarematrix._kernel import BUILD, build_to_resume
+from rarematrix._kernel.model import FixedPairs, Spectrum
 from rarematrix._methods.annealing.normals import Normals
 from rarematrix._methods.annealing.part import Empty, NoWay, Part
 from rarematrix._methods.annealing.population import Population
@@ -61,7 +62,7 @@ class Annealing(Run):
         model = problem.model
         if problem.cut is None:
             return "annealing gives the probability of one event, not a density; use method fast"
-        if model.gas or model.pairs >= 0:
+        if isinstance(model, Spectrum | FixedPairs):
             return "annealing needs independent entries, or a function; use method fast"
         if Normals(model).count > MOST_NORMALS:
             return f"annealing takes up to {MOST_NORMALS} random numbers; use method fast"

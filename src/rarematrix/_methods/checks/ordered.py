@@ -13,6 +13,7 @@ from rarematrix._kernel.growth import Grower
 from rarematrix._kernel.growth.laws import Table
 from rarematrix._kernel.growth.model import Setup, entries_can_order
 from rarematrix._kernel.law import Kind
+from rarematrix._kernel.model import Row
 from rarematrix._methods.base import Outcome
 from rarematrix._methods.checks.weights import SHORTFALL, missed_kind
 from rarematrix._problems.problem import Problem
@@ -28,14 +29,12 @@ LEAST_MASS = 0.1
 
 def can_order(problem: Problem) -> bool:
     """Whether the entries are independent, and have a law with several values or peaks."""
-    return not (problem.model.sampler or problem.model.gas) and entries_can_order(problem.model)
+    return not isinstance(problem.model, Row) and entries_can_order(problem.model)
 
 
 def passes_to_minors(problem: Problem) -> bool:
     """Whether the event is that every eigenvalue of a real symmetric matrix is below a wall."""
-    model = problem.model
-    largest = model.symmetric and model.statistic is None and model.rank == 1
-    return largest and problem.cut is not None and problem.sides == (Tail.LOWER,)
+    return problem.model.is_largest and problem.cut is not None and problem.sides == (Tail.LOWER,)
 
 
 def missed_order(problem: Problem, found: Outcome) -> str:

@@ -13,7 +13,7 @@ import numpy as np
 
 from rarematrix._inputs import InputError
 from rarematrix._kernel.law import Kind
-from rarematrix._kernel.model import Model
+from rarematrix._kernel.model import Model, Scaled, ShapedFactor
 from rarematrix._methods.base import Outcome, Run
 from rarematrix._methods.checks.ordered import can_order
 from rarematrix._methods.checks.weights import unsound_populations
@@ -72,8 +72,8 @@ def _routes_can_differ(problem: Problem, name: str) -> bool:
         return can_order(problem)
     random = [law for law in (on, off) if law.lower < law.upper]
     plain = not off.centre and all(law.kind == Kind.NORMAL and law.continuous for law in random)
-    shifted = model.mean is not None and bool(model.mean.any())
-    return not plain or shifted or model.calls_python or model.scale is not None
+    shifted = isinstance(model, ShapedFactor) and bool(model.mean.any())
+    return not plain or shifted or model.python_calls > 0 or isinstance(model, Scaled)
 
 
 def _step_seconds(name: str, model: Model) -> float:

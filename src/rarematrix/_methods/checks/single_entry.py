@@ -9,7 +9,7 @@ import numpy as np
 
 from rarematrix._kernel.arrays import Floats
 from rarematrix._kernel.law import Kind, Law, ln_segment_masses
-from rarematrix._kernel.model import Model
+from rarematrix._kernel.model import FixedPairs, Model, Scaled
 from rarematrix._methods.base import Outcome
 from rarematrix._problems.problem import Problem
 from rarematrix._tail import Tail
@@ -20,7 +20,7 @@ IMPOSSIBLY_LOW = 5.0
 
 def missed_large_entry(problem: Problem, found: Outcome) -> str:
     model = problem.model
-    if Tail.UPPER not in problem.sides or model.statistic or model.rank > 1 or model.pairs >= 0:
+    if Tail.UPPER not in problem.sides or not model.is_largest or isinstance(model, FixedPairs):
         return ""
     edge = found.furthest(problem, Tail.UPPER)
     ln_p, error = found.beyond(edge, Tail.UPPER)
@@ -39,7 +39,7 @@ def ln_lower_bound(model: Model, x: float) -> float:
     lambda_1 is at least a_ii, and at least min(a_ii, a_jj) + |a_ij|.
     """
     diagonal, off = model.diagonal, model.off_diagonal
-    if model.mean is not None and model.scale is not None:
+    if isinstance(model, Scaled):
         return _ln_best_entry(model, model.mean, model.scale, x)
     on_diagonal = _ln_any(model.rows, _ln_above(diagonal, x))
     if model.rows == 1:

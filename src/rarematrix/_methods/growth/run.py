@@ -11,6 +11,7 @@ from rarematrix._kernel import BUILD, build_to_resume
 from rarematrix._kernel.arrays import Floats
 from rarematrix._kernel.growth import Grower
 from rarematrix._kernel.growth.model import BLOCK, Setup, Stage, triangle
+from rarematrix._kernel.model import FixedPairs, Scaled
 from rarematrix._methods.base import Outcome, Progress, Run
 from rarematrix._methods.checks import weights
 from rarematrix._methods.checks.ordered import Ordered, passes_to_minors
@@ -118,9 +119,10 @@ class Growth(Run):
         return self.population
 
     def _new_pilot(self) -> Pilot:
-        setup, pairs = self.grower.setup, self.problem.model.pairs
-        density = pairs / max(triangle(setup.size - 1), 1)
-        return Pilot.at(setup, setup.off_diagonal.density if pairs < 0 else density, pairs)
+        setup, model = self.grower.setup, self.problem.model
+        if isinstance(model, FixedPairs):
+            return Pilot.at(setup, model.pairs / max(triangle(setup.size - 1), 1), model.pairs)
+        return Pilot.at(setup, setup.off_diagonal.density)
 
     def _advance_pilot(self, pilot: Pilot, population: Population) -> None:
         setup, found = self.grower.setup, Measures.of(population)
@@ -186,7 +188,7 @@ class Growth(Run):
         if production is None or len(production.counts) < 2:
             return None
         # A parameter such as gamma sets the law by N, and the minors then have another gamma.
-        nested = not problem.parameters and problem.model.scale is None
+        nested = not problem.parameters and not isinstance(problem.model, Scaled)
         sizes = np.arange(1 if nested else problem.size, problem.size + 1)
         known = {
             "ordered": (self.ordered.ln_p, production.ordered),

@@ -57,7 +57,7 @@ class Fast(Walk):
         model = self.problem.model
         if self.problem.cut is None or not (tuning.moves.pcn or tuning.moves.mobius):
             return False
-        if model.gas and not model.calls_python:
+        if model.on_spectrum and not model.python_calls:
             return False
         depth = min(-tuning.ln_p[self.problem.sides[0].end], 100)
         simple = 100 * math.exp(depth) * cycle_seconds(model, mix.INDEPENDENT)

@@ -7,7 +7,15 @@ import math
 from dataclasses import replace
 
 from rarematrix._kernel.law import Kind
-from rarematrix._kernel.model import Model, Reading
+from rarematrix._kernel.model import (
+    Draws,
+    FixedPairs,
+    JacobiFactor,
+    Model,
+    Reading,
+    Scaled,
+    Spectrum,
+)
 from rarematrix._kernel.moves import Moves
 
 PAPER_CYCLE = 100
@@ -28,17 +36,17 @@ SMOOTH = [reading for reading in Reading if reading <= Reading.CONDITION]
 
 def fast_moves(model: Model, lower: bool, upper: bool) -> Moves:
     """The moves for a run that goes into the lower tail, the upper one, or both."""
-    if model.gas:
+    if isinstance(model, Spectrum):
         return _spectrum_moves(model)
-    if model.statistic is not None:
+    if not model.on_householder:
         return _general_moves(model)
     size, diagonal, off = model.rows, model.diagonal, model.off_diagonal
     # Most proposals in a sparse row leave a zero as it is, and cost nothing.
     moves = replace(_affine(model), rows=1, row_steps=(6 if off.has_atom else 2) * size + 8)
-    if model.scale is not None:
+    if isinstance(model, Scaled):
         # An entry that does not matter in typical matrices may rule a tail, from far out.
         moves = replace(moves, longest_step=8, rungs=3)
-    dense = not model.has_atoms and model.scale is None and model.rank == 1
+    dense = not model.has_atoms and not isinstance(model, Scaled) and model.is_largest
     if dense and diagonal.kind == off.kind == Kind.NORMAL and math.isinf(diagonal.upper):
         moves = replace(moves, spike=8 * upper)
         if off.centre == 0 and size > 1:
@@ -47,7 +55,7 @@ def fast_moves(model: Model, lower: bool, upper: bool) -> Moves:
     can_warp = diagonal.kind != Kind.DISCRETE or off.kind != Kind.DISCRETE
     # Next to a constant diagonal, a warp of normal entries is just a dearer affine move.
     can_warp &= not (diagonal.kind == Kind.DISCRETE and off.kind == Kind.NORMAL and moves.affine)
-    wall = lower and model.rank == 1
+    wall = lower and model.is_largest
     return replace(
         moves,
         rows=1 + (upper or not wall) * (size // 16),
@@ -61,11 +69,12 @@ def _general_moves(model: Model) -> Moves:
     """Each step but an affine one costs a solve."""
     laws = (model.diagonal, model.off_diagonal)
     # Single entries cross heavy tails, and move the nonzero ones of a fixed count.
-    rough = model.is_tabulated or model.pairs >= 0 or model.off_diagonal.kind == Kind.DISCRETE
+    rough = model.is_tabulated or isinstance(model, FixedPairs)
+    rough |= model.off_diagonal.kind == Kind.DISCRETE
     continuous = any(law.kind != Kind.DISCRETE for law in laws)
     moves = replace(_affine(model), leap=3 * continuous)
     normal = all(law.kind == Kind.NORMAL for law in laws) and not model.has_atoms
-    eigen = model.symmetric and normal and model.scale is None
+    eigen = model.symmetric and normal and not isinstance(model, Scaled)
     if continuous and _has_gradient(model):
         # pCN moves the coins and atoms, and takes over where the gradient does not help.
         moves = replace(moves, hamilton=8, pcn=1 + _has_coins(model))
@@ -76,22 +85,22 @@ def _general_moves(model: Model) -> Moves:
 
 
 def _has_gradient(model: Model) -> bool:
-    assert model.statistic
     rows, columns = model.shape
     tall = rows > 4 * columns  # Its gradient would cost far more than its singular values.
-    if model.statistic.reading not in SMOOTH or model.residual or tall:
+    if model.statistic.reading not in SMOOTH or isinstance(model, JacobiFactor) or tall:
         return False
-    return model.sampler is None or model.sampler.jacobian is not None
+    return not isinstance(model, Draws) or model.sampler.jacobian is not None
 
 
 def _has_coins(model: Model) -> bool:
-    return bool(model.sampler.stepwise.any()) if model.sampler else model.off_diagonal.has_atom
+    if isinstance(model, Draws):
+        return bool(model.sampler.stepwise.any())
+    return model.off_diagonal.has_atom
 
 
-def _spectrum_moves(model: Model) -> Moves:
-    assert model.gas and model.statistic
+def _spectrum_moves(model: Spectrum) -> Moves:
     size, rank = model.gas.size, model.statistic.rank
-    if model.calls_python:  # Every step costs a call, and collective steps go furthest.
+    if model.python_calls:  # Every step costs a call, and collective steps go furthest.
         return Moves(
             sweep=1, tweak=4, jump=int(size > 1), mobius=8 + size // 2, part=4 * (size > 1)
         )
@@ -105,13 +114,13 @@ def _spectrum_moves(model: Model) -> Moves:
 
 def _affine(model: Model) -> Moves:
     diagonal, off = model.diagonal, model.off_diagonal
-    follows_shift = model.has_diagonal and not math.isnan(model.shift_gain)
+    follows_shift = model.shift_gain is not None
     can_shift = follows_shift and diagonal.continuous
     # A constant diagonal stays put under a stretch about its value, which includes a shift.
     diagonal_stretches = diagonal.kind != Kind.DISCRETE or (
         len(diagonal.nodes) == 1 and follows_shift
     )
-    if not diagonal_stretches or off.kind == Kind.DISCRETE or math.isnan(model.degree):
+    if not diagonal_stretches or off.kind == Kind.DISCRETE or model.degree is None:
         return Moves(affine=16 * can_shift, scale_share=0)
     if off.kind == Kind.TABLE:
         # Each stretch looks up every entry in the table.

@@ -167,7 +167,7 @@ class Pilot:
     def _try_harder(self, problem: Problem, patience: Patience) -> None:
         self.doublings += 1
         # The next value of a count can be so rare that only a bias finds it, and long steps.
-        can_bias = problem.model.statistic is not None and problem.cut is not None
+        can_bias = not problem.model.on_householder and problem.cut is not None
         tied = len(self.heights) and not len(edges.in_gaps(problem, self.heights)[0])
         if can_bias and tied and self.doublings > WALLED:
             self.heights, self.bias = self.heights[:1], min(self.bias + BIAS_GROWTH, LARGEST_BIAS)

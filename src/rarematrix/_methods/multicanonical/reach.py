@@ -5,7 +5,7 @@ import math
 from rarematrix._inputs import MAX_DEPTH, InputError
 from rarematrix._kernel.arrays import Floats
 from rarematrix._kernel.law import Kind, Law
-from rarematrix._kernel.model import Model, Reading
+from rarematrix._kernel.model import Model, Reading, Scaled
 from rarematrix._methods.multicanonical.patience import GaveUp
 from rarematrix._problems.problem import Problem
 from rarematrix._tail import Tail
@@ -36,8 +36,8 @@ def check(problem: Problem, edges: Floats, depth: float, tail: Tail) -> None:
             f"the event is rarer than the limit of ln P = -{MAX_DEPTH:g}; "
             "choose a milder threshold or a smaller size"
         )
-    hopeless = problem.model.statistic and depth > HOPELESS_DEPTH and ahead > 10 * MAX_DEPTH
-    if hopeless or depth > MAX_DEPTH:
+    hopeless = depth > HOPELESS_DEPTH and ahead > 10 * MAX_DEPTH
+    if (hopeless and not problem.model.on_householder) or depth > MAX_DEPTH:
         raise GaveUp(
             f"the chain has stopped approaching the threshold: at ln P = {-depth:.0f} the "
             f"statistic has reached only {edges[tail.end]:.6g}"
@@ -65,9 +65,9 @@ def _steepens(model: Model) -> bool:
 
     Where a law has two peaks, ln P falls steeply within one of them and then levels off.
     """
-    if model.gas and model.statistic:
+    if model.on_spectrum:
         return model.statistic.reading < Reading.CONDITION
-    if model.statistic or model.scale is not None:
+    if not model.on_householder or isinstance(model, Scaled):
         return False
     return _has_one_peak(model.diagonal) and _has_one_peak(model.off_diagonal)
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from rarematrix._inputs import InputError
+from rarematrix._kernel.model import Scaled
 from rarematrix._kernel.moves import Moves
 from rarematrix._methods.forecast import cycle_seconds
 from rarematrix._methods.multicanonical import mix
@@ -64,9 +65,9 @@ class Simple(Walk):
 def _moves(problem: Problem) -> Moves:
     """Screened for lambda_1 < s alone, most matrices are settled by a few entries."""
     model = problem.model
-    if problem.cut is None or Tail.UPPER in problem.sides or model.statistic or model.rank > 1:
+    if problem.cut is None or Tail.UPPER in problem.sides or not model.is_largest:
         return mix.INDEPENDENT
-    chance = 1.0 if model.scale is not None else model.diagonal.below(problem.cut) ** model.rows
+    chance = 1.0 if isinstance(model, Scaled) else model.diagonal.below(problem.cut) ** model.rows
     if chance > NEARLY_SURE:
         chance = 1.0
     tested = max(1, 4096 // model.rows**2)

@@ -124,7 +124,7 @@ class Walk(Run):
         self.seconds += seconds
         self.patience.spend(seconds)
         self.patience.limit = math.inf if self.patient else patience.limit(model, self.moves)
-        if model.calls_python:
+        if model.python_calls:
             self.witnesses.note(self.chain)
         phase.absorb(self.chain, self.problem, trace, self.patience)
         if not isinstance(phase, Production):
@@ -194,7 +194,7 @@ class Walk(Run):
         )
         self.seconds = state.get("seconds", cycles * cycle_seconds(self.problem.model, self.moves))
         self.witnesses = Witnesses(**state.get("witnesses", {}))
-        if self.problem.model.calls_python and not self.witnesses.confirm(
+        if self.problem.model.python_calls and not self.witnesses.confirm(
             self.problem.model, chain
         ):
             raise ForeignState("a function of yours gives other values on the matrices in it")

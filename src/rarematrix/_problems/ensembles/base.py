@@ -13,7 +13,6 @@ from rarematrix._kernel.arrays import Matrix
 from rarematrix._kernel.gas import Gas
 from rarematrix._kernel.law import Law
 from rarematrix._kernel.model import Model
-from rarematrix._problems.laws import normal
 
 
 class Definition(ABC):
@@ -23,7 +22,7 @@ class Definition(ABC):
 
     @abstractmethod
     def model(self, size: int, values: Values) -> Model:
-        """Its independent entries and the matrix that they make, or else `spectrum_alone`."""
+        """Its independent entries and the matrix that they make, or else its `Spectrum`."""
 
     def given(self, parameters: Mapping[str, object]) -> Self:
         """The ensemble with the matrices among these parameters, which may set its size."""
@@ -57,11 +56,6 @@ class Definition(ABC):
 
     def __str__(self) -> str:
         return self.name
-
-
-def spectrum_alone(gas: Gas) -> Model:
-    """The model of an ensemble that has only eigenvalues."""
-    return Model(1, 1, normal(1), normal(1)).spectrum(gas)
 
 
 def digest(matrix: Matrix) -> str:

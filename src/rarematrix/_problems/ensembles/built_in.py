@@ -6,8 +6,8 @@ from dataclasses import replace
 from rarematrix._catalog import Values
 from rarematrix._kernel.gas import Gas
 from rarematrix._kernel.law import Law
-from rarematrix._kernel.model import Form, Model
-from rarematrix._problems.ensembles.base import Definition, spectrum_alone
+from rarematrix._kernel.model import FixedPairs, Hermitian, Model, Spectrum, Square
+from rarematrix._problems.ensembles.base import Definition
 from rarematrix._problems.ensembles.wishart import Wishart
 from rarematrix._problems.laws import diluted, discrete, normal, uniform
 
@@ -25,7 +25,7 @@ class Goe(Wigner):
     name = "goe"
 
     def model(self, size: int, values: Values) -> Model:
-        return Model(size, size, normal(1), normal(math.sqrt(0.5)))
+        return Square(size, normal(1), normal(math.sqrt(0.5)))
 
     def gas(self, size: int, values: Values) -> Gas:
         return Gas(size, beta=1)
@@ -38,7 +38,7 @@ class Uniform(Wigner):
 
     def model(self, size: int, values: Values) -> Model:
         on, off = math.sqrt(3), math.sqrt(1.5)
-        return Model(size, size, uniform(-on, on), uniform(-off, off))
+        return Square(size, uniform(-on, on), uniform(-off, off))
 
 
 class SparseFixed(Definition):
@@ -48,7 +48,7 @@ class SparseFixed(Definition):
 
     def model(self, size: int, values: Values) -> Model:
         off, pairs = replace(normal(1), has_atom=True), round((values["gamma"] - 1) * size / 2)
-        return Model(size, size, discrete([-1]), off, pairs=pairs)
+        return FixedPairs(size, discrete([-1]), off, pairs)
 
 
 class SparseBernoulli(Definition):
@@ -58,7 +58,7 @@ class SparseBernoulli(Definition):
 
     def model(self, size: int, values: Values) -> Model:
         law = diluted(normal(1), values["gamma"] / size)
-        return Model(size, size, law, law)
+        return Square(size, law, law)
 
     def negative_diagonal(self, size: int, values: Values) -> tuple[Law, float]:
         return replace(normal(1), upper=0.0), size * math.log(values["gamma"] / (2 * size))
@@ -70,7 +70,7 @@ class Gue(Definition):
     name = "gue"
 
     def model(self, size: int, values: Values) -> Model:
-        return Model(size, size, normal(math.sqrt(0.5)), normal(0.5), Form.HERMITIAN)
+        return Hermitian(size, normal(math.sqrt(0.5)), normal(0.5))
 
     def gas(self, size: int, values: Values) -> Gas:
         return Gas(size, beta=2)
@@ -87,7 +87,7 @@ class Hermite(Definition):
     def model(self, size: int, values: Values) -> Model:
         if named := {1.0: Goe(), 2.0: Gue()}.get(values["beta"]):
             return named.model(size, {})
-        return spectrum_alone(self.gas(size, values))
+        return Spectrum(self.gas(size, values))
 
     def gas(self, size: int, values: Values) -> Gas:
         return Gas(size, values["beta"])
@@ -102,7 +102,7 @@ class Ginibre(Definition):
     name = "ginibre"
 
     def model(self, size: int, values: Values) -> Model:
-        return Model(size, size, normal(1), normal(1), Form.GENERAL)
+        return Square(size, normal(1), normal(1), symmetric=False)
 
 
 class May(Definition):
@@ -112,7 +112,7 @@ class May(Definition):
 
     def model(self, size: int, values: Values) -> Model:
         law = diluted(normal(values["sigma"]), values["connectance"])
-        return Model(size, size, discrete([-1]), law, Form.GENERAL)
+        return Square(size, discrete([-1]), law, symmetric=False)
 
 
 BUILT_IN: dict[str, Definition] = {

@@ -1,15 +1,14 @@
 """A user's ``function(size, rng)`` as an ensemble."""
 
 import functools
-import math
 from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
 
 from rarematrix._kernel.arrays import Floats
-from rarematrix._kernel.model import Form, Model, Sampler
-from rarematrix._problems import keywords, laws
+from rarematrix._kernel.model import Draws, Model, Sampler
+from rarematrix._problems import keywords
 from rarematrix._problems.ensembles.base import Definition, Values
 from rarematrix._problems.functions.recognition import fingerprint
 from rarematrix._problems.functions.sampler import MatrixFunction
@@ -36,11 +35,7 @@ class OwnFunction(Definition):
             probed.matrix, probed.shape, probed.is_complex, probed.hermitian, probed.has_atoms,
             probed.stepwise,
         )  # fmt: skip
-        law = laws.normal(1)
-        return Model(
-            1, probed.count, law, law, Form.DRAWS,
-            degree=math.nan, shift_gain=math.nan, sampler=sampler,
-        )  # fmt: skip
+        return Draws(sampler)
 
     def identity(self, model: Model) -> dict[str, Any]:
         rng = np.random.default_rng(1)

@@ -1,10 +1,9 @@
 """A user's ensemble, from two laws and perhaps a given matrix."""
 
-import math
 import numbers
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +13,7 @@ from rarematrix._catalog import MATRIX_KEYS, OWN_KEYS, Values
 from rarematrix._inputs import MAX_SIZE, InputError, boolean, check_keys, number
 from rarematrix._kernel.arrays import Floats
 from rarematrix._kernel.law import Law
-from rarematrix._kernel.model import Form, Model
+from rarematrix._kernel.model import Model, Scaled, Square
 from rarematrix._problems import laws, matrix_files
 from rarematrix._problems.ensembles.base import Definition, digest
 from rarematrix._problems.laws.parsing import LARGEST_SCALE
@@ -121,20 +120,18 @@ class OwnLaws(Definition):
         return next((len(each) for each in self.matrices or () if each.ndim), None)
 
     def model(self, size: int, values: Values) -> Model:
-        form = Form.SYMMETRIC if self.symmetric else Form.GENERAL
-        model = Model(size, size, self.diagonal, self.off_diagonal, form)
+        on, off = self.diagonal, self.off_diagonal
         if self.matrices is None:
-            return model
+            return Square(size, on, off, symmetric=self.symmetric)
         mean, scale = (each + np.zeros((size, size)) for each in self.matrices)
-        return replace(model, mean=mean, scale=scale, degree=math.nan, shift_gain=math.nan)
+        return Scaled(size, on, off, mean, scale, symmetric=self.symmetric)
 
     def identity(self, model: Model) -> dict[str, Any]:
         found: dict[str, Any] = {
             "laws": [*map(laws.summary, (self.diagonal, self.off_diagonal)), self.symmetric]
         }
-        for key, matrix in zip(MATRIX_KEYS, (model.mean, model.scale), strict=True):
-            if matrix is not None:
-                found[key] = digest(matrix)
+        if isinstance(model, Scaled):
+            found |= {"mean": digest(model.mean), "scale": digest(model.scale)}
         return found
 
     def __str__(self) -> str:

@@ -13,9 +13,18 @@ from rarematrix._catalog import ENSEMBLES, MAX_COLUMNS, Values
 from rarematrix._inputs import InputError
 from rarematrix._kernel.arrays import Floats, Matrix
 from rarematrix._kernel.gas import Gas
-from rarematrix._kernel.model import Form, Model, Sampler, gram
+from rarematrix._kernel.model import (
+    Draws,
+    Factor,
+    JacobiFactor,
+    Model,
+    Sampler,
+    ShapedFactor,
+    Spectrum,
+    gram,
+)
 from rarematrix._problems import moments
-from rarematrix._problems.ensembles.base import Definition, digest, spectrum_alone
+from rarematrix._problems.ensembles.base import Definition, digest
 from rarematrix._problems.laws import normal
 
 
@@ -65,20 +74,19 @@ class Wishart(Definition):
     def model(self, size: int, values: Values) -> Model:
         beta, samples, residual = self._numbers(size, values)
         if beta not in (1, 2):
-            return spectrum_alone(Gas.of_samples(size, beta, samples, residual))
+            return Spectrum(Gas.of_samples(size, beta, samples, residual))
         parts = int(beta)
         if not (_are_columns(samples) and _are_columns(residual)):
             return _by_bartlett(size, parts, [samples, residual][: 1 + bool(residual)])
-        law, form = normal(math.sqrt(1 / parts)), Form.FACTOR if parts == 1 else Form.COMPLEX_FACTOR
-        model = Model(size, parts * round(samples + residual), law, law, form, degree=2)
+        law = normal(math.sqrt(1 / parts))
         if residual:
-            return replace(model, residual=round(residual), degree=math.nan)
+            return JacobiFactor(size, law, law, round(samples + residual), parts, round(residual))
         if not self.matrices:
-            return model
+            return Factor(size, law, law, round(samples), parts)
         kind = complex if parts == 2 else float
         root = moments.root(self.matrices.get("covariance", np.eye(size, dtype=kind)))
         mean = self.matrices.get("mean", np.zeros((size, round(samples)), kind))
-        return replace(model, root=root, mean=mean, degree=math.nan if mean.any() else 2)
+        return ShapedFactor(size, law, law, round(samples), parts, mean, root)
 
     def gas(self, size: int, values: Values) -> Gas | None:
         return None if self.matrices else Gas.of_samples(size, *self._numbers(size, values))
@@ -95,12 +103,9 @@ def _are_columns(degrees: float) -> bool:
 
 def _by_bartlett(size: int, parts: int, degrees: list[float]) -> Model:
     """Where G would have too many columns, or no whole number of them, a triangle stands for it."""
-    count, law = len(degrees) * parts * size**2, normal(1)
+    count = len(degrees) * parts * size**2
     matrix = partial(_from_triangles, size, parts, np.array(degrees))
-    sampler = Sampler(matrix, (size, size), parts == 2, True, False, np.zeros(count, bool))
-    return Model(
-        1, count, law, law, Form.DRAWS, degree=math.nan, shift_gain=math.nan, sampler=sampler
-    )
+    return Draws(Sampler(matrix, (size, size), parts == 2, True, False, np.zeros(count, bool)))
 
 
 def _from_triangles(size: int, parts: int, degrees: Floats, normals: Floats) -> Matrix:

@@ -13,11 +13,9 @@ MAX_GENERAL_SIZE = 100
 
 
 class Statistic(ABC):
-    """One real number for each matrix. That of cA + tI is c^degree value + shift_gain t."""
+    """One real number for each matrix."""
 
     name: str
-    degree = math.nan
-    shift_gain = math.nan
     rank = 0
     """If it is one eigenvalue, which: 1 is the largest, 2 the next, and -1 the smallest."""
     least_size = 1
@@ -55,20 +53,16 @@ class Statistic(ABC):
                 f"statistic: {self.name} needs a square matrix, and this one has the shape "
                 f"{model.shape}; return A @ A.T, or choose condition or a function of your own"
             )
-        if model.symmetric and self.rank:
-            return replace(model if self.rank > 0 else model.negated(), rank=abs(self.rank))
-        if model.size > MAX_GENERAL_SIZE and not model.gas:
+        measure = self.measure(model)
+        if self.sign(model) < 0:
+            model, measure = model.negated(), replace(measure, rank=-self.rank)
+        model = replace(model, statistic=measure)
+        if model.size > MAX_GENERAL_SIZE and not (model.on_householder or model.on_spectrum):
             raise InputError(
                 f"size: {model.size} is too large for a statistic that is recomputed at every "
                 f"step; give at most {MAX_GENERAL_SIZE}"
             )
-        # The model's own two numbers say how its matrix follows its entries.
-        return replace(
-            model,
-            statistic=self.measure(model),
-            degree=self.degree * model.degree,
-            shift_gain=self.shift_gain * model.shift_gain,
-        )
+        return model
 
     def bounds(self, model: Model) -> tuple[float, float]:
         """Its values lie within these."""
@@ -76,7 +70,7 @@ class Statistic(ABC):
 
     def has_atoms(self, model: Model) -> bool:
         """Whether it may take one value with a positive probability, for all that is known."""
-        return model.has_atoms or model.calls_python
+        return model.has_atoms or model.python_calls > 0
 
     def identity(self, model: Model) -> dict[str, Any]:
         """What tells it from another statistic of the same name."""

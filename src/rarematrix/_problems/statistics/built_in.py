@@ -12,13 +12,15 @@ class Compiled(Statistic):
     """The kernel reads it from the eigenvalues, under its own name unless ``reading`` differs."""
 
     degree = 1.0
+    shift_gain: float | None = None
+    """See `Measure` for both."""
 
     @property
     def reading(self) -> str:
         return self.name
 
     def measure(self, model: Model) -> Measure:
-        return Measure(Reading[self.reading.upper()], self.rank)
+        return Measure(Reading[self.reading.upper()], self.rank, self.degree, self.shift_gain)
 
     def bounds(self, model: Model) -> tuple[float, float]:
         return 0, math.inf if squares_bounds(model) is None else eigenvalue_bounds(model, 1)[1]
@@ -73,8 +75,8 @@ class Trace(Compiled):
 
     name = "trace"
 
-    def binned(self, model: Model) -> Model:
-        return replace(super().binned(model), shift_gain=model.size * model.shift_gain)
+    def measure(self, model: Model) -> Measure:
+        return replace(super().measure(model), shift_gain=model.size)
 
     def bounds(self, model: Model) -> tuple[float, float]:
         return trace_bounds(model)
