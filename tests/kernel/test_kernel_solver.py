@@ -95,3 +95,15 @@ def test_eigenvalues_without_symmetry_agree_with_lapack(build, size):
         expected = np.linalg.eigvals(matrix)
         apart = abs(found[-1][:, None] - expected)
         assert max(apart.min(0).max(), apart.min(1).max()) <= 1e-12 * abs(expected).max()
+
+
+@pytest.mark.parametrize("unit", [1e-160, 1e160, 1e-160j, 1e160j])
+def test_eigenvalues_keep_an_extreme_scale(unit):
+    def matrix(size, rng):
+        return unit * rng.normal(size=(size, size))
+
+    model = pose(matrix, 3, {}, "radius", Tails(1e-3, "both")).model
+    chain, normals = Chain(model, np.random.SFC64(0)), np.arange(9.0)[None] ** 2
+    chain.place(normals)
+    expected = abs(np.linalg.eigvals(model.matrix(normals) / unit)).max()
+    assert chain.value / abs(unit) == pytest.approx(expected)

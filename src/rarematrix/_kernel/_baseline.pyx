@@ -9,7 +9,7 @@ from cpython.pycapsule cimport PyCapsule_GetName, PyCapsule_GetPointer  # no-cyt
 from libc.float cimport DBL_EPSILON  # no-cython-lint
 from libc.math cimport INFINITY, M_LN2, M_SQRT2, NAN, copysign, exp, expm1, fabs  # no-cython-lint
 from libc.math cimport fmod, frexp, hypot, isfinite, isnan, log, log1p, sqrt  # no-cython-lint
-from libc.math cimport cos, sin, tan  # no-cython-lint
+from libc.math cimport cos, ldexp, sin, tan  # no-cython-lint
 from libc.stdint cimport int64_t  # no-cython-lint
 from libc.stdlib cimport qsort  # no-cython-lint
 from libc.string cimport memcmp, memcpy, memmove, memset  # no-cython-lint

@@ -180,6 +180,18 @@ cdef bint solve_product(Solver* s) noexcept nogil:
     return False
 
 
+cdef int scale_to_one(double* x, int count) noexcept nogil:
+    """Returns the power of 2 that undoes it."""
+    cdef int k, power
+    cdef double largest = 0
+    for k in range(count):
+        largest = max(largest, fabs(x[k]))
+    frexp(largest, &power)
+    for k in range(count):
+        x[k] = ldexp(x[k], -power)
+    return power
+
+
 cdef int solve_general(Solver* s) noexcept nogil:
     """Eigenvalues in any order, and for the IPR their vectors."""
     cdef int k, high, info, one = 1, n = s.rows, lead = s.reduction.stride // s.parts
@@ -190,15 +202,17 @@ cdef int solve_general(Solver* s) noexcept nogil:
                                s.reduction.scratch):
             return 0
         memcpy(s.reduction.block, s.matrix, n * lead * sizeof(double))
+    # The geev of SciPy 1.17 scales a matrix beyond 1e+-138, and leaves its eigenvalues scaled.
+    cdef int power = scale_to_one(s.reduction.block, n * s.reduction.stride)
     if s.parts == 1:
         lapack.dgeev(job, b"N", &n, s.reduction.block, &lead, s.real, s.imaginary,
                      s.vectors, &n, s.vectors, &one, s.work, &s.work_size, &info)
-        return info
-    lapack.zgeev(job, b"N", &n, s.reduction.block, &lead, s.real,
-                 s.vectors, &n, s.vectors, &one, s.work, &s.work_size, s.real_work, &info)
+    else:
+        lapack.zgeev(job, b"N", &n, s.reduction.block, &lead, s.real,
+                     s.vectors, &n, s.vectors, &one, s.work, &s.work_size, s.real_work, &info)
     for k in range(n):
-        s.imaginary[k] = s.real[2 * k + 1]
-        s.real[k] = s.real[2 * k]
+        s.imaginary[k] = ldexp(s.imaginary[k] if s.parts == 1 else s.real[2 * k + 1], power)
+        s.real[k] = ldexp(s.real[s.parts * k], power)
     return info
 
 
