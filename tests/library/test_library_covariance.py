@@ -67,6 +67,16 @@ def test_variables_in_very_different_units_keep_their_noise():
     assert_agrees(result, -2 * np.linalg.inv(REAL)[1, 1])
 
 
+@pytest.mark.parametrize("covariance", [1 + np.eye(3), 3 * np.eye(3) - 1])
+def test_checkpoint_serves_a_covariance_that_differs_in_its_last_bits(covariance):
+    noise = np.random.default_rng(0).normal(size=(3, 3, 3))
+    given = {"mean": MEAN, "above": 50, "error": 0.3, "checkpoint": "run.npz"}
+    first = probability("wishart", covariance=covariance, **given)
+    for each in noise + noise.mT:
+        again = probability("wishart", covariance=covariance * (1 + 2e-16 * each), **given)
+        np.testing.assert_allclose(again.matrices, first.matrices, atol=1e-9)
+
+
 def test_files_and_flags_give_the_same_run_and_record_it(capsys):
     np.savetxt("covariance.csv", COMPLEX, delimiter=",")
     np.save("mean.npy", MEAN)

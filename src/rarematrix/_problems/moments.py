@@ -58,7 +58,13 @@ def root(covariance: Matrix) -> Matrix:
     rounding = 16 * len(values) * sys.float_info.epsilon * values[-1]
     if values[0] < -rounding:
         raise _indefinite(f"its matrix of correlations has the eigenvalue {values[0]:.3g}")
-    return np.asarray(widths[:, None] * vectors * np.sqrt(np.where(values > rounding, values, 0)))
+    values, vectors = values[values > rounding], vectors[:, values > rounding]
+    # The last bits decide the eigenvectors' signs, and a checkpoint's G needs the same R again.
+    # So the columns are turned as near as they can be to fixed ones in general position.
+    fixed = np.random.default_rng(0).standard_normal(vectors.shape)
+    left, _, right = np.linalg.svd(vectors.conj().T @ fixed)
+    columns = widths[:, None] * vectors * np.sqrt(values) @ left @ right
+    return np.pad(columns, [(0, 0), (0, len(widths) - len(values))])
 
 
 def _indefinite(cause: str) -> InputError:
