@@ -61,5 +61,7 @@ MEASURES = {
     "condition": Measure(np.linalg.cond, True, degree=0, mirror=("condition", 1)),
     "width": Measure(width, function=rarematrix.Spectral(width), gain=0, mirror=("width", 1)),
     "determinant": Measure(lambda e: e.prod(-1).real, function=determinant, degree=None),
+    # Rounded, so that a fixed diagonal gives one value.
+    "trace": Measure(lambda e: e.sum(-1).real.round(9), mirror=("trace", -1)),
     "norm": Measure(norm, True, norm, mirror=("norm", 1)),
 }

@@ -23,7 +23,7 @@ STATISTICS = (
     "gap",
     "spacing",
     "determinant",
-    *MEASURES,
+    *(name for name in MEASURES if name != "trace"),
 )
 FUNCTION_DEPTH = 5
 """A function is slow, so rarer events than this, in -ln P, are not rewritten as one."""
@@ -37,10 +37,10 @@ class Problem:
     """ln P and its error. Without it the questions go to two methods, which judge each other."""
 
 
-def sampled(ensemble, rng):
+def sampled(ensemble, rng, statistics=STATISTICS):
     """An event that plain sampling reaches, at a quantile, or on or just beside an atom."""
     while True:
-        source, name, side = ensemble(rng), pick(rng, *STATISTICS), pick(rng, -1, 1)
+        source, name, side = ensemble(rng), pick(rng, *statistics), pick(rng, -1, 1)
         if (measure := MEASURES[name]).of_matrices and (source.atoms or source.fixed):
             continue
         values = judges.values(source, measure, source.draw(rng, (1000,)))
@@ -60,6 +60,11 @@ def sampled(ensemble, rng):
         answer = judges.by_sampling(source, measure, side, question.threshold, *rng.spawn(1))
         if answer and answer[0] < 0:
             return question, answer
+
+
+def trace(rng):
+    kinds = ensembles.built_in, ensembles.multivariate, ensembles.given_matrix, ensembles.laplacian
+    return sampled(lambda rng: pick(rng, *kinds)(rng), rng, ["trace"])
 
 
 def too_rare(rng):
@@ -145,6 +150,7 @@ FAMILIES = {
     "covariance": (4, partial(sampled, ensembles.covariance)),
     "stochastic": (2, partial(sampled, ensembles.stochastic)),
     "elliptic": (3, partial(sampled, ensembles.elliptic)),
+    "trace": (3, trace),
     "too rare to sample": (7, too_rare),
     "measured matrix": (4, measured),
     "exact goe": (10, goe),
