@@ -166,6 +166,11 @@ class Model(ABC):
         return (self.entries - self.has_diagonal * self.rows) * self.off_diagonal.density
 
     @property
+    def is_normal(self) -> bool:
+        """Whether both laws are normal, apart from any atom at zero."""
+        return self.diagonal.kind == self.off_diagonal.kind == Kind.NORMAL
+
+    @property
     def is_tabulated(self) -> bool:
         return Kind.TABLE in (self.diagonal.kind, self.off_diagonal.kind)
 

@@ -36,7 +36,7 @@ class Estimate(ABC):
 
     @classmethod
     @abstractmethod
-    def pooled(cls, replicas: Sequence[Self], cut: float, side: int) -> tuple[float, float]:
+    def pooled(cls, replicas: Sequence[Self], cut: float, side: Tail) -> tuple[float, float]:
         """ln P(statistic is beyond the cut) and its error, or NaNs outside what was sampled."""
 
     def furthest(self, side: Tail) -> float:

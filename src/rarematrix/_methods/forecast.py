@@ -67,6 +67,13 @@ def solve_seconds(model: Model) -> float:
     return Kernel.of(model).solve_seconds(model.size, effort) + PYTHON_CALL * calls
 
 
+def step_seconds(method: str, model: Model) -> float:
+    """Growth's step is one entry. Annealing's is a solve, and NumPy's work on each normal."""
+    if method == "growth":
+        return 4e-8
+    return solve_seconds(model) + 4e-6 + model.entries * (6e-8 if model.is_normal else 4e-7)
+
+
 def cycle_seconds(model: Model, moves: Moves) -> float:
     solve = solve_seconds(model)
     if moves.screen:  # Most matrices are settled by a few entries, and only those take time.

@@ -9,6 +9,7 @@ import numpy as np
 
 from rarematrix._kernel.arrays import Counts, Floats
 from rarematrix._methods.base import Estimate
+from rarematrix._tail import Tail
 
 
 def ln_mean(ln_values: Floats) -> Floats:
@@ -64,7 +65,7 @@ class Populations(Estimate):
     stored_as: ClassVar[str] = "populations"
 
     cut: float
-    side: int
+    side: Tail
     sizes: Counts
     """Those that are the same ensemble, ending with the one asked for."""
     ln_p: Floats
@@ -77,6 +78,9 @@ class Populations(Estimate):
     """Like `ln_p`: the sum of `ln_mean_variance` over the stages up to there."""
     known: dict[str, tuple[float, Floats]] = field(default_factory=dict)
     """Kinds of matrices with a lower bound on their ln P, and their share of each population."""
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "side", Tail(self.side))  # A file holds a number.
 
     @property
     def ln_mean(self) -> Floats:
@@ -106,7 +110,7 @@ class Populations(Estimate):
         return min(float(self.ln_mean[-1]), 0.0), math.sqrt(self.covariance(slice(-1, None))[0, 0])
 
     @classmethod
-    def pooled(cls, replicas: Sequence[Self], cut: float, side: int) -> tuple[float, float]:
+    def pooled(cls, replicas: Sequence[Self], cut: float, side: Tail) -> tuple[float, float]:
         if not replicas or any((each.cut, each.side) != (cut, side) for each in replicas):
             return math.nan, math.nan
         _, ln_p, covariance = cls.by_size(replicas)

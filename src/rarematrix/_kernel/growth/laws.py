@@ -80,7 +80,7 @@ class Table(Law):
     def shares_below(self, values: ArrayLike) -> Floats:
         """The inverse of `quantiles`."""
         if self.kind == Kind.TABLE:
-            return np.asarray(np.interp(values, self.nodes, np.exp(self.ln_below)))
+            return np.asarray(np.interp(np.asarray(values), self.nodes, np.exp(self.ln_below)))
         return np.asarray(np.vectorize(replace(self, density=1.0).below)(values))
 
     @property

@@ -13,11 +13,11 @@ import numpy as np
 
 from rarematrix._inputs import InputError
 from rarematrix._kernel.law import Kind
-from rarematrix._kernel.model import Model, Scaled, ShapedFactor
+from rarematrix._kernel.model import Scaled, ShapedFactor
 from rarematrix._methods.base import Outcome, Run
 from rarematrix._methods.checks.ordered import can_order
 from rarematrix._methods.checks.weights import unsound_populations
-from rarematrix._methods.forecast import solve_seconds
+from rarematrix._methods.forecast import step_seconds
 from rarematrix._methods.multicanonical.histogram import Histogram
 from rarematrix._methods.opinion import Opinion
 from rarematrix._methods.registry import RUNS
@@ -76,14 +76,6 @@ def _routes_can_differ(problem: Problem, name: str) -> bool:
     return not plain or shifted or model.python_calls > 0 or isinstance(model, Scaled)
 
 
-def _step_seconds(name: str, model: Model) -> float:
-    """Growth's step is one entry. Annealing's is a solve, and NumPy's work on each normal."""
-    if name == "growth":
-        return 4e-8
-    normal = model.diagonal.kind == model.off_diagonal.kind == Kind.NORMAL
-    return solve_seconds(model) + 4e-6 + model.entries * (6e-8 if normal else 4e-7)
-
-
 class SecondRun:
     """A run of the second method that ends when it has told enough."""
 
@@ -96,7 +88,7 @@ class SecondRun:
     def allow(self, seconds: float) -> None:
         """Set its error and its budget, from the seconds' worth of the chain."""
         seconds = max(SHARE * seconds, LEAST_SECONDS) * 8**self.closer
-        steps = seconds / _step_seconds(self.name, self.run.problem.model)
+        steps = seconds / step_seconds(self.name, self.run.problem.model)
         error = self.settings.error / 2**self.closer
         self.run.aim(replace(self.settings, error=error, max_steps=math.ceil(steps)), checking=True)
 

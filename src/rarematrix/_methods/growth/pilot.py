@@ -68,8 +68,8 @@ class Pilot:
     """For `Population.conclude`."""
 
     setup: Setup
-    pairs: int
-    """The fixed number of nonzero pairs, or -1."""
+    pairs: int | None
+    """The number of nonzero pairs, if that is fixed."""
     stage: Stage
     """The candidate."""
     phase: Phase = Phase.ROWS
@@ -89,7 +89,7 @@ class Pilot:
     """The accepted stages, and the relative variances of their weights."""
 
     @classmethod
-    def at(cls, setup: Setup, density: float, pairs: int = -1) -> Self:
+    def at(cls, setup: Setup, density: float, pairs: int | None = None) -> Self:
         """Before the first row, with this density of nonzero pairs."""
         pilot = cls(setup, pairs, Stage())
         pilot._begin(tuning.with_density(Stage(), setup, density), 1)
@@ -141,7 +141,9 @@ class Pilot:
     def _begin(self, last: Stage, rows: int) -> None:
         """With a fixed number of pairs, stages shorten towards the end, where the pull grows."""
         setup, start = self.setup, last.end
-        rows = min(rows, 1 + start // 4, (setup.size - start) * (2 if self.pairs >= 0 else 3) // 3)
+        rows = min(
+            rows, 1 + start // 4, (setup.size - start) * (3 if self.pairs is None else 2) // 3
+        )
         rows = min(rows, int(tuning.BLOCK_WORK / 2 / tuning.row_work(last, setup)))
         stage = self._pulled(last.continued(start + max(rows, 1)))
         general = Proposal.TILTED if last.proposal == Proposal.TILTED else Proposal.PLAIN
@@ -189,7 +191,7 @@ class Pilot:
     def _choose(self, found: Measures) -> None:
         """Accept the candidate, or else add its first row under a wall that is raised away."""
         stage = tuning.with_moves(self.stage, self.setup, self._sweeps)
-        if found.ess >= LEAST_ESS or self.pairs >= 0:
+        if found.ess >= LEAST_ESS or self.pairs is not None:
             self._go_on(self._accept(stage, found), found)
             return
         self.held, self.phase, self.repeats = replace(stage, end=stage.start + 1), Phase.RELIEF, 0
@@ -235,7 +237,7 @@ class Pilot:
     def _pulled(self, stage: Stage) -> Stage:
         """The pull is the chance, taken as normal, that the later rows bring the pairs lacking."""
         places = self.setup.places(self.setup.size)
-        if not 0 <= self.pairs < places:
+        if self.pairs is None or self.pairs >= places:
             return stage
         due = self.pairs * self.setup.places(stage.end) / places
         variance = (self.pairs - due) * (1 - self.pairs / places) + 0.5
@@ -244,7 +246,7 @@ class Pilot:
 
     def _recentred(self, stage: Stage, found: Measures) -> Stage:
         """Steer the density so that the number of pairs stays on course for the one wanted."""
-        if self.pairs < 0 or not 0 < stage.density < 1:
+        if self.pairs is None or not 0 < stage.density < 1:
             return stage
         step = (stage.due_after - found.nonzero) / (found.nonzero_variance + 0.25)
         density = tuning.shifted(stage.density, min(max(step, -1), 2))

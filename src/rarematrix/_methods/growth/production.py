@@ -118,7 +118,7 @@ class Production:
         ln_p = population.ln_product - _ln_chance_of_pairs(stage)
         self.path[stage.end - 1] = -np.inf if stage.relief_after else ln_p
         self.fewest = min(self.fewest, effective_count(shares))
-        self.variance[stage.end - 1 :] += max(shares @ shares - 1 / len(shares), 0)
+        self.variance[stage.end - 1 :] += max(float(shares @ shares) - 1 / len(shares), 0)
         near = population.reports["least_pivot"] < NEAR_WALL
         self.nearest = max(self.nearest, float(shares @ near))
         if self.fewest and not last:

@@ -23,6 +23,7 @@ from rarematrix._methods.growth.production import Production, fitting
 from rarematrix._methods.populations import Populations
 from rarematrix._methods.settings import Settings
 from rarematrix._problems.problem import Problem
+from rarematrix._tail import Tail
 
 PILOT_COUNT = 256
 """Matrices of the pilot for entries that can order, up to N = 30. Smoother weights need half."""
@@ -195,7 +196,7 @@ class Growth(Run):
             "dense": (production.dense_ln_p, production.dense),
         }
         found = Populations(
-            self.grower.setup.wall, -1, sizes, np.array(production.ln_p)[:, sizes - 1],
+            self.grower.setup.wall, Tail.LOWER, sizes, np.array(production.ln_p)[:, sizes - 1],
             np.array(production.counts), np.array(production.effective),
             np.array(production.variances)[:, sizes - 1],
             {kind: (due, np.array(seen)) for kind, (due, seen) in known.items() if due > -math.inf},

@@ -65,8 +65,8 @@ class Histogram(Estimate):
     """Earlier releases took plain windows of three round trips, and their results keep those."""
 
     @classmethod
-    def pooled(cls, replicas: Sequence[Self], cut: float, side: int) -> tuple[float, float]:
-        return average([each.ln_p_beyond(cut, Tail(side)) for each in replicas])
+    def pooled(cls, replicas: Sequence[Self], cut: float, side: Tail) -> tuple[float, float]:
+        return average([each.ln_p_beyond(cut, side) for each in replicas])
 
     @classmethod
     def described(cls, replicas: Sequence[Self]) -> str:

@@ -47,7 +47,7 @@ def fast_moves(model: Model, lower: bool, upper: bool) -> Moves:
         # An entry that does not matter in typical matrices may rule a tail, from far out.
         moves = replace(moves, longest_step=8, rungs=3)
     dense = not model.has_atoms and not isinstance(model, Scaled) and model.is_largest
-    if dense and diagonal.kind == off.kind == Kind.NORMAL and math.isinf(diagonal.upper):
+    if dense and model.is_normal and math.isinf(diagonal.upper):
         moves = replace(moves, spike=8 * upper)
         if off.centre == 0 and size > 1:
             congruence = lower * (size + 1) // 2
@@ -73,7 +73,7 @@ def _general_moves(model: Model) -> Moves:
     rough |= model.off_diagonal.kind == Kind.DISCRETE
     continuous = any(law.kind != Kind.DISCRETE for law in laws)
     moves = replace(_affine(model), leap=3 * continuous)
-    normal = all(law.kind == Kind.NORMAL for law in laws) and not model.has_atoms
+    normal = model.is_normal and not model.has_atoms
     eigen = model.symmetric and normal and not isinstance(model, Scaled)
     if continuous and _has_gradient(model):
         # pCN moves the coins and atoms, and takes over where the gradient does not help.

@@ -49,7 +49,7 @@ class Pilot:
     """How far, in ln P, it goes beyond the threshold."""
 
     moves: Moves
-    sides: list[int]
+    sides: list[Tail]
     """The tails still to enter."""
     edges: Floats = field(default_factory=lambda: np.empty(0))
     ln_p: Floats = field(default_factory=lambda: np.zeros(1))
@@ -65,13 +65,16 @@ class Pilot:
     bias: float = 0.0
     """ln of the extra weight beyond the one value that all those samples have had."""
 
+    def __post_init__(self) -> None:
+        self.sides = list(map(Tail, self.sides))  # A checkpoint holds numbers.
+
     @property
     def complete(self) -> bool:
         return not self.sides
 
     @property
     def tail(self) -> Tail:
-        return Tail(self.sides[0])
+        return self.sides[0]
 
     @property
     def depth(self) -> float:

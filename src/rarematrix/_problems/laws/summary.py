@@ -38,7 +38,9 @@ def summary(law: Law) -> str:
     elif law.kind == Kind.TABLE:
         figures += list(np.interp([0.01, 0.1, 0.9, 0.99], law.cumulative, law.nodes[1:]).round(3))
         found_ends = [law.lower == law.nodes[0], law.upper == law.nodes[-1]]
-        details = [f"{figure:.7g}" for figure in (*found_ends, *_tails(law, -1), *_tails(law, 1))]
+        details = [
+            f"{figure:.7g}" for figure in (*found_ends, *_tails(law.negated()), *_tails(law))
+        ]
     exact = [repr(float(figure)) for figure in (law.lower, law.upper, law.centre, law.scale)]
     rounded = [f"{figure + 0.0:.9g}" for figure in figures]
     return " ".join([law.kind.name.lower(), *rounded, "|", *exact, *details])
@@ -53,16 +55,16 @@ def _sums(law: Law) -> list[float]:
     return [len(values), weights @ values, weights @ logs, *map(np.linalg.norm, (values, logs))]
 
 
-def _tails(law: Law, side: int) -> Floats:
-    """The mean over each band of ln P(beyond x), or NaN where the table does not tell.
+def _tails(law: Law) -> Floats:
+    """The mean over each band of ln P(above x), or NaN where the table does not tell.
 
     Towards a finite end, the bands close in on it geometrically.
     """
-    centre, bound = side * law.centre, side * (law.upper if side > 0 else law.lower)
+    centre, bound = law.centre, law.upper
     x = centre + law.scale * np.sinh(np.linspace(BANDS[:-1], BANDS[1:], 64, False, axis=1))
     if math.isfinite(bound):
         x = bound - (bound - centre) / (1 + (x - centre) / (bound - centre))
-    ln_p = ln_above(law if side > 0 else law.negated(), x)
+    ln_p = ln_above(law, x)
     known = (ln_p > law.ln_omitted + 15) & (bound - x >= 1e-9 * (abs(bound) + abs(centre)))
     return np.asarray(np.where(known, ln_p.clip(-MAX_DEPTH), np.nan).mean(axis=1))
 
