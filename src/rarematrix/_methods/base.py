@@ -8,6 +8,7 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 
+from rarematrix._kernel import BUILD
 from rarematrix._kernel.arrays import Counts, Floats
 from rarematrix._methods.opinion import Opinion
 from rarematrix._methods.settings import Settings
@@ -103,6 +104,11 @@ class Outcome:
             return math.nan, math.nan
         return self.estimate.pooled([self.estimate], cut, side)
 
+    def of_event(self, problem: Problem) -> tuple[float, float]:
+        """The same for the problem's event."""
+        assert problem.cut is not None
+        return self.beyond(problem.cut, problem.sides[0])
+
     def furthest(self, problem: Problem, side: Tail) -> float:
         """The event's threshold, or the last one in this tail for which a density has ln P."""
         assert self.estimate
@@ -122,6 +128,10 @@ class Run(ABC):
         self.steps = 0
         self.seconds = 0.0
         """What a chain's steps so far are worth, by `forecast`."""
+        self.failure = ""
+        """Why it has given up, if it has."""
+        self.builds = [BUILD]
+        """Those of the kernel that it has run on, in order."""
 
     @classmethod
     def refusal(cls, problem: Problem) -> str:
@@ -149,8 +159,12 @@ class Run(ABC):
 
     @property
     def stuck(self) -> bool:
-        """Whether it has given up because it made no progress."""
-        return False
+        return bool(self.failure)
+
+    def note_build(self, build: str) -> None:
+        """The one that it has been restored on."""
+        if build != self.builds[-1] and not self.over:
+            self.builds.append(build)
 
     @property
     @abstractmethod

@@ -117,8 +117,7 @@ class Replica(Run):
 
     def _go_over(self, found: Outcome, cause: str) -> None:
         [other] = self._due
-        assert self.problem.cut is not None
-        chain = found.beyond(self.problem.cut, self.problem.sides[0])
+        chain = found.of_event(self.problem)
         self.went_over = {"method": other.name, "steps": self.steps, "cause": cause, "chain": chain}
         self.current, self.others, self._due, self._found = other.run, {}, [], None
         self.current.aim(self._remaining(), checking=False)
@@ -174,8 +173,7 @@ class Replica(Run):
 
     def _below_the_chain(self, found: Outcome) -> str:
         """Whatever a chain has found is there, however slowly it moved."""
-        assert self.problem.cut is not None
-        ln_p, error = found.beyond(self.problem.cut, self.problem.sides[0])
+        ln_p, error = found.of_event(self.problem)
         chain, spread = self.went_over.get("chain", (math.nan, math.nan))
         if chain - ln_p > DISAGREEMENT * math.hypot(error, spread):
             return f"the chain had found more, ln P = {chain:.2f}: each has missed a kind of matrix"

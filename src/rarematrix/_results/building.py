@@ -90,7 +90,7 @@ def _sampled_fields(
         "reason": outcome.reason,
         "steps": outcome.steps,
         "acceptance": outcome.acceptance,
-        "kernel_build": "+".join(sorted(outcome.builds)),
+        "kernel_build": "+".join(sorted(set(outcome.builds))),
         "_streams": [[settings.seed, replica]],
         "_estimates": tuple(each if problem.sign > 0 else each.mirrored() for each in estimates),
     }

@@ -48,10 +48,10 @@ class Annealing(Run):
     def __init__(self, problem: Problem, settings: Settings, seed: np.random.SeedSequence) -> None:
         super().__init__(problem, settings, seed)
         self.rng = np.random.Generator(np.random.SFC64(seed))
-        self.space, self.builds = Space(problem, BUILD), [BUILD]
+        self.space = Space(problem, BUILD)
         self.search, self.fewest = Search(), FEWEST
         self.parts: list[Part] = []
-        self.failure, self.retries = "", 0
+        self.retries = 0
         self.totals: list[float] = []
         """ln P of each finished population, of whichever part."""
         self.kept = np.zeros((settings.matrices, self.space.count))
@@ -150,10 +150,6 @@ class Annealing(Run):
         return all(len(part.found) > 1 for part in self.parts)
 
     @property
-    def stuck(self) -> bool:
-        return bool(self.failure)
-
-    @property
     def over(self) -> bool:
         least = self._busy.least_steps if self.parts else 0
         return self.stuck or self.finished or max(self.steps, least) >= self.max_steps
@@ -184,8 +180,7 @@ class Annealing(Run):
         if not all(self.space.inside(part.population.z).all() for part in self.parts):
             raise ForeignState("a function of yours gives other values on the matrices in it")
         self.space.solves = 0
-        if build not in self.builds and not self.over:
-            self.builds.append(build)
+        self.note_build(build)
 
     def outcome(self) -> Outcome:
         found, reason = self._estimate(), self.failure

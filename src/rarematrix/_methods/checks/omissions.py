@@ -16,7 +16,7 @@ NEGLIGIBLE = 1 / 3
 def _rarest(problem: Problem, found: Outcome) -> tuple[float, float]:
     """ln of the smallest probability asked for, and ln of the share of it that may be lost."""
     if problem.cut is not None:
-        ln_p, error = found.beyond(problem.cut, problem.sides[0])
+        ln_p, error = found.of_event(problem)
     else:
         assert isinstance(found.estimate, Histogram)
         ln_p = found.estimate.ln_p[1:-1].min(initial=0)

@@ -105,14 +105,13 @@ class SecondRun:
 
     def opinion(self, own: Outcome) -> Opinion:
         problem, found = self.run.problem, self.run.outcome()
-        assert problem.cut is not None
-        ln_p, error = found.beyond(problem.cut, problem.sides[0])
+        ln_p, error = found.of_event(problem)
         enough = self.run.steps >= self.run.max_steps and error <= LOOSEST and self.run.is_whole
         reason = self.failure or ("" if enough else found.reason)
         reason = reason or unsound_populations(problem, found)
         if reason.startswith("the budget"):
             reason = f"it needs more time than a check may take; run method={self.name}"
-        own_ln_p, own_error = own.beyond(problem.cut, problem.sides[0])
+        own_ln_p, own_error = own.of_event(problem)
         given = problem.ln_condition or 0
         return Opinion(self.name, ln_p + given, error, own_ln_p + given, own_error, reason)
 

@@ -7,7 +7,6 @@ import math
 
 import numpy as np
 
-from rarematrix._kernel.arrays import Floats
 from rarematrix._kernel.law import Kind, Law, ln_segment_masses
 from rarematrix._kernel.model import FixedPairs, Model, Scaled
 from rarematrix._methods.base import Outcome
@@ -40,7 +39,7 @@ def ln_lower_bound(model: Model, x: float) -> float:
     """
     diagonal, off = model.diagonal, model.off_diagonal
     if isinstance(model, Scaled):
-        return _ln_best_entry(model, model.mean, model.scale, x)
+        return _ln_best_entry(model, x)
     on_diagonal = _ln_any(model.rows, _ln_above(diagonal, x))
     if model.rows == 1:
         return on_diagonal
@@ -51,9 +50,10 @@ def ln_lower_bound(model: Model, x: float) -> float:
     return max(on_diagonal, _ln_any(pairs, float(large)) + 2 * _ln_above(diagonal, low))
 
 
-def _ln_best_entry(model: Model, mean: Floats, scale: Floats, x: float) -> float:
+def _ln_best_entry(model: Scaled, x: float) -> float:
     """The same for mean + scale * X, from the one entry or pair that has the least way to go."""
     on, off, size = model.diagonal, model.off_diagonal, model.rows
+    mean, scale = model.mean, model.scale
     found = [_ln_entry_above(on, mean[i, i], scale[i, i], x) for i in range(size)]
     # With these on the diagonal, a 2 x 2 minor exceeds x if |a_ij| exceeds `needed`.
     widths = scale.diagonal()

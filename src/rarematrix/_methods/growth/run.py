@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from rarematrix._inputs import MAX_DEPTH
-from rarematrix._kernel import BUILD, build_to_resume
+from rarematrix._kernel import build_to_resume
 from rarematrix._kernel.arrays import Floats
 from rarematrix._kernel.growth import Grower
 from rarematrix._kernel.growth.model import BLOCK, Setup, Stage, triangle
@@ -57,9 +57,7 @@ class Growth(Run):
         self.grower = Grower(Setup.of(problem.model, problem.cut))
         self.ordered = Ordered(self.grower)
         self.rng = np.random.Generator(np.random.SFC64(seed))
-        self.builds = [BUILD]
         self.redraws = self.moved = self.retries = 0
-        self.failure = ""
         self.population: Population | None = None
         self.production: Production | None = None
         self._before_population: dict[str, Any] = {}
@@ -83,7 +81,7 @@ class Growth(Run):
 
     @property
     def over(self) -> bool:
-        return bool(self.failure) or self.finished or self.steps >= self.max_steps
+        return self.stuck or self.finished or self.steps >= self.max_steps
 
     def advance(self, units: int) -> int:
         """A unit is one block of matrices in one stage."""
@@ -263,8 +261,7 @@ class Growth(Run):
         self.grower = Grower(self.grower.setup, build)
         if state["population"] and (pilot or fields):
             self.population = Population.restored(self.grower, state["population"])
-        if build != self.builds[-1] and not self.over:
-            self.builds.append(build)
+        self.note_build(build)
         self._before_population = state
 
     def outcome(self) -> Outcome:
@@ -274,10 +271,8 @@ class Growth(Run):
         acceptance = self.moved / self.redraws if self.redraws else 1.0
         entries = self._matrices() if found else np.empty((0, self.problem.size, self.problem.size))
         families = self.production.families if self.production else np.empty(0, np.int64)
-        builds = tuple(set(self.builds))
-        return Outcome(
-            found, reason, self.steps, acceptance, entries, builds, families[: len(entries)]
-        )
+        families = families[: len(entries)]
+        return Outcome(found, reason, self.steps, acceptance, entries, tuple(self.builds), families)
 
     def _shortfall(self) -> str:
         if self.pilot or not self.production:

@@ -7,7 +7,7 @@ from typing import Any, ClassVar, TypeVar
 
 import numpy as np
 
-from rarematrix._kernel import BUILD, Chain, build_to_resume, chain_of
+from rarematrix._kernel import Chain, build_to_resume, chain_of
 from rarematrix._kernel.arrays import Floats
 from rarematrix._kernel.moves import FINEST_WALK, Moves
 from rarematrix._methods.base import Outcome, Progress, Run
@@ -44,11 +44,7 @@ class Walk(Run):
         self.generator = np.random.SFC64(seed)
         self.chain = Chain(problem.model, self.generator)
         self.chain.draw()
-        self.builds = [BUILD]
-        self.failure = ""
         self.patience, self.witnesses = Patience(), Witnesses()
-        self.seconds = 0.0
-        """What its steps so far are worth, by `forecast`."""
         self.steps_per_cycle = math.nan
         # The cycles that the phase asked for, and how many of them are done.
         self.moves = Moves()
@@ -90,14 +86,10 @@ class Walk(Run):
         return isinstance(self.phase, Production) and self.phase.finished(self.settings)
 
     @property
-    def stuck(self) -> bool:
-        return bool(self.failure)
-
-    @property
     def over(self) -> bool:
         if len(self.trace):
             return False
-        return bool(self.failure) or self.converged or self.steps >= self.max_steps
+        return self.stuck or self.converged or self.steps >= self.max_steps
 
     def advance(self, units: int) -> int:
         chain = self.chain
@@ -198,8 +190,7 @@ class Walk(Run):
             self.problem.model, chain
         ):
             raise ForeignState("a function of yours gives other values on the matrices in it")
-        if build not in self.builds and not self.over:
-            self.builds.append(build)
+        self.note_build(build)
 
     def _valid(self, stored: dict[str, Any]) -> Moves:
         """Earlier releases had congruence moves for more laws."""

@@ -22,13 +22,13 @@ BUILT_IN: dict[str, Statistic] = {
 }  # fmt: skip
 
 
-def resolve(statistic: object, key: str = "statistic") -> Statistic:
+def resolve(statistic: object) -> Statistic:
     """Look up a name such as ``gap`` or ``largest:3``, load ``model.py:f``, or wrap a function."""
     if loading.names_a_function(statistic):
-        statistic = loading.load(str(statistic), key)
+        statistic = loading.load(str(statistic), "statistic")
     if callable(statistic):
         if isinstance(statistic, Spectral):
             return OfEigenvalues(statistic.function)
         return OfMatrix(statistic)
-    name, _, count = _catalog.statistic(statistic, key).partition(":")
+    name, _, count = _catalog.statistic(statistic).partition(":")
     return Eigenvalue(BUILT_IN[name].rank * int(count)) if count else BUILT_IN[name]
