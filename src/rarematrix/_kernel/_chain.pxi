@@ -92,7 +92,7 @@ cdef class Chain:
             roots = self.allocate(2, root.size * model.parts)
             roots.view(kind)[:] = root.ravel(), root.conj().T.ravel()
             c.root, c.root_adjoint = address(roots[0]), address(roots[1])
-        elif isinstance(model, forms.Draws):
+        elif isinstance(model, forms.FromNormals):
             c.form, c.stepwise = DRAWS, self.padded_copy(model.sampler.stepwise[None])
         elif isinstance(model, forms.Spectrum):
             c.form, gas = SPECTRUM, model.gas
@@ -137,7 +137,7 @@ cdef class Chain:
         s.parts, s.hermitian = 1 + model.is_complex, model.hermitian
         s.is_factor = isinstance(model, forms.Factor)
         s.rows, s.columns = model.shape
-        s.structured = model.has_atoms or isinstance(model, (forms.Scaled, forms.Draws))
+        s.structured = model.has_atoms or isinstance(model, (forms.Scaled, forms.FromNormals))
         if isinstance(model, forms.JacobiFactor):
             s.residual = model.residual
         if s.is_factor:

@@ -349,7 +349,7 @@ class Spectrum(Row):
 
 
 @dataclass(frozen=True, eq=False)
-class Draws(Row):
+class FromNormals(Row):
     """The row has standard normals, from which a sampler makes the matrix."""
 
     sampler: Sampler

@@ -22,9 +22,9 @@ from rarematrix._kernel import Chain
 from rarematrix._kernel.arrays import Floats, Matrix
 from rarematrix._kernel.law import Kind, Law
 from rarematrix._kernel.model import (
-    Draws,
     Factor,
     FixedPairs,
+    FromNormals,
     Model,
     Reading,
     Sampler,
@@ -89,7 +89,7 @@ class Margins:
             lambda row: row.view(kind).reshape(shape).copy(), shape, model.is_complex,
             model.hermitian, model.has_atoms, np.zeros(count, bool),
         )  # fmt: skip
-        plain = Draws(given, statistic=model.statistic)
+        plain = FromNormals(given, statistic=model.statistic)
         self._chain, self._lock = Chain(plain, np.random.SFC64(0)), threading.Lock()
         steps = np.random.default_rng(0).integers(16, 49, (NUDGES, *shape))
         if model.hermitian:

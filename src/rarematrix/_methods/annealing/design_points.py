@@ -12,7 +12,7 @@ from rarematrix._inputs import InputError
 from rarematrix._kernel.arrays import Counts, Floats, Matrix
 from rarematrix._kernel.jacobian import NUDGE, sparse_jacobian
 from rarematrix._kernel.law import Kind
-from rarematrix._kernel.model import Draws
+from rarematrix._kernel.model import FromNormals
 from rarematrix._methods.annealing.normals import Normals
 from rarematrix._problems.problem import Problem
 
@@ -58,7 +58,7 @@ class Descent:
         outward = 1 if problem.statistic.name == "radius" else problem.statistic.extreme
         laws = [law for law in (model.diagonal, model.off_diagonal) if law.lower < law.upper]
         coins = any(law.kind == Kind.DISCRETE or law.has_atom for law in laws)
-        coins |= isinstance(model, Draws) and bool(model.sampler.stepwise.any())
+        coins |= isinstance(model, FromNormals) and bool(model.sampler.stepwise.any())
         if coins or outward != problem.question.sides[0]:
             return None
         found = cls(problem, normals)

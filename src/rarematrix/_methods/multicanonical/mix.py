@@ -8,8 +8,8 @@ from dataclasses import replace
 
 from rarematrix._kernel.law import Kind
 from rarematrix._kernel.model import (
-    Draws,
     FixedPairs,
+    FromNormals,
     JacobiFactor,
     Model,
     Reading,
@@ -89,11 +89,11 @@ def _has_gradient(model: Model) -> bool:
     tall = rows > 4 * columns  # Its gradient would cost far more than its singular values.
     if model.statistic.reading not in SMOOTH or isinstance(model, JacobiFactor) or tall:
         return False
-    return not isinstance(model, Draws) or model.sampler.jacobian is not None
+    return not isinstance(model, FromNormals) or model.sampler.jacobian is not None
 
 
 def _has_coins(model: Model) -> bool:
-    if isinstance(model, Draws):
+    if isinstance(model, FromNormals):
         return bool(model.sampler.stepwise.any())
     return model.off_diagonal.has_atom
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from rarematrix._kernel.arrays import Floats
-from rarematrix._kernel.model import Draws, Model, Sampler
+from rarematrix._kernel.model import FromNormals, Model, Sampler
 from rarematrix._problems import keywords
 from rarematrix._problems.ensembles.base import Definition, Values
 from rarematrix._problems.functions.recognition import fingerprint
@@ -35,7 +35,7 @@ class OwnFunction(Definition):
             probed.matrix, probed.shape, probed.is_complex, probed.hermitian, probed.has_atoms,
             probed.stepwise,
         )  # fmt: skip
-        return Draws(sampler)
+        return FromNormals(sampler)
 
     def identity(self, model: Model) -> dict[str, Any]:
         rng = np.random.default_rng(1)

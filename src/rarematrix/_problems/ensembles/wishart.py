@@ -14,8 +14,8 @@ from rarematrix._inputs import InputError
 from rarematrix._kernel.arrays import Floats, Matrix
 from rarematrix._kernel.gas import Gas
 from rarematrix._kernel.model import (
-    Draws,
     Factor,
+    FromNormals,
     JacobiFactor,
     Model,
     Sampler,
@@ -105,7 +105,9 @@ def _by_bartlett(size: int, parts: int, degrees: list[float]) -> Model:
     """Where G would have too many columns, or no whole number of them, a triangle stands for it."""
     count = len(degrees) * parts * size**2
     matrix = partial(_from_triangles, size, parts, np.array(degrees))
-    return Draws(Sampler(matrix, (size, size), parts == 2, True, False, np.zeros(count, bool)))
+    return FromNormals(
+        Sampler(matrix, (size, size), parts == 2, True, False, np.zeros(count, bool))
+    )
 
 
 def _from_triangles(size: int, parts: int, degrees: Floats, normals: Floats) -> Matrix:
