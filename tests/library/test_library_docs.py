@@ -49,7 +49,7 @@ def test_ecosystem_example_with_few_species(capsys, tmp_path, monkeypatch):
     rng = np.random.default_rng(0)
     webs = [names["food_web"](6, rng) for _ in range(20_000)]
     assert_agrees(names["result"], *counted(np.linalg.eigvals(webs).real.max(axis=1) > 0))
-    assert len(estimates(capsys.readouterr().out)) == 4
+    assert len(estimates(capsys.readouterr().out)) == 3
     assert (tmp_path / "ecosystem.png").exists()
 
 

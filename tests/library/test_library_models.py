@@ -79,7 +79,7 @@ def test_ties_of_a_discrete_function_lie_on_neither_side():
     [
         (lambda n, rng: np.random.default_rng().normal(size=(n, n)), {}, "takes randomness from"),
         (lambda n, rng: rng.normal(size=n), {}, "matrix"),
-        (lambda n, rng: rng.zipf(2, (n, n)), {}, "zipf"),
+        (lambda n, rng: rng.multivariate_hypergeometric([n, n], n, n), {}, "hypergeometric"),
         (goe, {"method": "growth"}, "independent entries"),
         (goe, {"gamma": 3}, "does not apply to a function"),
     ],

@@ -88,7 +88,7 @@ def test_replicas_together_see_what_each_alone_cannot():
 
 
 def test_a_slow_chain_gives_way(monkeypatch):
-    monkeypatch.setattr(replica, "FIRST_REVIEW", 0.5)
+    monkeypatch.setattr(replica, "SHORTEST_SLOW", 0.5)
     monkeypatch.setattr(replica, "HEALTHY_SOLVES", 1)
     case = MEASURED[0]
     result = rarematrix.probability(case.ensemble(), above=0)

@@ -23,12 +23,16 @@ from rarematrix._methods.settings import Settings
 from rarematrix._problems.problem import Problem
 from rarematrix._tail import Tail
 
-FIRST_REVIEW = 20.0
-"""Seconds' worth of a chain before it can count as slow."""
+FIRST_REVIEW, SHORTEST_SLOW = 0.5, 20.0
+"""Seconds' worth of a chain before it is first looked at, and before it can count as slow."""
+DEEP = 64.0
+"""A pilot beyond this -ln P may be on a needlessly dear route. Tuning finds shallower shortcuts."""
 HEALTHY_SOLVES = 2000
 """Times (ln P)^2: twice what a chain of pCN steps takes to an error of 0.1."""
 SLOW_ERROR = 0.15
 """A chain that is not down to this by then is held up by a barrier."""
+TRUSTED_TRIPS = 16
+"""With fewer round trips, a chain's value can be far too high."""
 
 
 class Replica(Run):
@@ -40,7 +44,7 @@ class Replica(Run):
         self.went_over: dict[str, Any] = {}
         """To which method, after how many steps, why, and what the chain had found."""
         self.review = FIRST_REVIEW
-        """The seconds' worth of the chain at which to ask next whether it is too slow."""
+        """The seconds' worth of the chain at which to ask next whether it is astray."""
         self._found: Outcome | None = None
         """While the current run rests, what it has found."""
         self._due: list[SecondRun] = []
@@ -68,7 +72,7 @@ class Replica(Run):
     def _decide(self) -> None:
         """Go on to whatever has work to do, if the run that was at work has stopped."""
         self.steps = self.went_over.get("steps", 0) + self.current.steps
-        if self._found is None and (self.current.over or self._is_slow()):
+        if self._found is None and (self.current.over or self._needs_review()):
             self._found = self.current.outcome()
             self._consult(self._found)
         if self._found is None or self._busy:
@@ -84,16 +88,27 @@ class Replica(Run):
             return
         self._decide()
 
-    def _is_slow(self) -> bool:
-        seconds = self.current.seconds
-        if seconds < self.review:
+    def _needs_review(self) -> bool:
+        """Whether the second method is to look before the chain has ended."""
+        if self.current.seconds < self.review:
             return False
+        if self._can_go_over and second_method.serving(self.problem) == "annealing":
+            deep = self._pilot_depth > DEEP and second_method.routes_can_differ(self.problem)
+            if deep or self._is_slow:
+                return True
+        self.review = 1.25 * self.current.seconds
+        return False
+
+    @property
+    def _pilot_depth(self) -> float:
+        so_far = self.current.progress()
+        return so_far.depth if so_far.phase == "pilot" else 0.0
+
+    @property
+    def _is_slow(self) -> bool:
         so_far = self.current.progress()
         healthy = HEALTHY_SOLVES * so_far.depth**2 * solve_seconds(self.problem.model)
-        if seconds >= healthy and not so_far.error < SLOW_ERROR and self._can_go_over:
-            return second_method.serving(self.problem) == "annealing"
-        self.review = 1.25 * seconds
-        return False
+        return self.current.seconds >= max(healthy, SHORTEST_SLOW) and not so_far.error < SLOW_ERROR
 
     def _consult(self, found: Outcome) -> None:
         events = {} if found.reason else second_method.wanted(self.problem, found)
@@ -111,14 +126,16 @@ class Replica(Run):
         opinion = other.opinion(found)
         if self.current.stuck:
             return "got stuck" * (other.name == "growth" or not (other.run.stuck or other.failure))
-        if opinion.is_higher:
+        if opinion.is_higher or self._pilot_depth > DEEP / 2 - 1.2 * opinion.ln_p:
             return "missed a part of the event"
-        return "was held up by a barrier" * (not self.current.over and not opinion.reason)
+        waiting = not self.current.over and self._is_slow
+        return "was held up by a barrier" * (waiting and not opinion.reason)
 
     def _go_over(self, found: Outcome, cause: str) -> None:
         [other] = self._due
-        chain = found.of_event(self.problem)
-        self.went_over = {"method": other.name, "steps": self.steps, "cause": cause, "chain": chain}
+        self.went_over = {"method": other.name, "steps": self.steps, "cause": cause}
+        if (self.current.progress().round_trips or 0) >= TRUSTED_TRIPS:
+            self.went_over["chain"] = found.of_event(self.problem)
         self.current, self.others, self._due, self._found = other.run, {}, [], None
         self.current.aim(self._remaining(), checking=False)
 

@@ -50,7 +50,7 @@ def wanted(problem: Problem, found: Outcome) -> dict[Tail, Problem]:
         side: event
         for side, event in events.items()
         if (name := serving(event))
-        and _routes_can_differ(event, name)
+        and routes_can_differ(event)
         and -found.beyond(found.furthest(problem, side), side)[0] > SHALLOW[name]
     }
 
@@ -62,13 +62,13 @@ def at(problem: Problem, side: Tail, edge: float) -> Problem:
     return replace(problem, question=Event(Tail(problem.sign * side), problem.sign * edge))
 
 
-def _routes_can_differ(problem: Problem, name: str) -> bool:
+def routes_can_differ(problem: Problem) -> bool:
     """Growth's events are convex, and only entries that can order put a barrier into them. Centred
     normal entries look alike in any basis, so their routes turn into each other.
     """
     model = problem.model
     on, off = model.diagonal, model.off_diagonal
-    if name == "growth":
+    if serving(problem) == "growth":
         return can_order(problem)
     random = [law for law in (on, off) if law.lower < law.upper]
     plain = not off.centre and all(law.kind == Kind.NORMAL and law.continuous for law in random)
