@@ -10,7 +10,7 @@ from scipy import stats
 
 from rarematrix import Ensemble, InputError, exact, probability
 from rarematrix._kernel.moves import Moves
-from rarematrix._methods.checks import single_entry
+from rarematrix._methods.checks import second_method, single_entry
 from rarematrix._methods.multicanonical import mix
 from rarematrix._problems.ensembles import resolve
 
@@ -98,11 +98,15 @@ def test_leap_to_a_huge_entry_does_not_mislead_the_pilot():
     assert_agrees(result, math.log(10**2 * law.sf(1000)))
 
 
-def test_run_that_misses_such_entries_is_not_converged(monkeypatch):
+def test_run_that_misses_such_entries_is_mended_or_not_converged(monkeypatch):
     shifts_only = Moves(affine=20, scale_share=0, rows=1, row_steps=16, independent_share=1)
     monkeypatch.setattr(mix, "fast_moves", lambda *arguments: shifts_only)
-    result = probability(Ensemble(stats.norm(), stats.t(5, scale=0.001)), 2, above=10, error=0.3)
-    assert "one large entry were missed" in result.reason
+    law = stats.t(5, scale=0.001)
+    question = {"ensemble": Ensemble(stats.norm(), law), "size": 2, "above": 10, "error": 0.3}
+    # The diagonal adds about a tenth to the chance of that entry.
+    assert_agrees(probability(**question), math.log(2.2 * law.sf(10)), 0.03)
+    monkeypatch.setattr(second_method, "serving", lambda problem: "")
+    assert "one large entry were missed" in probability(**question).reason
 
 
 @pytest.mark.parametrize("seed", range(20))
