@@ -2,6 +2,7 @@
 
 import json
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -25,7 +26,13 @@ def goe(size, rng):
     return (g + g.T) / 2
 
 
-@pytest.mark.parametrize("case", [GENERAL[0], GENERAL[1], GENERAL[4]], ids=str)
+SMALL_COUNT = replace(GENERAL[1], label="a count", size=7, ln_p=exact.goe_ln_p(7, below=0))
+SMALL_DISC = replace(
+    GENERAL[4], label="a radius", size=6, ln_p=stats.gamma(range(1, 7)).logcdf(1.5**2).sum()
+)
+
+
+@pytest.mark.parametrize("case", [GENERAL[0], SMALL_COUNT, SMALL_DISC], ids=str)
 def test_exact_case(case):
     assert_agrees(case.run(error=0.3), case.ln_p)
 

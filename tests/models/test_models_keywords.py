@@ -11,7 +11,7 @@ from scipy import stats
 
 import rarematrix
 from rarematrix import InputError, density, merge, probability
-from rarematrix._catalog import PARAMETERS
+from rarematrix._catalog import MATRICES, PARAMETERS
 from rarematrix._cli import main
 from rarematrix._problems.keywords import RESERVED, from_text
 
@@ -37,12 +37,12 @@ def test_keywords_reach_the_function_and_are_recorded(tmp_path):
         assert repr(each.parameters) == repr(GIVEN)
         assert each.to_dict().items() >= GIVEN.items()
         assert "sigma = 0.3, terms = 4, law = 'normal', flip = True" in repr(each)
-        assert each.to_dict().keys() - GIVEN.keys() <= RESERVED | PARAMETERS.keys()
+        assert each.to_dict().keys() - GIVEN.keys() <= {*RESERVED, *PARAMETERS, *MATRICES}
 
 
 def test_every_setting_is_reserved():
     for door in (probability, density):
-        assert inspect.signature(door).parameters.keys() <= RESERVED | PARAMETERS.keys()
+        assert inspect.signature(door).parameters.keys() <= {*RESERVED, *PARAMETERS, *MATRICES}
 
 
 def test_keywords_belong_to_the_identity(tmp_path):
