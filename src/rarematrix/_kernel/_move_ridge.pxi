@@ -66,7 +66,8 @@ cdef void ridge_of_entries(Walker* c, int count) noexcept nogil:
     """Both laws must be normal, and that off the diagonal centred on zero."""
     cdef int i, n = c.n
     cdef double* row
-    cdef double on = c.diagonal.scale ** -2, off = c.off_diagonal.scale ** -2, s = c.value, corner, u
+    cdef double on = c.diagonal.scale ** -2, off = c.off_diagonal.scale ** -2
+    cdef double s = c.value, corner, u
     cdef Bowl bowl = Bowl(c.diagonal.centre, on * n, 0, 0, 0.5 * n * (n + 1) - 1)
     for i in range(n):
         row = c.matrix + i * c.stride
