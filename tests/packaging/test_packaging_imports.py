@@ -1,6 +1,8 @@
 """Our modules import each other at the top, and never in a circle."""
 
 import ast
+import subprocess
+import sys
 from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 
@@ -16,6 +18,7 @@ LAZY = {
     ("_workflow.rehearsal", "_methods.registry"): "the same",
     ("_workflow.subject", "_problems"): "the same",
     ("_problems.laws.parsing", "_problems.laws.from_scipy"): "scipy.stats is slow to start",
+    ("_problems.ensembles", "_problems.ensembles.function"): "SciPy would double a job's start",
     ("_results.result", "_results.plot"): "matplotlib is optional",
     ("_paper.__main__", "_paper.steps"): "a bad argument is refused before pandas starts",
     ("_paper.steps", "_paper"): "each step starts only what it needs",
@@ -73,6 +76,12 @@ def test_imports_stand_at_the_top():
         for name, target in late
         if not any(name == importer and target.startswith(start) for importer, start in LAZY)
     }
+
+
+def test_a_job_of_the_paper_starts_no_slow_library():
+    code = "import rarematrix, sys; rarematrix.probability('uniform', 3); print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert not {"scipy.special", "scipy.interpolate", "pandas", "matplotlib"} & set(loaded)
 
 
 @pytest.mark.parametrize("hiding", ["if TYPE_CHECKING:", "def late():"])

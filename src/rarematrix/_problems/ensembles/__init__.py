@@ -7,7 +7,6 @@ from pathlib import Path
 from rarematrix._inputs import choice, read_yaml
 from rarematrix._problems.ensembles.base import Definition
 from rarematrix._problems.ensembles.built_in import BUILT_IN
-from rarematrix._problems.ensembles.function import OwnFunction
 from rarematrix._problems.ensembles.own import Ensemble
 from rarematrix._problems.functions import loading
 
@@ -17,6 +16,8 @@ def resolve(ensemble: object) -> Definition:
     if isinstance(ensemble, str | os.PathLike) and loading.names_a_function(str(ensemble)):
         ensemble = loading.load(str(ensemble), "ensemble")
     if callable(ensemble):
+        from rarematrix._problems.ensembles.function import OwnFunction
+
         return OwnFunction(ensemble)
     if isinstance(ensemble, Mapping):
         ensemble = Ensemble.from_mapping(ensemble)
