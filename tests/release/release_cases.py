@@ -1,10 +1,12 @@
-"""The calls that made the files in 0.1.0/ and 0.2.0/, with the commits 9744777 and 28660ce.
+"""The calls that made the files in 0.1.0/, 0.2.0/ and 0.3.0/, with the commits 9744777, 28660ce
+and 75fa628.
 
 For each case there is a result (seed 0) and a checkpoint of the same run, stopped in the middle
 of a block of work. answers.json has the result's `to_dict()`, and the checkpoint's steps and phase.
+From 0.3.0 on, it also has ln P of each population that the checkpoint's answer so far is made of.
 Some cases also have the checkpoint that the whole run left, as NAME.finished.npz. All were made
-with SciPy 1.17, except where the name says 1.13. They stand for users' files: never remake or edit
-them, or the functions here.
+on a processor with AVX-512, and with SciPy 1.17 except where the name says 1.13. They stand for
+users' files: never remake or edit them, or the functions here.
 """
 
 import numpy as np
@@ -28,6 +30,14 @@ def width(eigenvalues):
 def web(size, rng):
     links = rng.random((size, size)) < 0.6
     return np.where(links, rng.normal(size=(size, size)), 0) - np.diag(rng.gamma(4, size=size))
+
+
+def two_species(size, rng):
+    return np.diag([-3.0, -4.0]) + rng.normal(size=(size, size)) * [[0.7, 0.2], [0.2, 1.0]]
+
+
+def hidden_route(matrix):
+    return max(matrix[0, 0], 1000 * (matrix[1, 1] - 5))
 
 
 def own(diagonal, off_diagonal, size, **options):
@@ -101,9 +111,69 @@ CASES["0.2.0"] = {
     "density": {"ensemble": "goe", "size": 3, "depth": 1e-4},
 }
 
+ANNEALING = {"method": "annealing"}
+TWO_ROUTES = given(np.diag([-6.0, -5.0]), np.eye(2), False)
+WIDE_NOISE = {"ensemble": "goe", "size": 2, "statistic": "spacing", "above": 6} | ANNEALING
+DESIGN_POINTS = TWO_ROUTES | {"above": 0} | ANNEALING
+BOTH_PARTS = {"ensemble": "wishart", "mean": [[1, 0], [0, 2]], "above": 40} | ANNEALING
+TWO_SPECIES = {"ensemble": two_species, "size": 2, "above": 0}
+HAMILTONIAN = {"ensemble": "ginibre", "size": 3, "above": 5}
+CLIQUES = own(0, {"choice": [0, 1], "weights": [0.4, 0.6]}, 7, statistic="smallest", above=-1.2)
+CASES["0.3.0"] = {
+    "annealing-search-noise": WIDE_NOISE,
+    "annealing-search-points": given(-5 * np.eye(10), np.eye(10), True, above=0) | ANNEALING,
+    "annealing-wide-pilot": WIDE_NOISE,
+    "annealing-wide": WIDE_NOISE,
+    "annealing-points-pilot": DESIGN_POINTS,
+    "annealing-points": DESIGN_POINTS,
+    "annealing-both-second-pilot": BOTH_PARTS,
+    "annealing-both": BOTH_PARTS,
+    "annealing-function": TWO_SPECIES | ANNEALING,
+    "annealing-replicas": DESIGN_POINTS | {"replicas": 2},
+    "check-annealing-pilot": TWO_ROUTES | {"above": 0},
+    "check-annealing": TWO_ROUTES | {"above": 0},
+    "check-function": TWO_SPECIES,
+    "check-growth": own(0, SIGNS, 9, below=1.5),
+    "density-checked": TWO_ROUTES | {"depth": 1e-4},
+    "went-over-annealing": {"ensemble": "goe", "size": 2, "statistic": hidden_route, "above": 14},
+    "went-over-growth": own(0, SIGNS, 18, below=1.5),
+    "growth-pilot": GOE | {"size": 8, "method": "growth"},
+    "growth-dense-search": CLIQUES | {"method": "growth"},
+    "growth-production": CLIQUES | {"method": "growth"},
+    "hamiltonian-pilot": HAMILTONIAN,
+    "hamiltonian-tuning": HAMILTONIAN,
+    "hamiltonian-production": HAMILTONIAN,
+    "replicas": TWO_ROUTES | {"above": 0, "replicas": 2},
+    "hermite": {"ensemble": "hermite", "size": 4, "beta": 4},
+    "laguerre": {"ensemble": "laguerre", "size": 3, "samples": 4.5, "beta": 0.7, "above": 40},
+    "jacobi": {"ensemble": "jacobi", "size": 3, "samples": 4, "residual": 6, "below": 0.2},
+    "jacobi-entries": {
+        "ensemble": "jacobi",
+        "size": 2,
+        "samples": 3,
+        "residual": 4,
+        "below": 0.02,
+        "kernel": "entries",
+    },
+    "wishart-singular": {
+        "ensemble": "wishart-complex",
+        "size": 4,
+        "samples": 2,
+        "statistic": "trace",
+        "above": 25,
+    },
+    "wishart-covariance": {
+        "ensemble": "wishart",
+        "samples": 3,
+        "covariance": [[2, 0.5], [0.5, 1]],
+        "above": 45,
+    },
+    "wishart-mean": {"ensemble": "wishart-complex", "mean": [[1, 1j, 0], [0, 0, 2]], "above": 30},
+}
+
 
 def run(release, name, **options):
     case = CASES[release][name]
-    if name == "density":
+    if "depth" in case:
         return rarematrix.density(**case, error=0.2, **options)
     return rarematrix.probability(**case, error=0.2, matrices=4, **options)

@@ -19,12 +19,23 @@ HERE = Path(__file__).parent
 ANSWERS = {release: json.loads((HERE / release / "answers.json").read_text()) for release in CASES}
 ALL = [(release, name) for release, cases in CASES.items() for name in cases]
 FINISHED = [case for case in ALL if (HERE / case[0] / f"{case[1]}.finished.npz").exists()]
-SLOW = ("went-over", "function-ensemble", "lure")
-"""A whole new run of these takes seconds."""
+PROBABILITIES = [(release, name) for release, name in ALL if "depth" not in CASES[release][name]]
+WITH_POPULATIONS = [case for case in ALL if "checkpoint_populations" in ANSWERS[case[0]][case[1]]]
+SLOW = ("went-over", "function-ensemble", "lure", "annealing-", "check-", "wishart-mean")
+"""A whole new run of a case whose name begins so takes about a second, or more."""
+RUN_ANEW = [case for case in PROBABILITIES if not case[1].startswith(SLOW)]
+RUN_ANEW += [("0.3.0", "annealing-wide"), ("0.3.0", "annealing-points")]
 
 
 def stored(release, name):
     return rarematrix.load(HERE / release / f"{name}.npz")
+
+
+def answer_of(result):
+    """ln P and its error. For a density they are those of one of its tails."""
+    if isinstance(result, rarematrix.Probability):
+        return result.ln_p, result.ln_p_error
+    return result.ln_p_below(0) if result.ensemble == "goe" else result.ln_p_above(-2)
 
 
 @pytest.mark.parametrize(("release", "name"), ALL)
@@ -36,13 +47,13 @@ def test_result_opens_whole(tmp_path, release, name):
         kept = {key: row[key] for key in answer["result"]}
         assert kept == pytest.approx(answer["result"], nan_ok=True)
         assert len(result.to_pandas()) == answer["rows"]
-        if result.method == "growth":
+        if "populations" in answer:
             assert len(result.diagnostics()) == answer["populations"]
             assert result.by_size()["ln_p"].sum() == pytest.approx(answer["by_size_sum"])
         else:
             assert result.diagnostics()["visits"].sum() == answer["visits"]
         assert result.trace.sum() == pytest.approx(answer["trace_sum"])
-        if name != "density":
+        if (release, name) in PROBABILITIES:
             assert abs(result.matrices).sum() == pytest.approx(answer["matrices_sum"])
             beyond = result.ln_p_below if result.above is None else result.ln_p_above
             threshold = result.below if result.above is None else result.above
@@ -58,13 +69,22 @@ def test_checkpoint_keeps_its_work_and_goes_on(tmp_path, release, name):
     )
     resumed, released = run(release, name, checkpoint=file), stored(release, name)
     assert resumed.steps >= kept
-    if name == "density":
-        assert resumed.converged
-        (new, error), (old, other) = resumed.ln_p_below(0), released.ln_p_below(0)
-        assert abs(new - old) <= LIMIT * math.hypot(error, other)
-    else:
+    if (release, name) in PROBABILITIES:
         assert_agrees(resumed, released.ln_p, released.ln_p_error)
         assert resumed.matrices.shape == released.matrices.shape
+    else:
+        assert resumed.converged
+        (new, error), (old, other) = answer_of(resumed), answer_of(released)
+        assert abs(new - old) <= LIMIT * math.hypot(error, other)
+    if released.confirmed_by:
+        assert resumed.confirmed_by == released.confirmed_by
+
+
+@pytest.mark.parametrize(("release", "name"), WITH_POPULATIONS)
+def test_checkpoint_keeps_its_finished_populations(tmp_path, release, name):
+    file = shutil.copy(HERE / release / f"{name}.checkpoint.npz", tmp_path)
+    kept = run(release, name, checkpoint=file, max_steps=1).diagnostics()["ln_p"]
+    assert kept.tolist() == pytest.approx(ANSWERS[release][name]["checkpoint_populations"])
 
 
 @pytest.mark.parametrize(("release", "name"), FINISHED)
@@ -73,19 +93,21 @@ def test_finished_checkpoint_gives_its_answer_without_sampling(tmp_path, release
     again, released = run(release, name, checkpoint=file), stored(release, name)
     assert again.converged
     assert again.steps == released.steps
-    assert (again.ln_p, again.ln_p_error) == pytest.approx((released.ln_p, released.ln_p_error))
-    assert np.array_equal(again.matrices, released.matrices)
+    assert answer_of(again) == pytest.approx(answer_of(released))
+    assert again.method == released.method
+    if released.confirmed_by:
+        assert again.confirmed_by == released.confirmed_by
+    if (release, name) in PROBABILITIES:
+        assert np.array_equal(again.matrices, released.matrices)
 
 
-@pytest.mark.parametrize(
-    ("release", "name"), [case for case in ALL if case[1] not in ("density", *SLOW)]
-)
+@pytest.mark.parametrize(("release", "name"), RUN_ANEW)
 def test_result_merges_with_a_new_run(release, name):
     old, new = stored(release, name), run(release, name, seed=1)
     assert_agrees(new, old.ln_p, old.ln_p_error)
     merged = rarematrix.merge([old, new])
     assert merged.converged
-    if old.method == "growth":  # Populations are pooled.
+    if old.method in ("growth", "annealing"):  # Populations are pooled.
         assert min(old.ln_p, new.ln_p) < merged.ln_p < max(old.ln_p, new.ln_p)
     else:
         assert merged.ln_p == pytest.approx((old.ln_p + new.ln_p) / 2)
@@ -93,9 +115,11 @@ def test_result_merges_with_a_new_run(release, name):
     assert merged.to_dict()["replicas"] == 2 * old.to_dict()["replicas"]
 
 
-@pytest.mark.parametrize("name", SLOW)
-def test_result_is_known_for_the_same_problem(name):
-    old, new = stored("0.2.0", name), run("0.2.0", name, seed=1, max_steps=1)
+@pytest.mark.parametrize(
+    ("release", "name"), [case for case in PROBABILITIES if case not in RUN_ANEW]
+)
+def test_result_is_known_for_the_same_problem(release, name):
+    old, new = stored(release, name), run(release, name, seed=1, max_steps=1)
     assert rarematrix.merge([old, new]).steps == old.steps + new.steps
 
 
