@@ -4,10 +4,11 @@ import math
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 from comparisons import reference_rows
 
-from rarematrix import exact
+from rarematrix import InputError, exact
 
 REFERENCES = reference_rows()
 
@@ -41,13 +42,13 @@ def test_no_part_of_the_sampler_is_imported():
     script = "import sys, rarematrix.exact; print(*sys.modules)"
     modules = subprocess.check_output([sys.executable, "-c", script], text=True).split()
     parts = {name.split(".")[1] for name in modules if name.startswith("rarematrix.")}
-    assert parts == {"exact"}
+    assert parts == {"exact", "_inputs", "_yaml"}  # The last two come with InputError.
 
 
-@pytest.mark.parametrize("size", [0, -3, 2.5, math.nan, math.inf, True, 10**6])
+@pytest.mark.parametrize("size", [0, -3, 2.5, math.nan, math.inf, True, 10**6, None, "N"])
 @pytest.mark.parametrize("function", [exact.goe_ln_p, exact.uniform_ln_p])
 def test_bad_sizes_are_refused(function, size):
-    with pytest.raises(ValueError, match="size"):
+    with pytest.raises(InputError, match="size"):
         function(size)
 
 
@@ -56,5 +57,33 @@ def test_bad_sizes_are_refused(function, size):
     [({"below": 0, "above": 0}, "not both"), ({"above": math.nan}, "NaN"), ({"above": 1e6}, "far")],
 )
 def test_bad_events_are_refused(event, message):
-    with pytest.raises(ValueError, match=message):
+    with pytest.raises(InputError, match=message):
         exact.goe_ln_p(3, **event)
+
+
+@pytest.mark.parametrize(
+    ("call", "name"),
+    [
+        (lambda: exact.gue_ln_p(3, below="edge"), "below"),
+        (lambda: exact.gue_ln_p(3, below=np.ones(2)), "below"),
+        (lambda: exact.tracy_widom_ln_p(above=10**400), "above"),
+        (lambda: exact.tracy_widom_density([0, math.nan]), "s"),
+        (lambda: exact.tracy_widom_density("edge"), "s"),
+        (lambda: exact.dean_majumdar_density(math.nan), "x"),
+        (lambda: exact.dean_majumdar_density([[1], [1, 2]]), "x"),
+        (lambda: exact.uniform_ln_p(4, seed=-1), "seed"),
+        (lambda: exact.uniform_ln_p(4, seed=1.5), "seed"),
+        (lambda: exact.wishart_ln_p(3, np.ones(2), below=1), "samples"),
+        (lambda: exact.wishart_ln_p(3, 4, beta=np.ones(2)), "beta"),
+        (lambda: exact.jacobi_ln_p(3, 4, None, below=0.5), "residual"),
+    ],
+)
+def test_bad_argument_is_named_by_an_input_error_that_is_also_a_value_error(call, name):
+    with pytest.raises(ValueError, match=rf"^{name}\b") as caught:
+        call()
+    assert isinstance(caught.value, InputError)
+
+
+def test_numpy_integers_serve_as_arguments():
+    found = exact.jacobi_ln_p(*np.array([3, 4, 5]), below=0.5)
+    assert found == exact.jacobi_ln_p(3, 4, 5, below=0.5)

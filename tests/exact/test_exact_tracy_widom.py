@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scipy import integrate, special
 
+from rarematrix import InputError
 from rarematrix.exact import tracy_widom_density, tracy_widom_ln_p
 
 
@@ -36,5 +37,5 @@ def test_density_integrates_to_the_distribution_down_to_1e_100():
 def test_beyond_the_range_of_a_float():
     assert not tracy_widom_density([[-math.inf, -30], [200, math.inf]]).any()
     assert tracy_widom_ln_p(above=-30) == tracy_widom_ln_p(below=math.inf) == 0
-    with pytest.raises(ValueError, match="outside the range"):
+    with pytest.raises(InputError, match="outside the range"):
         tracy_widom_ln_p(below=-30)

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scipy import integrate, stats
 
+from rarematrix import InputError
 from rarematrix.exact import _lookup, gue_ln_p, jacobi_ln_p, wishart_ln_p
 
 
@@ -93,7 +94,7 @@ def test_certain_and_impossible_events():
     [({"samples": 2.5}, "samples"), ({"residual": 4}, "residual"), ({"beta": 4}, "beta")],
 )
 def test_bad_parameter_is_named(given, cause):
-    with pytest.raises(ValueError, match=f"^{cause}:"):
+    with pytest.raises(InputError, match=f"^{cause}:"):
         jacobi_ln_p(5, **{"samples": 6, "residual": 7, "below": 0.5} | given)
 
 

@@ -1,4 +1,4 @@
-"""Exact references. They check the sampler and share no code with it."""
+"""Exact references. They check the sampler, and share nothing with it but `InputError`."""
 
 from rarematrix.exact._dean_majumdar import dean_majumdar_density
 from rarematrix.exact._gaussian import goe_ln_p, gue_ln_p

@@ -1,23 +1,58 @@
 """Checks of the arguments that the exact references have in common."""
 
 import math
+import reprlib
+from typing import SupportsFloat
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from rarematrix._inputs import InputError
 
 MAX_SIZE = 2000
 """Well beyond the sampler's reach, and small enough that no call takes minutes."""
 
 
+def checked_number(name: str, value: SupportsFloat) -> float:
+    """One real number, which may be infinite."""
+    try:
+        number = float(value)
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(
+            f"{name}: {reprlib.repr(value)} is not a number that fits a float"
+        ) from None
+    if math.isnan(number):
+        raise InputError(f"{name} is NaN; give a number")
+    return number
+
+
+def checked_points(name: str, values: ArrayLike) -> NDArray[np.float64]:
+    """The points at which a density is wanted, as an array of any shape."""
+    try:
+        points = np.asarray(values, dtype=float)
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(
+            f"{name}: {reprlib.repr(values)} is not an array of real numbers"
+        ) from None
+    if np.isnan(points).any():
+        raise InputError(f"{name} holds NaN; give numbers")
+    return points
+
+
 def checked_size(size: int, most: int = MAX_SIZE) -> int:
     """The matrix size N."""
-    if isinstance(size, bool) or not 1 <= size <= most or size != int(size):
-        raise ValueError(f"size: {size!r} is not a whole number from 1 to {most}")
-    return int(size)
+    number = checked_number("size", size)
+    if isinstance(size, bool) or not number.is_integer() or not 1 <= number <= most:
+        raise InputError(f"size: {size!r} is not a whole number from 1 to {most}")
+    return int(number)
 
 
 def checked_event(below: float | None, above: float | None) -> tuple[float, bool]:
     """The threshold, and whether the event lies above it. The default is ``below=0``."""
     if below is not None and above is not None:
-        raise ValueError("give below or above, not both")
-    threshold = float(above if above is not None else below or 0)
-    if math.isnan(threshold):
-        raise ValueError("the threshold is NaN; give a number")
-    return threshold, above is not None
+        raise InputError("give below or above, not both")
+    if above is not None:
+        return checked_number("above", above), True
+    if below is not None:
+        return checked_number("below", below), False
+    return 0.0, False

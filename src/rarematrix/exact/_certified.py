@@ -5,6 +5,8 @@ from collections.abc import Callable
 
 from flint import arb, ctx
 
+from rarematrix._inputs import InputError
+
 _CERTIFIED_BITS = 60
 """More than a float holds."""
 
@@ -22,4 +24,4 @@ def ln_tail(p_below: Callable[[], arb], upper: bool, bits: int) -> float:
             if ln_p.rel_accuracy_bits() >= _CERTIFIED_BITS and math.isfinite(float(ln_p)):
                 return float(ln_p)
         bits *= 2
-    raise ValueError("the threshold lies too far in the tail for this size")
+    raise InputError("the threshold lies too far in the tail for this size")

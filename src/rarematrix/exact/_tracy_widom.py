@@ -15,7 +15,8 @@ import scipy
 from flint import arb, ctx
 from numpy.typing import ArrayLike, NDArray
 
-from rarematrix.exact._arguments import checked_event
+from rarematrix._inputs import InputError
+from rarematrix.exact._arguments import checked_event, checked_points
 
 _LEFT = -27.0
 """Here F_1 = 1e-371, below the smallest float, and errors have grown by exp(132)."""
@@ -41,9 +42,7 @@ _FLOAT_TERMS = 24
 
 def tracy_widom_density(s: ArrayLike) -> NDArray[np.float64]:
     """The density of F_1 at s = sqrt(2) N^(1/6) (lambda_1 - sqrt(2 N)), down to 1e-308."""
-    points = np.asarray(s, dtype=float)
-    if np.isnan(points).any():
-        raise ValueError("s holds NaN; give numbers")
+    points = checked_points("s", s)
     return np.array([_density(point) for point in points.flat]).reshape(points.shape)
 
 
@@ -55,7 +54,7 @@ def tracy_widom_ln_p(*, below: float | None = None, above: float | None = None) 
             return 0.0
         if math.isinf(s):
             return -math.inf
-        raise ValueError(f"s = {s:g} lies outside the range {_LEFT:g} to {_FAR_RIGHT:g}")
+        raise InputError(f"s = {s:g} lies outside the range {_LEFT:g} to {_FAR_RIGHT:g}")
     if s >= _RIGHT:
         ln_tail = _ln_airy_integral(s) - math.log(2)
         return ln_tail if upper else -math.exp(ln_tail)

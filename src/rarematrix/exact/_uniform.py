@@ -16,6 +16,7 @@ import numpy as np
 import scipy
 from numpy.typing import NDArray
 
+from rarematrix._inputs import InputError
 from rarematrix.exact._arguments import checked_size
 
 _SAMPLES_PER_SQUARED_MU = 4e6
@@ -45,7 +46,10 @@ def uniform_ln_p(size: int, *, seed: int = 0) -> tuple[float, float]:
     mu = math.comb(size, 2) * _pair_probability(size)
     if size <= 2 or mu < np.finfo(float).eps:
         return uniform_closed_form(size) + math.log1p(-mu), 0.0
-    generator = np.random.default_rng([seed, size])
+    try:
+        generator = np.random.default_rng([seed, size])
+    except (TypeError, ValueError):
+        raise InputError(f"seed: {seed!r} is not a whole number from 0 upwards") from None
     samples = max(_MIN_SAMPLES, round(_SAMPLES_PER_SQUARED_MU * mu**2))
     batch = min(samples, max(1, _BATCH_ENTRIES // size**2))
     shares = np.concatenate(

@@ -9,7 +9,8 @@ from collections.abc import Callable
 
 from flint import arb
 
-from rarematrix.exact._arguments import checked_event, checked_size
+from rarematrix._inputs import InputError
+from rarematrix.exact._arguments import checked_event, checked_number, checked_size
 from rarematrix.exact._certified import ln_tail
 from rarematrix.exact._incomplete import complete_beta, lower_beta, lower_gamma
 from rarematrix.exact._polynomials import from_moments, integral
@@ -31,7 +32,8 @@ def wishart_ln_p(
     G is N x M with E|g|^2 = 1, real for ``beta=1`` and complex for ``beta=2``. M, the ``samples``,
     is a whole number, or any number above N - 1.
     """
-    size, samples = _reduced(size, samples, beta)
+    size, beta = checked_size(size, MAX_SIZE), _checked_beta(beta)
+    size, samples = _reduced(size, samples)
     threshold, upper = checked_event(below, above)
     if not 0 < threshold < math.inf:
         return -math.inf if (threshold > 0) == upper else 0.0
@@ -64,9 +66,11 @@ def jacobi_ln_p(
     A and B are Wishart matrices with ``samples`` and ``residual`` degrees of freedom. The latter
     is any number above N - 1.
     """
-    nonzero, samples = _reduced(size, samples, beta)
+    size, beta = checked_size(size, MAX_SIZE), _checked_beta(beta)
+    nonzero, samples = _reduced(size, samples)
+    residual = checked_number("residual", residual)
     if not size - 1 < residual < math.inf:
-        raise ValueError(f"residual: {residual!r} is not a number above N - 1 = {size - 1}")
+        raise InputError(f"residual: {residual:g} is not a number above N - 1 = {size - 1}")
     threshold, upper = checked_event(below, above)
     if not 0 < threshold < 1:
         return -math.inf if (threshold > 0) == upper else 0.0
@@ -84,16 +88,21 @@ def jacobi_ln_p(
     return ln_tail(p_below, upper, _first_bits(nonzero))
 
 
-def _reduced(size: int, samples: float, beta: int) -> tuple[int, float]:
+def _checked_beta(beta: int) -> int:
+    number = checked_number("beta", beta)
+    if number not in (1, 2):
+        raise InputError(f"beta: {beta!r} has no exact values here; give 1 or 2")
+    return int(number)
+
+
+def _reduced(size: int, samples: float) -> tuple[int, float]:
     """N and M. With fewer samples than rows, the nonzero eigenvalues are those of the transpose."""
-    size = checked_size(size, MAX_SIZE)
-    if beta not in (1, 2):
-        raise ValueError(f"beta: {beta!r} has no exact values here; give 1 or 2")
+    samples = checked_number("samples", samples)
     if size - 1 < samples < math.inf:
-        return size, float(samples)
+        return size, samples
     if samples not in range(1, size):
-        raise ValueError(
-            f"samples: {samples!r} is neither a positive whole number nor above N - 1 = {size - 1}"
+        raise InputError(
+            f"samples: {samples:g} is neither a positive whole number nor above N - 1 = {size - 1}"
         )
     return int(samples), size
 
