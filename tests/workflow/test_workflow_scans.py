@@ -72,6 +72,13 @@ def test_values_of_a_function_keep_their_kind_and_get_names_of_their_own():
     assert jobs(shifted("c: 0.5")).items() < jobs(shifted("c: [0.5, 1]")).items()
 
 
+@pytest.mark.parametrize("given", ['["2019-20", "1 to 2"]', """'["2019-20", "1 to 2"]'"""])
+def test_text_that_looks_like_a_range_is_a_value_of_a_function(given):
+    found = jobs(shifted(f"kind: {given}"))
+    words = [word for each in found.values() for word in each.arguments if "--set" in word]
+    assert words == ['--set=kind="2019-20"', '--set=kind="1 to 2"']
+
+
 def test_value_that_becomes_a_list_keeps_its_run_and_its_checkpoint(tmp_path):
     settings = "probabilities: {wishart: {sizes: 2, aspect: 2, above: 9, error: 0.3}}"
     project = Project.create(tmp_path, settings)
@@ -105,6 +112,7 @@ def test_threshold_power_scales_each_size_and_growth_then_checks_each():
         (shifted("a b: 1"), "not the name of a keyword"),
         (shifted(f"c: {[*range(101)]}, kind: {[*range(101)]}"), "make 10201 points"),
         ("may: {sizes: 3, parameters: {sigm: 1}}", "did you mean 'sigma'?"),
+        ("may: {sizes: 3, sigma: [1-3]}", "write out each value"),
         ("may: {sizes: 3, parameters: [1]}", "is not a block"),
         ("may: {sizes: 3, sigma: 1, parameters: {sigma: 2}}", "sigma is given twice"),
         ("may: {sizes: 3, connectance: [0.5, 2]}", "connectance: 2 is a share"),

@@ -15,6 +15,9 @@ MAX_LIST = 1000
 
 MAX_POWER = 10
 
+_ITEM = re.compile(r'"(?:[^"\\]|\\.)*"|[^\s,\[\]]+')
+"""An item of a list that is given as text: all that stands in double quotes, or else one word."""
+
 
 def is_null(value: object) -> bool:
     """Whether this is YAML's ``null``, parsed or not."""
@@ -31,15 +34,20 @@ def mapping(name: str, value: object, example: str) -> Mapping[Any, Any]:
 def listed(name: str, value: object) -> list[object]:
     """A list, also from one value or from text such as ``[4, 8]`` or ``4,8``."""
     if isinstance(value, str):
-        _refuse_range(name, value)
-        value = re.findall(r"[^\s,\[\]]+", value)
+        value = _ITEM.findall(value)
     items = list(value) if isinstance(value, list | tuple | range) else [value]
-    for item in items:
-        _refuse_range(name, item)
     if not items:
         raise InputError(f"{name}: the list is empty; give at least one value")
     if len(items) > MAX_LIST:
         raise InputError(f"{name}: the list has {len(items)} values; give at most {MAX_LIST}")
+    return items
+
+
+def _listed_numbers(name: str, value: object) -> list[object]:
+    """The same for a list of numbers, in which text such as ``4-30`` can only mean a range."""
+    items = listed(name, value)
+    for each in (value, *items):
+        _refuse_range(name, each)
     return items
 
 
@@ -57,7 +65,7 @@ def _refuse_range(name: str, value: object) -> None:
 
 def sizes(name: str, value: object) -> tuple[int, ...]:
     """Matrix sizes, sorted and without repeats."""
-    return tuple(sorted({_inputs.size(item, name) for item in listed(name, value)}))
+    return tuple(sorted({_inputs.size(item, name) for item in _listed_numbers(name, value)}))
 
 
 def numbers(name: str, value: object) -> tuple[float, ...]:
@@ -67,7 +75,7 @@ def numbers(name: str, value: object) -> tuple[float, ...]:
         raise InputError(
             f"{name}: {value!r} is ambiguous; write {whole}.{rest} or [{whole}, {rest}]"
         )
-    return tuple(sorted({_inputs.number(name, item) for item in listed(name, value)}))
+    return tuple(sorted({_inputs.number(name, item) for item in _listed_numbers(name, value)}))
 
 
 def power(name: str, value: object) -> float:
@@ -79,7 +87,7 @@ def power(name: str, value: object) -> float:
 
 def size_range(name: str, value: object) -> tuple[int, int]:
     """The smallest and the largest size of a range."""
-    ends = [_inputs.size(item, name) for item in listed(name, value)]
+    ends = [_inputs.size(item, name) for item in _listed_numbers(name, value)]
     if len(ends) != 2 or ends[0] > ends[1]:
         raise InputError(f"{name}: {value!r} is not a range; write [smallest, largest]")
     return ends[0], ends[1]
