@@ -4,10 +4,12 @@ Those two tell the points of a scan apart. In a file, each of the rest also gets
 """
 
 import json
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
 import pandas as pd
+
+from rarematrix._problems import keywords
 
 COLUMNS = ["gamma", "parameters"]
 
@@ -45,8 +47,11 @@ def varying(rows: pd.DataFrame) -> list[str]:
     return [name for name, values in distinct(rows).items() if len(values) > 1]
 
 
-def _order(value: object) -> tuple[float, str]:
-    return (float(str(value)), "") if is_number(value) else (float("inf"), str(value))
+def _order(value: object) -> tuple[float, str, str]:
+    """Numbers by size, and then the rest alphabetically. True and the text "True" never tie."""
+    if is_number(value):
+        return float(str(value)), "", repr(value)
+    return float("inf"), str(value), repr(value)
 
 
 def sort_key(column: "pd.Series[Any]") -> "pd.Series[Any]":
@@ -66,14 +71,34 @@ def spread(table: pd.DataFrame) -> pd.DataFrame:
     table = table.copy()
     for name in sorted({name for point in points for name in point}, reverse=True):
         column = pd.Series([point.get(name) for point in points], table.index, dtype=object)
-        table.insert(4, f"parameter_{name}" if name in table else name, column)
+        heading = name
+        while heading in table:
+            heading = f"parameter_{heading}"
+        table.insert(4, heading, column)
     return table
 
 
 def in_words(value: object) -> str:
-    return f"{value:.12g}" if is_number(value) else str(value)
+    """A value for a reader. Text stands in quotes if it could be taken for another value."""
+    if isinstance(value, float):
+        return f"{value:.12g}"
+    if isinstance(value, str) and _speaks_for_itself(value):
+        return value
+    return repr(value)
+
+
+def _speaks_for_itself(text: str) -> bool:
+    """Whether all of this text can be seen, and it looks like no number, truth or quotation."""
+    if not text or text != text.strip() or not text.isprintable():
+        return False
+    return not text.startswith(("'", '"')) and keywords.from_text(text) == text
+
+
+def name_in_words(name: str, taken: Collection[str] = ()) -> str:
+    """A name for a reader, who must not mistake it for the size N or for a name ``taken``."""
+    return f"parameter {name}" if name == "N" or name in taken else name
 
 
 def named(point: Mapping[str, Any], between: str = " = ") -> list[str]:
     """Such as ``sigma = 0.3``, for each."""
-    return [f"{name}{between}{in_words(value)}" for name, value in point.items()]
+    return [f"{name_in_words(name)}{between}{in_words(value)}" for name, value in point.items()]

@@ -3,12 +3,14 @@
 Tables hold no timings, paths or dates, so equal runs give equal bytes wherever they were made.
 """
 
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
 import pandas as pd
 
+from rarematrix._escaping import for_spreadsheet, from_spreadsheet
 from rarematrix._files import write_text
 from rarematrix._inputs import InputError
 from rarematrix._paper import parameters
@@ -56,6 +58,9 @@ COLUMNS = {
 _LATER = {"kernel": "entries", "grown_to": "", "confirmed_by": "none"}
 """The columns that tables of earlier releases lack, and what they would have held."""
 
+_USERS_TEXT = ("ensemble", "series", "statistic", "reason")
+"""The columns that can begin with a user's text, beside those of single parameters."""
+
 
 @dataclass(frozen=True)
 class Tables:
@@ -73,8 +78,24 @@ def frame(kind: str, rows: Iterable[Mapping[str, object]]) -> pd.DataFrame:
 
 def write(path: Path, table: pd.DataFrame) -> None:
     """Write a table atomically, to 12 digits: the rest would show one machine's rounding."""
-    table = parameters.spread(table)
-    write_text(path, table.to_csv(index=False, float_format="%.12g", lineterminator="\n"))
+    wide = parameters.spread(table)
+    for name in wide.columns:
+        if name in _USERS_TEXT or name not in table:
+            cells = [
+                for_spreadsheet(cell) if isinstance(cell, str) else cell for cell in wide[name]
+            ]
+            wide[name] = pd.Series(cells, wide.index, dtype=object)
+    write_text(path, _as_csv(wide.rename(columns=for_spreadsheet)))
+
+
+def _as_csv(table: pd.DataFrame) -> str:
+    """The text of a table, with rows that end in a line feed.
+
+    Python 3.11 quotes a carriage return in a cell only if the rows end with one. So the rows
+    are written with one, and it is then removed wherever it stands outside quotes.
+    """
+    text = table.to_csv(index=False, float_format="%.12g", lineterminator="\r\n")
+    return re.sub(r'("[^"]*")|\r', r"\1", text)
 
 
 def read(paths: Iterable[Path]) -> Tables:
@@ -102,6 +123,7 @@ def _read_one(path: Path) -> tuple[str, pd.DataFrame]:
             text[numbers] = text[numbers].replace("", "nan")
             # Any letter case, since a spreadsheet writes TRUE.
             text["converged"] = text["converged"].str.lower() == "true"
+            text[list(_USERS_TEXT)] = text[list(_USERS_TEXT)].map(from_spreadsheet)
             return kind, _typed(kind, text[list(columns)])
     raise ValueError("its columns are not those of a table of results")
 

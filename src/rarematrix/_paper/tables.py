@@ -39,7 +39,8 @@ def probabilities(
 
 
 def _asked(run: Probability) -> tuple[object, ...]:
-    return run.size, run.below, run.above, *sorted(run.parameters.items())
+    """What tells a run's question from others. The repr keeps False apart from 0."""
+    return run.size, run.below, run.above, repr(sorted(run.parameters.items()))
 
 
 def densities(runs: Sequence[Density], series: str) -> pd.DataFrame:

@@ -5,6 +5,8 @@ from collections.abc import Iterable, Sequence
 
 import pandas as pd
 
+from rarematrix._escaping import for_markdown
+
 SIMPLE = "simple sampling"
 
 _METHODS = {
@@ -33,11 +35,9 @@ def threshold(rows: pd.DataFrame) -> tuple[str, float, float]:
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
-    """In Markdown."""
+    """A table in Markdown, from cells of plain text."""
     lines = [header, ["---"] * len(header), *rows]
-    return "\n".join(
-        "| " + " | ".join(c.replace("|", r"\|") for c in line) + " |" for line in lines
-    )
+    return "\n".join("| " + " | ".join(map(for_markdown, line)) + " |" for line in lines)
 
 
 def with_error(value: float, error: float) -> str:

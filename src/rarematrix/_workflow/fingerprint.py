@@ -7,7 +7,7 @@ from pathlib import Path
 PACKAGE = Path(__file__).parent.parent
 
 _SUFFIXES = {".py", ".pyx", ".pxi", ".pxd", ".c", ".h", ".mplstyle"}
-_DOWNSTREAM = {"exact", "_paper", "_workflow"}
+_DOWNSTREAM = {"exact", "_escaping.py", "_paper", "_workflow"}
 
 
 def _digest(wanted: Callable[[Path], bool]) -> str:
@@ -27,7 +27,7 @@ def sampler() -> str:
 def tables() -> str:
     """Covers all that turns runs into tables, fits and verdicts."""
     return _digest(
-        lambda name: name.parts[0] in ("exact", "_paper") and "figures" not in name.parts
+        lambda name: name.parts[0] in _DOWNSTREAM - {"_workflow"} and "figures" not in name.parts
     )
 
 

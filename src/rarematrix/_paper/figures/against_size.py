@@ -33,14 +33,15 @@ def draw(
     """Points and fits, over residuals from the exact values or else from the fits."""
     found = fits.fit_all(table, ranges)
     has_exact = not with_fit or table["ln_p_exact"].notna().any()
-    reference = "exact" if has_exact else "fit" if any(fit.regression for fit in found) else ""
+    coefficients = {name for fit in found if with_fit and fit.regression for name in fit.names}
+    reference = "exact" if has_exact else "fit" if coefficients else ""
     figure, axes = canvas.panels("$N$", y_label, reference and rf"$\ln P$ $-$ {reference}")
     notes, labelled = marks.missing(table, "ln_p"), marks.labelled(table)
     # Residuals are set side by side, or the error bars of different curves would hide each other.
     shifts = (np.arange(len(found)) - (len(found) - 1) / 2) * (len(every_size(table)) - 1) / 80
     for fit, look, shift in zip(found, canvas.looks(), shifts, strict=False):
         size, value, error = fit.rows[["size", column, "ln_p_error"]].to_numpy(float).T
-        point = marks.point_label(parameters.of_rows(fit.rows[:1])[0], labelled)
+        point = marks.point_label(parameters.of_rows(fit.rows[:1])[0], labelled, taken=coefficients)
         label = point or name or methods(fit.rows)
         if with_fit and fit.regression:
             rate = f"$a$ = {with_error(fit.regression.coefficients[0], fit.regression.errors[0])}"

@@ -12,6 +12,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from rarematrix._escaping import for_plot
 from rarematrix._files import atomic
 from rarematrix._inputs import InputError
 from rarematrix._paper.wording import SIMPLE
@@ -77,11 +78,6 @@ def looks() -> Iterator[tuple[str, str]]:
     return ((f"C{index}", "osD^v<>"[index % 7]) for index in itertools.count())
 
 
-def literal(text: str) -> str:
-    """A user's words, kept from being read as mathematics."""
-    return text.replace("$", r"\$")
-
-
 def finish(axes: Axes, notes: Iterable[str] = (), place: Place = "best", method: str = "") -> None:
     """Add the legend, headed by the method, and above the panel whatever is missing."""
     entries = {
@@ -96,7 +92,7 @@ def finish(axes: Axes, notes: Iterable[str] = (), place: Place = "best", method:
         axes.legend(handles, labels, loc=place, title=method or None, alignment="left")
     if text := "; ".join(dict.fromkeys(filter(None, notes))):
         lines = textwrap.wrap(text, 70, max_lines=4, placeholder=" ... (see the tables)")
-        axes.set_title(literal("\n".join(lines)), loc="left", fontsize=6.5)
+        axes.set_title("\n".join(map(for_plot, lines)), loc="left", fontsize=6.5)
 
 
 def make_room(axes: Axes) -> None:

@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from rarematrix import Density, Probability
+from rarematrix._escaping import for_plot
 from rarematrix._paper import parameters
 from rarematrix._paper.figures import canvas, marks
 from rarematrix._paper.figures.against_size import whole_ticks
@@ -25,7 +26,7 @@ def diagnostics(runs: Sequence[Run], series: str) -> Figure:
     grown = [run for run in runs if "growth" in run.method]
     chains = [run for run in runs if run not in grown and run.method != "simple"]
     binned = chains or ([] if grown else runs)
-    rows = 2 * bool(binned) + bool(grown)
+    rows = (2 if binned else 0) + (1 if grown else 0)
     figure = Figure(figsize=(7.0, 2.4 * rows))
     panels = figure.subplots(rows, 2, squeeze=False)
     if binned:
@@ -37,7 +38,7 @@ def diagnostics(runs: Sequence[Run], series: str) -> Figure:
     failed = sum(not run.converged for run in runs)
     state = f"{failed} of {len(runs)} runs not converged" if failed else "all runs converged"
     canvas.make_room(panels[-1, 1])
-    figure.suptitle(canvas.literal(f"{series}: {state}"))
+    figure.suptitle(for_plot(f"{series}: {state}"))
     return figure
 
 

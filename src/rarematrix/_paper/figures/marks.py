@@ -1,7 +1,7 @@
 """How estimates are drawn: open if by simple sampling, crossed if unconverged, and else filled."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -9,6 +9,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
+from rarematrix._escaping import for_plot
 from rarematrix._paper import parameters, selection
 from rarematrix._paper.figures import canvas
 from rarematrix._paper.wording import SIMPLE
@@ -66,20 +67,22 @@ def joined(axes: Axes, rows: pd.DataFrame, x: str, y: str, look: tuple[str, str]
     axes.plot(rows[x], rows[y], color=look[0], linewidth=0.4)
 
 
-def parameter(name: str) -> str:
-    """A parameter's name, as a Greek letter if it is one."""
-    return rf"$\{name}$" if name in _GREEK.split() else name
+def parameter(name: str, taken: Collection[str] = ()) -> str:
+    """A parameter's name, as a Greek letter if it is one. The figure's own are ``taken``."""
+    if name in _GREEK.split():
+        return rf"$\{name}$"
+    return for_plot(parameters.name_in_words(name, taken))
 
 
-def point_label(point: Mapping[str, Any], names: Iterable[str]) -> str:
-    """These parameters with their values, for a legend."""
+def point_label(point: Mapping[str, Any], names: Iterable[str], taken: Collection[str] = ()) -> str:
+    """These parameters with their values, for a legend that also shows the symbols ``taken``."""
     words = []
     for name in filter(point.__contains__, names):
         value = parameters.in_words(point[name])
         if name in _GREEK.split() and parameters.is_number(point[name]) and "e" not in value:
             words.append(rf"$\{name} = {value}$")
         else:
-            words.append(f"{parameter(name)} = {canvas.literal(value)}")
+            words.append(f"{parameter(name, taken)} = {for_plot(value)}")
     return ", ".join(words)
 
 

@@ -7,6 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from rarematrix._escaping import for_plot
 from rarematrix._paper import fits, parameters, selection
 from rarematrix._paper.figures import against_size, canvas, marks
 from rarematrix._paper.wording import methods, threshold
@@ -40,7 +41,7 @@ def _against_size(
     column = "ln_p"
     if rows["ln_p_conditional"].notna().any():
         label, column = label + ", given a negative diagonal", "ln_p_conditional"
-    name = canvas.literal(", ".join(sorted(set(rows["series"]))))
+    name = for_plot(", ".join(sorted(set(rows["series"]))))
     figure, axes, notes = against_size.draw(rows, ranges, label, column=column, name=name)
     for each, look in zip(selection.curves(rows), canvas.looks(), strict=False):
         larger = each[~each["size"].isin(selection.on_grid(rows)["size"])]
@@ -59,23 +60,27 @@ def _against_parameter(rows: pd.DataFrame, label: str) -> tuple[Figure, list[Axe
     name = max(varying, key=lambda key: (numeric[key], len(values[key])))
     ticks, others = values[name], [key for key in varying if key != name]
     has_exact = bool(rows["ln_p_exact"].notna().any())
-    figure, axes = canvas.panels(marks.parameter(name), label, r"$\ln P$ $-$ exact" * has_exact)
+    residual_label = r"$\ln P$ $-$ exact" if has_exact else ""
+    figure, axes = canvas.panels(marks.parameter(name), label, residual_label)
     points = parameters.of_rows(rows)
+    # Values are told apart by their repr, since in Python False == 0 and True == 1.
+    places = {repr(tick): tick if numeric[name] else place for place, tick in enumerate(ticks)}
     rows = rows.assign(
-        x=[point[name] if numeric[name] else ticks.index(point[name]) for point in points],
-        curve=[marks.point_label(point, others) for point in points],
+        x=[places[repr(point[name])] for point in points],
+        curve=[repr([point[key] for key in others]) for point in points],
     )
     size = f"$N = {rows['size'].iloc[0]}$"
-    for (curve, each), look in zip(rows.groupby("curve", sort=False), canvas.looks(), strict=False):
+    for (_, each), look in zip(rows.groupby("curve", sort=False), canvas.looks(), strict=False):
         x, value, error, exact = each[["x", "ln_p", "ln_p_error", "ln_p_exact"]].to_numpy(float).T
-        words = ", ".join(filter(None, [size, str(curve)]))
+        curve = marks.point_label(parameters.of_rows(each[:1])[0], others)
+        words = ", ".join(filter(None, [size, curve]))
         marks.points(axes[0], each, x, value, error, look, words)
         if numeric[name]:
             marks.joined(axes[0], each, "x", "ln_p", look)
         if has_exact:
             marks.points(axes[1], each, x, value - exact, error, look, words)
     if not numeric[name]:
-        words_of_ticks = [canvas.literal(parameters.in_words(tick)) for tick in ticks]
+        words_of_ticks = [for_plot(parameters.in_words(tick)) for tick in ticks]
         axes[-1].set_xticks(np.arange(len(ticks)), words_of_ticks)
     elif 0 < ticks[0] * 10**_DECADES < ticks[-1]:
         axes[0].set_xscale("log")

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from rarematrix._escaping import for_markdown
 from rarematrix._paper import cross_check, fits, parameters, selection, wording
 from rarematrix._paper.verdicts import rule
 from rarematrix._paper.wording import methods, rounded_like, with_error
@@ -49,8 +50,8 @@ def sections(
 
 def _heading(rows: pd.DataFrame, question: str) -> Iterator[str]:
     runs = rows.drop_duplicates(selection.RUN)
-    yield f"### {rows['series'].iloc[0]}"
-    yield (
+    yield f"### {for_markdown(rows['series'].iloc[0])}"
+    yield for_markdown(
         f"{rows['ensemble'].iloc[0]}: {question}. "
         f"Converged: {runs['converged'].sum()} of {len(runs)}. "
         f"Confirmed by a second method: {(runs['confirmed_by'] != 'none').sum()}."
@@ -61,10 +62,12 @@ def _runs(rows: pd.DataFrame, header: list[str], answers: list[list[str]]) -> st
     names, lines = list(parameters.distinct(rows)), []
     for place, (point, answer) in enumerate(zip(parameters.of_rows(rows), answers, strict=True)):
         size, converged, confirmed = rows.iloc[place][["size", "converged", "confirmed_by"]]
-        given = [parameters.in_words(point.get(name, "")) for name in names]
+        given = [parameters.in_words(point[name]) if name in point else "" for name in names]
         method = methods(rows[place : place + 1])
         lines.append([*given, str(size), *answer, method, "yes" if converged else "NO", confirmed])
-    return wording.table([*names, "N", *header, "Method", "Converged", "Confirmed by"], lines)
+    ours = ["N", *header, "Method", "Converged", "Confirmed by"]
+    theirs = [parameters.name_in_words(name, taken=ours) for name in names]
+    return wording.table([*theirs, *ours], lines)
 
 
 def _value(row: dict[object, float]) -> list[str]:
@@ -83,7 +86,7 @@ def _fit(fit: fits.Fit) -> list[str]:
     numbers = zip(fit.names, found.coefficients, found.errors, strict=True)
     return [
         selection.curve_name(fit.rows),
-        fit.model + ", given a negative diagonal" * (fit.quantity != "ln_p"),
+        fit.model if fit.quantity == "ln_p" else f"{fit.model}, given a negative diagonal",
         f"{fit.sizes[0]}..{fit.sizes[1]}",
         ", ".join(f"{name} = {with_error(value, error)}" for name, value, error in numbers),
         f"{found.chi_squared:.1f}/{found.degrees_of_freedom}",

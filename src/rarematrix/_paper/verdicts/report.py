@@ -6,6 +6,7 @@ from dataclasses import astuple
 
 import pandas as pd
 
+from rarematrix._escaping import for_markdown
 from rarematrix._paper import check, cross_check, fits, schema, selection, wording
 from rarematrix._paper.verdicts import (
     density_claims,
@@ -17,6 +18,11 @@ from rarematrix._paper.verdicts import (
 from rarematrix._paper.wording import methods
 
 _ERRORS = "Errors are one standard error, and deviations are counted in standard errors."
+
+_WARNING = (
+    f"**Some results lie over {check.LIMIT:g} standard errors from an exact value or from "
+    "growth. Do not use these numbers.**"
+)
 
 
 def report(tables: schema.Tables, ranges: fits.Ranges) -> str:
@@ -37,10 +43,7 @@ def report(tables: schema.Tables, ranges: fits.Ranges) -> str:
     only_own = 0 < sum(map(len, own)) == len(tables.probabilities) + len(tables.densities)
     has_paper = not only_own or any(claim.verdict != rule.NOT_TESTED for claim in claims)
     failures = check.failures(tables)
-    warning = (
-        f"**Some results lie over {check.LIMIT:g} standard errors from an exact value or from "
-        "growth. Do not use these numbers.**" * bool(failures)
-    )
+    warning = _WARNING if failures else ""
     sections = [
         f"<!-- format_version: {schema.FORMAT_VERSION} -->",
         *(_paper(claims, tables, warning) if has_paper else ["# Results", _ERRORS, warning]),
@@ -101,7 +104,8 @@ def _own_series(points: pd.DataFrame, bins: pd.DataFrame, ranges: fits.Ranges) -
 
 def _counted(what: str, verdicts: list[str]) -> str:
     counts = ", ".join(f"{name} ({count})" for name, count in Counter(verdicts).most_common())
-    return f"Verdicts on {len(verdicts)} {what}{'s' * (len(verdicts) > 1)}: {counts}."
+    noun = f"{what}s" if len(verdicts) > 1 else what
+    return f"Verdicts on {len(verdicts)} {noun}: {counts}."
 
 
 def _large_sizes(table: pd.DataFrame) -> list[str]:
@@ -136,4 +140,5 @@ def _provenance(rows: pd.DataFrame) -> list[str]:
 
 
 def _list(items: Iterable[str]) -> str:
-    return "\n".join(f"- {item}" for item in items) or "None."
+    """A list in Markdown, from items of plain text."""
+    return "\n".join(f"- {for_markdown(item)}" for item in items) or "None."
