@@ -137,6 +137,17 @@ def check_keys(name: str, block: Mapping[Any, object], known: Iterable[str]) -> 
             raise InputError(f"{name}: unknown key {key!r}; {suggestion(key, choices)}")
 
 
+def _unreadable(raw: bytes, error: yaml.reader.ReaderError) -> str:
+    """Why YAML could not take these bytes for text, and the remedy."""
+    if error.encoding == "unicode":  # They were decoded, but hold a character that YAML forbids.
+        return (
+            f"holds the control character U+{error.character:04X}; "
+            "remove it, or save the file as plain text in UTF-8"
+        )
+    line = raw[: error.position].decode(error.encoding, errors="replace").count("\n") + 1
+    return f"is not UTF-8 text in line {line}; save it as UTF-8"
+
+
 def read_yaml(path: str | os.PathLike[str]) -> dict[Any, Any]:
     """A mapping from a YAML file in UTF-8 or UTF-16. Nothing in it is evaluated."""
     try:
@@ -145,8 +156,8 @@ def read_yaml(path: str | os.PathLike[str]) -> dict[Any, Any]:
         raise InputError(f"cannot read {path}: {getattr(error, 'strerror', error)}") from None
     try:
         content = _yaml.load(raw)
-    except yaml.reader.ReaderError:
-        raise InputError(f"{path} is not UTF-8 text; save it as UTF-8") from None
+    except yaml.reader.ReaderError as error:
+        raise InputError(f"{path} {_unreadable(raw, error)}") from None
     except (yaml.YAMLError, ValueError) as error:
         cause = " ".join(str(error).split())
         if blank := re.search(rb"(?m)(:|^ *)(\xc2\xa0|\t)", raw):

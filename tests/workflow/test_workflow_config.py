@@ -172,6 +172,16 @@ def test_blank_that_yaml_does_not_take_is_named(tmp_path, line):
         read_yaml(tmp_path / "my.yaml")
 
 
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [(b"caf\xe9", "is not UTF-8 text in line 2"), (b"caf\x1a", "control character U.001A")],
+)
+def test_character_that_yaml_cannot_read_is_named(tmp_path, content, cause):
+    (tmp_path / "my.yaml").write_bytes(b"seed: 1\nresults: " + content + b"\nfigures: there\n")
+    with pytest.raises(InputError, match=cause):
+        read_yaml(tmp_path / "my.yaml")
+
+
 def test_seeds_differ_between_runs_and_ignore_the_rest_of_the_grid():
     wide = series("uniform: {sizes: 8}, goe: {sizes: [4, 8], replicas: 2, simple_up_to: 4}")
     seeds = {name: run.seed for name, run in plan(wide).runs.items()}
