@@ -1,8 +1,9 @@
-"""A user's script, written against releases 0.1.0 and 0.2.0: every flag, exit code and JSON key."""
+"""A user's script, written against releases 0.1.0 to 0.3.0: every flag, exit code and JSON key."""
 
 import json
 import math
 import os
+import resource
 import runpy
 import signal
 import subprocess
@@ -14,6 +15,7 @@ import pandas as pd
 import pytest
 from comparisons import LIMIT
 from release_keys import DENSITY_COLUMNS, DENSITY_KEYS, PROBABILITY_KEYS
+from scipy import stats
 
 import rarematrix
 from rarematrix.exact import goe_ln_p
@@ -111,6 +113,45 @@ def test_flags_that_came_with_0_2_0(shell, flags, expected):
     assert abs(row["ln_p"] - goe_ln_p(2)) <= LIMIT * row["ln_p_error"]
 
 
+@pytest.mark.parametrize("command", ["probability --above 0.9", "density --output d.csv"])
+@pytest.mark.parametrize(
+    ("flags", "expected"),
+    [
+        ("hermite --size 2 --beta 4 --statistic trace", {"beta": 4, "statistic": "trace"}),
+        ("laguerre --size 2 --samples 2.5", {"samples": 2.5, "beta": 1}),
+        ("jacobi --size 2 --samples 3 --residual 4", {"samples": 3, "residual": 4}),
+        ("wishart --covariance matrix.csv --samples 3", {"size": 2, "samples": 3}),
+        ("wishart-complex --mean matrix.csv", {"size": 2, "samples": 2}),
+        ("model.py:f --size 2 --set shift=0.5 --set label=a", {"shift": 0.5, "label": "a"}),
+    ],
+)
+def test_flags_that_came_with_0_3_0(shell, command, flags, expected):
+    Path("matrix.csv").write_text("2,1\n1,2\n")
+    Path("model.py").write_text(
+        "def f(size, rng, shift, label):\n    return rng.normal(shift, size=(size, size))\n"
+    )
+    row = shell(f"{command} {flags} --max-steps 1 --error 0.01 --json", status=3)
+    assert row.items() >= expected.items()
+
+
+def test_annealing(shell):
+    row = shell("probability goe --size 1 --above 4 --method annealing --error 0.3 --json")
+    assert (row["method"], row["confirmed_by"]) == ("annealing", "")
+    assert abs(row["ln_p"] - stats.norm.logsf(4)) <= LIMIT * row["ln_p_error"]
+
+
+@pytest.mark.parametrize(("side", "sign"), [("above", 1), ("below", -1)])
+def test_critical_values(shell, side, sign):
+    for line in (
+        "density goe --size 1 --depth 1e-5 --output d.csv",
+        f"probability goe --size 1 --{side} {4 * sign} --save run.npz",
+        "merge run.npz",
+    ):
+        row = shell(f"{line} --threshold-{side} 1e-3 --json")
+        found, error = row[f"threshold_{side}"], row[f"threshold_{side}_error"]
+        assert abs(found - sign * stats.norm.isf(1e-3)) <= LIMIT * error
+
+
 def test_null_stands_for_what_is_not_finite(shell):
     assert shell("probability uniform --size 3 --below -5 --json")["ln_p"] is None
     assert shell("probability goe --size 12 --max-steps 1 --json", status=3)["ln_p"] is None
@@ -127,9 +168,9 @@ def test_version_help_and_bad_input(shell):
 
 def test_file_that_cannot_be_written(tmp_path):
     """A limit on the size of files stands for a full disk."""
-    line = 'ulimit -f 1; exec "$0" probability goe --size 2 --json --save run.npz'
     done = subprocess.run(
-        ["sh", "-c", line, COMMAND],
+        [COMMAND, "probability", "goe", "--size", "2", "--json", "--save", "run.npz"],
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (512, 512)),
         cwd=tmp_path,
         capture_output=True,
         env=os.environ | {"RAREMATRIX_KERNEL": "baseline", "PYTHONDONTWRITEBYTECODE": "1"},

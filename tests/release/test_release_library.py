@@ -1,4 +1,4 @@
-"""A user's program, written against releases 0.1.0 and 0.2.0. It must keep working as it stands.
+"""A user's program, written against releases 0.1.0 to 0.3.0. It must keep working as it stands.
 
 It touches every public name, argument and attribute. Later releases may add to them, and may
 change sampled digits.
@@ -12,7 +12,14 @@ import numpy as np
 import pytest
 from comparisons import LIMIT, assert_agrees
 from matplotlib.figure import Figure
-from release_keys import DENSITY_COLUMNS, DENSITY_KEYS, PROBABILITY_KEYS
+from release_keys import (
+    DENSITY_COLUMNS,
+    DENSITY_KEYS,
+    PLANE_SPECTRUM_COLUMNS,
+    POPULATION_COLUMNS,
+    PROBABILITY_KEYS,
+    SPECTRUM_COLUMNS,
+)
 from scipy import stats
 
 import rarematrix
@@ -21,10 +28,13 @@ from rarematrix import Density, Ensemble, InputError, Probability, density, load
 from rarematrix.exact import (
     dean_majumdar_density,
     goe_ln_p,
+    gue_ln_p,
+    jacobi_ln_p,
     tracy_widom_density,
     tracy_widom_ln_p,
     uniform_closed_form,
     uniform_ln_p,
+    wishart_ln_p,
 )
 
 matplotlib.use("agg")
@@ -279,3 +289,91 @@ def test_models(tmp_path):
 
 def test_snakefile():
     assert Path(rarematrix.workflow.SNAKEFILE).is_file()
+
+
+# What 0.3.0 added.
+
+
+def test_annealing_as_a_method_and_as_a_check():
+    ensemble = Ensemble(stats.norm(), stats.norm(), mean=np.diag([-6, -5]), scale=np.eye(2))
+    exact = np.logaddexp(stats.norm.logsf(6), stats.norm.logsf(5))
+    annealed = probability(ensemble, above=0, method="annealing", error=0.3)
+    assert_agrees(annealed, exact)
+    assert (annealed.method, annealed.confirmed_by) == ("annealing", "")
+    assert {*annealed.diagnostics()} >= POPULATION_COLUMNS
+    checked = probability(ensemble, above=0, error=0.3)
+    assert_agrees(checked, exact)
+    assert (checked.method, checked.confirmed_by) == ("fast", "annealing")
+
+
+@pytest.mark.parametrize(
+    ("name", "parameters", "below", "exact"),
+    [
+        ("hermite", {}, 0, goe_ln_p(2)),
+        ("hermite", {"beta": 2}, 0, gue_ln_p(2)),
+        ("laguerre", {"samples": 3.5, "beta": 2}, 2, wishart_ln_p(2, 3.5, beta=2, below=2)),
+        ("jacobi", {"samples": 3, "residual": 4}, 0.3, jacobi_ln_p(2, 3, 4, below=0.3)),
+        ("wishart", {"samples": 1}, 0.1, stats.chi2(2).logcdf(0.1)),
+        ("wishart-complex", {"samples": 3}, 2, wishart_ln_p(2, 3, beta=2, below=2)),
+    ],
+)
+def test_classical_ensembles(name, parameters, below, exact):
+    result = probability(name, 2, below=below, **parameters)
+    assert_agrees(result, exact)
+    assert result.parameters.items() >= parameters.items()
+    assert density(name, 2, max_steps=1, **parameters).to_dict().items() >= parameters.items()
+
+
+def test_trace_of_a_wishart_matrix_with_a_covariance_or_a_mean(tmp_path):
+    np.save(tmp_path / "covariance.npy", 2 * np.eye(2))
+    event = {"statistic": "trace", "above": 30}
+    for covariance in (2 * np.eye(2), tmp_path / "covariance.npy"):
+        result = probability("wishart", samples=3, covariance=covariance, **event)
+        assert_agrees(result, stats.chi2(6).logsf(15))
+        assert "covariance" in result.parameters
+    result = probability("wishart", mean=[[1, 0, 0], [0, 2, 0]], error=0.3, **event)
+    assert_agrees(result, stats.ncx2(6, 5).logsf(30))
+    assert (result.size, result.parameters["samples"]) == (2, 3)
+
+
+def test_keywords_of_a_function():
+    def model(size, rng, shift=0.0, label="", flip=False):
+        return np.diag(rng.randn(size) + shift)
+
+    keywords = {"shift": 0.5, "label": "mine", "flip": True}
+    result = probability(model, 2, error=0.3, **keywords)
+    assert_agrees(result, 2 * stats.norm.logcdf(-0.5))
+    assert result.parameters == keywords
+    assert density(model, 2, max_steps=1, **keywords).to_dict().items() >= keywords.items()
+
+
+def test_critical_values():
+    spread = density("goe", 1, depth=1e-6)
+    for (found, error), exact in (
+        (spread.threshold_above(p=1e-4), stats.norm.isf(1e-4)),
+        (spread.threshold_below(p=1e-4), stats.norm.ppf(1e-4)),
+        (probability("goe", 1, below=-4).threshold_below(1e-3), stats.norm.ppf(1e-3)),
+    ):
+        assert abs(found - exact) <= LIMIT * error
+
+
+def test_averages_over_the_event():
+    result = probability("goe", 1, above=3, matrices=1000)
+    mean, error = result.mean(function=np.trace)
+    assert abs(mean - stats.truncnorm(3, np.inf).mean()) <= LIMIT * error
+    assert [each.shape for each in result.mean(np.abs)] == [(1, 1), (1, 1)]
+    assert len(result.spectrum()) == 31
+    table = result.spectrum(bins=[3, 3.5, 10])
+    assert {*table} >= SPECTRUM_COLUMNS
+    assert table["density"] @ (table["upper"] - table["lower"]) == pytest.approx(1)
+    ax = Figure().subplots()
+    assert result.plot_spectrum(ax=ax, bins=5) is ax
+    assert {*probability("ginibre", 2, error=0.3).spectrum(3)} >= PLANE_SPECTRUM_COLUMNS
+
+
+def test_exact_references_of_the_classical_ensembles():
+    assert gue_ln_p(size=1, below=None, above=1) == pytest.approx(stats.norm.logsf(2**0.5))
+    found = wishart_ln_p(size=1, samples=3, beta=1, below=None, above=9)
+    assert found == pytest.approx(stats.chi2(3).logsf(9))
+    found = jacobi_ln_p(size=1, samples=3, residual=4, beta=2, below=0.1, above=None)
+    assert found == pytest.approx(stats.beta(3, 4).logcdf(0.1))
