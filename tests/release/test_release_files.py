@@ -1,6 +1,7 @@
 """What users stored with each release loads, resumes and merges. Only public names are used.
 
 The last bits of a run depend on the processor, so a resumed run is compared statistically.
+.ci/older-processor repeats these tests with other vector instructions than made the files.
 """
 
 import json
@@ -25,6 +26,15 @@ SLOW = ("went-over", "function-ensemble", "lure", "annealing-", "check-", "wisha
 """A whole new run of a case whose name begins so takes about a second, or more."""
 RUN_ANEW = [case for case in PROBABILITIES if not case[1].startswith(SLOW)]
 RUN_ANEW += [("0.3.0", "annealing-wide"), ("0.3.0", "annealing-points")]
+GROWN_ENTRIES = {
+    ("0.2.0", "growth-production"): lambda entries: abs(entries) <= math.sqrt(1.5),
+    ("0.2.0", "went-over"): lambda entries: abs(entries) == 1,
+    ("0.3.0", "went-over-growth"): lambda entries: abs(entries) == 1,
+    ("0.3.0", "growth-production"): lambda entries: np.isin(entries, [0, 1]),
+}
+"""For each finished checkpoint of growth, which entries its law allows off the diagonal."""
+ROUNDING = 1e-12
+"""Relative to a matrix's largest entry. Other processors were seen to differ by under 1e-14."""
 
 
 def stored(release, name):
@@ -87,18 +97,54 @@ def test_checkpoint_keeps_its_finished_populations(tmp_path, release, name):
     assert kept.tolist() == pytest.approx(ANSWERS[release][name]["checkpoint_populations"])
 
 
+def from_finished_checkpoint(release, name):
+    file = shutil.copy(HERE / release / f"{name}.finished.npz", "finished.npz")
+    return run(release, name, checkpoint=file)
+
+
+def equal_up_to_rounding(matrices, others):
+    difference = abs(matrices - others).max()
+    return matrices.shape == others.shape and difference <= ROUNDING * abs(others).max()
+
+
 @pytest.mark.parametrize(("release", "name"), FINISHED)
-def test_finished_checkpoint_gives_its_answer_without_sampling(tmp_path, release, name):
-    file = shutil.copy(HERE / release / f"{name}.finished.npz", tmp_path)
-    again, released = run(release, name, checkpoint=file), stored(release, name)
+def test_finished_checkpoint_gives_its_answer_without_sampling(release, name):
+    again, released = from_finished_checkpoint(release, name), stored(release, name)
     assert again.converged
     assert again.steps == released.steps
-    assert answer_of(again) == pytest.approx(answer_of(released))
+    assert answer_of(again) == pytest.approx(answer_of(released), rel=1e-9)
     assert again.method == released.method
     if released.confirmed_by:
         assert again.confirmed_by == released.confirmed_by
-    if (release, name) in PROBABILITIES:
-        assert np.array_equal(again.matrices, released.matrices)
+    if (release, name) in PROBABILITIES and released.method != "growth":
+        # A checkpoint holds what the matrices are made from: eigenvalues, normals or a factor.
+        # BLAS and NumPy then make them, with rounding that depends on the processor.
+        assert equal_up_to_rounding(again.matrices, released.matrices)
+
+
+@pytest.mark.parametrize(("release", "name"), GROWN_ENTRIES)
+def test_finished_checkpoint_of_growth_gives_matrices_of_its_event(release, name):
+    """Growth moves the stored matrices once more before it returns them, to part copies of one.
+
+    Those moves draw from one random stream for each lane of a vector, and the builds have 8, 4 or
+    2 lanes. So only the build that made the file returns the same matrices. Any other returns
+    other matrices of the event, and the same ones each time.
+    """
+    again, released = from_finished_checkpoint(release, name), stored(release, name)
+    matrices = again.matrices
+    assert matrices.shape == released.matrices.shape
+    assert np.array_equal(matrices, matrices.mT)
+    off_diagonal = ~np.eye(released.size, dtype=bool)
+    assert GROWN_ENTRIES[release, name](matrices[:, off_diagonal]).all()
+    if released.statistic == "largest":
+        assert np.linalg.eigvalsh(matrices).max() < released.below
+    else:
+        assert np.linalg.eigvalsh(matrices).min() > released.above
+    assert np.array_equal(from_finished_checkpoint(release, name).matrices, matrices)
+
+    build_of_a_new_run = rarematrix.probability("goe", 2, max_steps=1).kernel_build
+    if build_of_a_new_run == released.kernel_build:
+        assert equal_up_to_rounding(matrices, released.matrices)
 
 
 @pytest.mark.parametrize(("release", "name"), RUN_ANEW)
