@@ -118,6 +118,9 @@ class Source:
     def is_function(self):
         return not (self.built_in or self.entries)
 
+    def as_function(self):
+        return replace(self, text=f"{self.text}, as a function", entries=None, built_in={})
+
     def given(self):
         def model(size, rng):
             return self.draw(rng, ())

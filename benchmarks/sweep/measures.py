@@ -65,3 +65,19 @@ MEASURES = {
     "trace": Measure(lambda e: e.sum(-1).real.round(9), mirror=("trace", -1)),
     "norm": Measure(norm, True, norm, mirror=("norm", 1)),
 }
+
+
+def largest_real_part(eigenvalues):
+    return eigenvalues.real.max(-1)
+
+
+def abscissa(matrix):
+    return np.linalg.eigvals(matrix).real.max()
+
+
+OWN_LARGEST = {
+    "own spectral": Measure(largest_real_part, function=rarematrix.Spectral(largest_real_part)),
+    "own of the matrix": Measure(largest_real_part, function=abscissa),
+}
+"""`largest` as a user would write it. The small problems pick from MEASURES, so one more entry
+there would change them."""

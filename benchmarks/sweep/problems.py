@@ -1,8 +1,7 @@
-"""Problem number k: a question, its twin, and the answer to both if a judge can find it."""
+"""The small problems: a question, its twin, and the answer to both if a judge can find it."""
 
 import math
-import zlib
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -13,7 +12,7 @@ from rarematrix import exact
 from . import ensembles, judges, twins
 from .ensembles import UNBOUNDED, Law, from_laws, pick
 from .measures import MEASURES
-from .question import Question
+from .question import Problem, Question
 
 STATISTICS = (
     "largest",
@@ -27,14 +26,6 @@ STATISTICS = (
 )
 FUNCTION_DEPTH = 5
 """A function is slow, so rarer events than this, in -ln P, are not rewritten as one."""
-
-
-@dataclass(frozen=True)
-class Problem:
-    family: str
-    questions: tuple[Question, Question]
-    answer: tuple[float, float] | None
-    """ln P and its error. Without it the questions go to two methods, which judge each other."""
 
 
 def sampled(ensemble, rng, statistics=STATISTICS):
@@ -161,16 +152,6 @@ FAMILIES = {
 """Each one's weight, and its function from a generator to a question and the answer."""
 
 
-def family(number):
-    """The winner of a weighted race, so that a new family leaves the other problems as they are."""
-
-    def time(name):
-        rng = np.random.default_rng([number, zlib.crc32(name.encode())])
-        return rng.exponential() / FAMILIES[name][0]
-
-    return min(FAMILIES, key=time)
-
-
 def _with_method(question, depth, rng):
     source = question.source
     if question.kernel:
@@ -185,9 +166,8 @@ def _with_method(question, depth, rng):
     return replace(question, method=method, kernel="entries" if on_entries else None)
 
 
-def problem(number):
-    rng, name = np.random.default_rng(number), family(number)
-    question, answer = FAMILIES[name][1](rng)
+def with_twin(question, answer, rng):
+    """The problem of a question and its twin, each by a method that serves it."""
     depth = -answer[0] if answer else math.inf
     if depth < FUNCTION_DEPTH or question.source.is_function:
         twin = twins.twin(question, rng)
@@ -196,5 +176,5 @@ def problem(number):
     else:
         twin = replace(question, kernel="entries")
     if answer is None:
-        return Problem(name, (replace(question, method=question.second_methods()[0]), twin), None)
-    return Problem(name, tuple(_with_method(each, depth, rng) for each in (question, twin)), answer)
+        return Problem((replace(question, method=question.second_methods()[0]), twin), None)
+    return Problem(tuple(_with_method(each, depth, rng) for each in (question, twin)), answer)

@@ -75,8 +75,7 @@ def scaled(question, rng):
 def as_function(question, rng):
     if question.source.is_function:
         return None
-    text = f"{question.source.text}, as a function"
-    return replace(question, source=replace(question.source, text=text, entries=None, built_in={}))
+    return replace(question, source=question.source.as_function())
 
 
 TWINS = (shifted, stiff, permuted, mirrored, scaled, as_function)
