@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 from harness import LIMIT, STARTS, largest_drift, moved, weighted
 
-from rarematrix._kernel import BUILD
+from rarematrix._kernel import BUILD, Chain
 from rarematrix._kernel.moves import Moves
 from rarematrix._methods.multicanonical import mix
 from rarematrix._problems.problem import pose
@@ -89,6 +89,39 @@ def test_move_keeps_the_target(case, move):
 @pytest.mark.parametrize("case", CASES)
 def test_mix_keeps_the_target(case, statistic):
     assert drift(case, statistic) < LIMIT
+
+
+def log_changes_at_small_beta(name, size, given, moves):
+    """How the logarithms of eigenvalues and gaps change from the kernel's own independent draws.
+
+    A Jacobi spectrum stays in odds, for its eigenvalues would round to 1.
+    """
+    model = pose(name, size, given, "trace", Tails(0.1, "both"), ["spectrum"]).model
+    chain = Chain(model, np.random.SFC64(0))
+    starts = np.empty((STARTS, 1, size))
+    for start in starts:
+        chain.draw()
+        start[:] = chain.matrix
+    ends, _ = moved(BUILD, model, np.arange(5.0), np.zeros(6), starts, moves, cycles=10)
+
+    def logs(x):
+        return np.log(np.column_stack([abs(x), np.diff(x)]))
+
+    return logs(ends[:, 0]) - logs(starts[:, 0])
+
+
+@pytest.mark.parametrize("move", [move for move in MOVES if move != "redraw"])
+@pytest.mark.parametrize(
+    ("name", "size", "given"),
+    [
+        ("hermite", 3, {"beta": 1e-4}),
+        ("laguerre", 2, {"beta": 0.003, "samples": 11}),
+        ("jacobi", 2, {"beta": 0.003, "samples": 11, "residual": 11}),
+        ("jacobi", 3, {"beta": 0.02, "samples": 4, "residual": 4}),
+    ],
+)
+def test_move_keeps_the_target_where_steps_span_many_decades(name, size, given, move):
+    assert largest_drift(log_changes_at_small_beta(name, size, given, MOVES[move])) < LIMIT
 
 
 @pytest.mark.parametrize("move", [move for move in MOVES if move != "redraw"])

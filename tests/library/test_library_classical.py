@@ -62,6 +62,14 @@ def test_other_betas_meet_closed_forms_and_return_diagonal_matrices():
     assert_agrees(result, stats.norm.logsf(5, scale=(5 / 4) ** 0.5))
 
 
+def test_trace_at_a_small_beta():
+    """Beta times the trace is a chi-square with beta N M degrees of freedom."""
+    beta = 0.003
+    given = {"beta": beta, "samples": 11, "statistic": "trace", "above": 5500}
+    result = probability("laguerre", 2, error=0.02, **given)
+    assert_agrees(result, stats.chi2.logsf(beta * 5500, beta * 2 * 11))
+
+
 @pytest.mark.parametrize("kernel", ["spectrum", "entries"])
 @pytest.mark.parametrize(("beta", "name"), [(1, "goe"), (2, "gue")])
 def test_hermite_holds_the_gaussian_ensembles(beta, name, kernel):

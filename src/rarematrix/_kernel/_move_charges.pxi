@@ -23,14 +23,28 @@ cdef inline int rungs_at_end(const Walker* c, double degrees) noexcept nogil:
     return 7 if 0 < c.gas.beta * (degrees - c.columns + 1) < 1 else 3
 
 
+cdef inline double jacobi_distance(double lower, double upper) noexcept nogil:
+    """The distance between two eigenvalues of a Jacobi matrix, from their odds."""
+    return (upper - lower) / (1 + upper) / (1 + lower)
+
+
 cdef inline double between(Walker* c, const double* x, bint mirror) noexcept nogil:
-    """A new place for x[1]. Odds move as their eigenvalue does, with the Jacobian (1 + x)^2."""
-    cdef double part
+    """A new place for x[1]. Odds move as their eigenvalue e does, with the Jacobian (1 + x)^2.
+
+    The new e and 1 - e are each a sum of positive distances, and so both keep their digits.
+    """
+    cdef double to_lower, to_upper, width, share
     if not c.gas.residual:
         return x[0] + (x[2] - x[1] if mirror else (x[2] - x[0]) * uniform(c.rng))
-    part = (x[2] - x[1]) / (x[2] - x[0]) * (1 + x[0]) / (1 + x[1]) if mirror else uniform(c.rng)
-    part *= (1 + x[0]) / ((1 - part) * (1 + x[2]) + part * (1 + x[0]))
-    return x[0] + part * (x[2] - x[0])
+    if mirror:
+        to_lower = jacobi_distance(x[1], x[2])
+        to_upper = jacobi_distance(x[0], x[1])
+    else:
+        width = jacobi_distance(x[0], x[2])
+        share = uniform(c.rng)
+        to_lower = share * width
+        to_upper = (1 - share) * width
+    return (x[0] / (1 + x[0]) + to_lower) / (1 / (1 + x[2]) + to_upper)
 
 
 cdef void sweep_charges(Walker* c) noexcept nogil:

@@ -16,21 +16,42 @@ cdef inline double stretch_step(Walker* c, int count, double anchor) noexcept no
     return 1.5 * ladder(c.rng, 3) / sqrt(c.gas.beta * count * width)
 
 
+cdef double stretch(Walker* c, double anchor, int anchors, double t) noexcept nogil:
+    """Multiply each distance from the anchor by e^t. Returns ln of the Jacobian, repulsion
+    included. `anchors` is 1 if the anchor is an eigenvalue, and else 0.
+    """
+    cdef const double* x = c.matrix
+    cdef double* y = c.vectors
+    cdef int k, n = c.columns
+    cdef double factor = exp(t)
+    for k in range(n):
+        y[k] = anchor + factor * (x[k] - anchor)
+    return t * (n + 0.5 * c.gas.beta * n * (n - 1) - anchors)
+
+
 cdef double bend(Walker* c, double a, double b, int anchors, double t) noexcept nogil:
     """The Moebius flow that fixes a and b. Returns ln of its Jacobian, repulsion included.
 
-    Its derivative is e^t / d^2, and it multiplies x_i - x_j by e^t / (d_i d_j).
-    `anchors` is 1 if b is an eigenvalue, less 1 if a is. An infinite b makes it a stretch.
+    It takes x to the mean of a and b with the weights b - x and e^t (x - a). With d the sum of
+    these over b - a, its derivative is e^t / d^2, and it multiplies x_i - x_j by e^t / (d_i d_j).
+    `anchors` is 1 if b is an eigenvalue, less 1 if a is.
+
+    At a small beta, e^t and the eigenvalues range over many decades. The weighted mean keeps their
+    digits. The shorter form d = 1 + (e^t - 1) (x - a) / (b - a) would lose a tiny e^t at x = b, and
+    so move an eigenvalue that the Jacobian takes to be fixed.
     """
     cdef const double* x = c.matrix
     cdef double* y = c.vectors
     cdef double* d = c.vectors + c.stride
     cdef int k, n = c.columns
-    cdef double factor = exp(t), slope = (factor - 1) / (b - a)
+    cdef double factor = exp(t), weight_of_a, weight_of_b, total
     for k in range(n):
-        d[k] = 1 + slope * (x[k] - a)
-        y[k] = a + (x[k] - a) * factor / d[k]
-    if not (d[0] > 0 and d[n - 1] > 0):
+        weight_of_a = b - x[k]
+        weight_of_b = factor * (x[k] - a)
+        total = weight_of_a + weight_of_b
+        d[k] = total / (b - a)
+        y[k] = weight_of_a * (a / total) + weight_of_b * (b / total)
+    if not (d[0] > 0 and d[n - 1] > 0):  # The flow would carry an eigenvalue through infinity.
         return NAN
     return ((0.5 * c.gas.beta * (n - 1) + 1)
             * (n * t - 2 * log_ratio_product(0, d, 0, c.ones, n, -1)) + anchors * t)
@@ -47,11 +68,11 @@ cdef double bend_to_ends(Walker* c, int kind, int i) noexcept nogil:
     if kind == 0:
         return bend(c, 0, other, 1, t)
     if kind == 1:
-        return bend(c, other, INFINITY, -1, 2 * t)
+        return stretch(c, other, 1, 2 * t)
     if kind == 2:
         return bend(c, 0, -1, 0, 4 * t * sqrt(n / c.gas.samples))
     if kind == 3:
-        return bend(c, -1, INFINITY, 0, 4 * t * sqrt(n / c.gas.residual))
+        return stretch(c, -1, 0, 4 * t * sqrt(n / c.gas.residual))
     return bend(c, x[i] if kind == 4 else other, -1, -1, t)
 
 
@@ -59,23 +80,20 @@ cdef void mobius(Walker* c) noexcept nogil:
     """A shift, a stretch or a bend, whose effect on the repulsion is known at O(N)."""
     cdef const double* x = c.matrix
     cdef double* y = c.vectors
-    cdef int k, n = c.columns, i = pivotal(c), end = (n - 1) * pick(c.rng, 2)
+    cdef int n = c.columns, i = pivotal(c), end = (n - 1) * pick(c.rng, 2)
     cdef int common = 5 if n > 2 else 3
     cdef int kind = pick(c.rng, common + (6 if c.gas.residual else 2 if c.gas.samples else 0))
-    cdef double anchor, t, factor, log_jacobian = 0
+    cdef double anchor, log_jacobian = 0
     if i < 0:
         i = end
     if kind >= common:
         log_jacobian = bend_to_ends(c, kind - common, i)
     elif kind == 0:
         add(y, x, shift_step(c, n), c.ones, n)
-    elif kind < 3:
-        anchor = x[i] if kind == 2 else 0
-        t = stretch_step(c, n, kind - 1)
-        factor = exp(t)
-        for k in range(n):
-            y[k] = anchor + factor * (x[k] - anchor)
-        log_jacobian = t * (n + 0.5 * c.gas.beta * n * (n - 1) - (kind == 2))
+    elif kind == 1:
+        log_jacobian = stretch(c, 0, 0, stretch_step(c, n, 0))
+    elif kind == 2:
+        log_jacobian = stretch(c, x[i], 1, stretch_step(c, n, 1))
     elif kind == 3 and c.gas.samples:
         log_jacobian = bend(c, 0, x[i], 1, 3 * stretch_step(c, n, 1))
     else:
