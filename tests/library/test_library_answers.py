@@ -11,6 +11,7 @@ from scipy import stats
 import rarematrix
 from rarematrix import Ensemble, InputError
 from rarematrix._cli import main
+from rarematrix._results import conditional
 
 SMALLEST = {"ensemble": "wishart-complex", "size": 5, "statistic": "smallest"}
 """P(smallest > x) = exp(-5 x)."""
@@ -51,6 +52,38 @@ def test_a_critical_value_that_was_not_sampled_is_refused(method, p):
         rarematrix.probability("goe", 4, method=method).threshold_below(p)
 
 
+def test_other_thresholds_next_to_a_bound_are_right_or_refused():
+    result = rarematrix.density("jacobi", 1, samples=3, residual=1, depth=1e-12, tail="upper")
+    distance_from_one = stats.beta(1 / 2, 3 / 2)
+    assert_near(result.ln_p_above(1 - 1e-11), distance_from_one.logcdf(1e-11))
+    assert_near(result.ln_p_below(1 - 1e-11), distance_from_one.logsf(1e-11))
+    assert_near(result.threshold_above(distance_from_one.cdf(1e-11)), 1 - 1e-11)
+    with pytest.raises(InputError, match="rounding decides"):
+        result.ln_p_above(1 - 2e-14)
+    with pytest.raises(InputError, match="rounding decides"):
+        result.ln_p_below(1 - 1e-15)
+    with pytest.raises(InputError, match="rounding decides"):
+        result.threshold_above(distance_from_one.cdf(1e-14))
+
+
+def test_values_that_crowd_at_one_end_leave_the_critical_values_of_the_other():
+    """Half of these eigenvalues lie within 1e-14 of 1."""
+    result = rarematrix.density("jacobi", 1, samples=3, residual=0.04, depth=1e-3, tail="lower")
+    assert_near(result.threshold_below(0.01), stats.beta(3 / 2, 0.02).ppf(0.01))
+
+
+def test_a_probability_refuses_other_thresholds_that_rounding_decides():
+    result = rarematrix.probability("jacobi", 1, samples=3, residual=0.2, above=1 - 1e-9)
+    with pytest.raises(InputError, match="rounding decides"):
+        result.ln_p_below(1)
+
+
+def test_replicas_of_an_event_that_rounding_decides_still_merge():
+    given = {"samples": 3, "residual": 1, "above": 1 - 5e-14}
+    runs = [rarematrix.probability("jacobi", 1, seed=seed, **given) for seed in range(2)]
+    assert "rounding decides" in rarematrix.merge(runs).reason
+
+
 def test_critical_value_on_the_command_line(tmp_path, capsys):
     command = ["density", "wishart-complex", "--size=5", "--statistic=smallest", "--tail=upper"]
     assert main([*command, f"--output={tmp_path}/d.csv", "--threshold-above=1e-30", "--json"]) == 0
@@ -72,6 +105,32 @@ def test_errors_of_a_mean_are_honest(method):
         value, error = result.mean(lambda a: (a**2).sum())
         deviations.append((value - 10) / error)
     assert_calibrated(deviations)
+
+
+def test_two_errors_of_a_mean_over_few_families_hold_the_truth_as_often_as_expected():
+    """Sixteen matrices fall into families as they do from 24 populations of unequal sizes."""
+    rng, trials = np.random.default_rng(0), 4000
+    weights = np.tile([1, 1, 1, 1, 1, 1, 1, 4], 3)
+    misses = 0
+    for _ in range(trials):
+        families = rng.choice(len(weights), 16, p=weights / weights.sum())
+        values = rng.normal(size=16) + 0.5 * rng.normal(size=len(weights))[families]
+        value, error = conditional.average(values, families)
+        misses += abs(value) > 2 * error
+    expected = stats.binom(trials, 2 * stats.norm.sf(2))
+    assert abs(misses - expected.mean()) < LIMIT * expected.std()
+
+
+def test_families_that_agree_by_chance_do_not_make_an_error_of_zero():
+    values = np.array([0.0, 1.0] * 8)
+    _, error = conditional.average(values, np.arange(16) // 2)
+    assert error > stats.sem(values)
+
+
+def test_a_mean_over_the_default_matrices_warns():
+    """So few can all miss the large values that carry a mean, and then look as if they had not."""
+    with pytest.warns(RuntimeWarning, match="of the 16 matrices carry this mean"):
+        rarematrix.probability("goe", 4, method="growth").mean(np.trace)
 
 
 def test_mean_of_an_array_from_merged_and_stored_runs(tmp_path):

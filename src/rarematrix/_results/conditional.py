@@ -18,6 +18,8 @@ STRETCHES = 32
 """Of a chain. Each holds two round trips or more."""
 FEWEST_CARRIERS = 50
 """With fewer, the largest terms of a mean, and so its error, are poorly sampled."""
+COVERED_ERRORS = 2
+"""Readers take two errors on either side for a 95% interval, so an error is made to give that."""
 
 
 def stretches(count: int) -> Counts:
@@ -42,12 +44,39 @@ def average(values: NDArray[Any], families: Counts) -> tuple[Any, Any]:
             stacklevel=4,
         )
         families = stretches(len(families))
-    names, places = np.unique(families, return_inverse=True)
     mean = values.mean(axis=0)
-    sums = np.zeros((len(names), *np.shape(mean)), values.dtype)
-    np.add.at(sums, places, (values - mean) / len(values))
+    deviations = values - mean
+    between_families = _error_from_scatter(deviations, families)
+    # A few families can agree by chance, and related matrices are no better than independent ones.
+    if_independent = _error_from_scatter(deviations, np.arange(len(values)))
+    return mean, np.maximum(between_families, if_independent) * _student_factor(families)
+
+
+def _effective_number(families: Counts) -> float:
+    """How many families of equal size would be as good as these."""
+    sizes = np.bincount(families)
+    return float(len(families) ** 2 / (sizes @ sizes))
+
+
+def _error_from_scatter(deviations: NDArray[Any], families: Counts) -> Any:
+    """The standard error of a mean over independent families, from deviations about that mean."""
+    sums = np.zeros((families.max() + 1, *deviations.shape[1:]), deviations.dtype)
+    np.add.at(sums, families, deviations / len(deviations))
     spread = np.hypot.reduce(abs(sums), axis=0)  # Squares of a determinant could overflow.
-    return mean, spread * np.sqrt(len(names) / (len(names) - 1))
+    count = _effective_number(families)
+    return spread * np.sqrt(count / (count - 1))
+
+
+def _student_factor(families: Counts) -> float:
+    """By how much to widen an error that was estimated from so few families.
+
+    A deviation over such an error follows Student's law, whose tails are wider than the normal
+    law's. With this factor, `COVERED_ERRORS` errors hold the truth as often as a reader expects.
+    """
+    from scipy.special import ndtr, stdtrit  # Here, for most runs would only wait for the import.
+
+    degrees_of_freedom = max(_effective_number(families) - 1, 1)
+    return float(stdtrit(degrees_of_freedom, ndtr(COVERED_ERRORS)) / COVERED_ERRORS)
 
 
 def require(families: Counts) -> None:
@@ -72,15 +101,26 @@ def mean(function: Callable[[Matrix], Any], matrices: Matrix, families: Counts) 
                 f"mean: the function returned {each}, but must return finite numbers of one shape"
             )
     values = np.array(found) + 0.0
-    sizes = abs(values).reshape(len(values), -1).T  # Each element of an array has its own mean.
-    carriers = min(((s.sum() / np.hypot.reduce(s)) ** 2 for s in sizes if s.any()), default=0)
-    if carriers < min(FEWEST_CARRIERS, len(values) / 3):
+    carriers = _carriers(values)
+    if carriers < FEWEST_CARRIERS:
         warnings.warn(
             f"about {carriers:.0f} of the {len(values)} matrices carry this mean, so its error is "
-            "unreliable; ask for more matrices", RuntimeWarning, stacklevel=4,
-        )  # fmt: skip
+            "unreliable; ask for more, such as matrices=1000",
+            RuntimeWarning,
+            stacklevel=4,
+        )
     value, error = average(values, families)
     return (value, error) if values.ndim > 1 else (value.item(), error.item())
+
+
+def _carriers(values: NDArray[Any]) -> float:
+    """The effective number of terms in a mean: (sum of |value|)^2 over the sum of |value|^2.
+
+    Each element of an array has its own mean, and the one with the fewest terms counts.
+    """
+    elements = abs(values).reshape(len(values), -1).T
+    counts = [(each.sum() / np.hypot.reduce(each)) ** 2 for each in elements if each.any()]
+    return float(min(counts, default=0))
 
 
 def spectrum(matrices: Matrix, families: Counts, bins: Any) -> dict[str, Floats]:

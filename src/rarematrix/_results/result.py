@@ -19,7 +19,7 @@ from rarematrix._methods.opinion import Opinion
 from rarematrix._methods.registry import ESTIMATES
 from rarematrix._numerics import usual_errors
 from rarematrix._problems.questions import Event, strict_cut
-from rarematrix._results import conditional, critical, text
+from rarematrix._results import conditional, critical, margins, text
 from rarematrix._tail import Tail
 
 if TYPE_CHECKING:
@@ -124,7 +124,20 @@ class Result:
                 f"threshold: {threshold:g} is outside the range that this run sampled; "
                 "run again with that threshold or a greater depth"
             )
+        if self._rounding_decides(threshold, side):
+            raise InputError(
+                f"threshold: rounding decides a share of the event at {threshold!r}, for too many "
+                "values cannot be told from it; move it away from where they crowd"
+            )
         return ln_p + (self._ln_condition or 0), error
+
+    def _rounding_decides(self, threshold: float, side: Tail) -> bool:
+        """The run's own event is exempt: its checks have judged that, and `reason` says how."""
+        if threshold == self._settings.get(Event(side, threshold).key):
+            return False
+        return margins.rounding_decides(
+            lambda cut: pooled(self._estimates, cut, side), self.trace, threshold, side, self._tie
+        )
 
     def threshold_above(self, p: float) -> tuple[float, float]:
         """The x with P(statistic > x) = p, and its standard error, within the sampled range."""
@@ -134,21 +147,27 @@ class Result:
         """The x with P(statistic < x) = p, and its standard error, within the sampled range."""
         return self._threshold(chance("p", p), Tail.LOWER)
 
+    @usual_errors
     def _threshold(self, p: float, side: Tail) -> tuple[float, float]:
         def beyond(threshold: float) -> tuple[float, float]:
-            try:
-                return self._ln_p_beyond(threshold, side)
-            except InputError:
-                return math.nan, math.nan
+            ln_p, error = pooled(self._estimates, strict_cut(threshold, side, self._tie), side)
+            return ln_p + (self._ln_condition or 0), error
 
         seen = np.unique(np.concatenate([self.trace, *(each.edges for each in self._histograms)]))
         if self._ln_condition is not None:
-            seen = seen[side * seen >= 0]
+            # A two-stage run holds only events within the one that it was asked for.
+            is_own_side = self._settings.get(Event(side, 0).key) is not None
+            seen = seen[is_own_side & (side * seen >= 0)]
         value, error = critical.invert(beyond, seen[(-side).inward], math.log(p))
         if math.isnan(error):
             raise InputError(
                 f"p: {p:g} is outside the range that this run sampled; use a density of that "
                 "depth, or a rarer event, by method fast"
+            )
+        if self._rounding_decides(value, side):
+            raise InputError(
+                f"p: rounding decides the critical value for {p:g}, for too many values cannot be "
+                f"told from {value!r}; choose a p further from where they crowd"
             )
         return value, error
 
