@@ -107,7 +107,7 @@ def test_errors_of_a_mean_are_honest(method):
     assert_calibrated(deviations)
 
 
-def test_two_errors_of_a_mean_over_few_families_hold_the_truth_as_often_as_expected():
+def test_two_errors_of_a_mean_over_few_families_hold_the_truth_often_enough():
     """Sixteen matrices fall into families as they do from 24 populations of unequal sizes."""
     rng, trials = np.random.default_rng(0), 4000
     weights = np.tile([1, 1, 1, 1, 1, 1, 1, 4], 3)
@@ -118,7 +118,9 @@ def test_two_errors_of_a_mean_over_few_families_hold_the_truth_as_often_as_expec
         value, error = conditional.average(values, families)
         misses += abs(value) > 2 * error
     expected = stats.binom(trials, 2 * stats.norm.sf(2))
-    assert abs(misses - expected.mean()) < LIMIT * expected.std()
+    assert misses < expected.mean() + LIMIT * expected.std()
+    # The larger of two estimates errs on the safe side, but must not be needlessly wide.
+    assert misses > expected.mean() / 2
 
 
 def test_families_that_agree_by_chance_do_not_make_an_error_of_zero():
@@ -164,6 +166,13 @@ def test_spectrum_on_the_line():
     expected = np.diff(stats.norm.cdf(edges)) / np.diff(edges) / stats.norm.cdf(-3)
     assert_near((table["density"], table["density_error"]), expected)
     assert result.plot_spectrum().get_xlabel() == "λ"
+
+
+def test_an_empty_bin_of_a_spectrum_has_an_error():
+    table = rarematrix.probability("goe", 1, below=-3).spectrum([-7, -6])
+    expected = (stats.norm.cdf(-6) - stats.norm.cdf(-7)) / stats.norm.cdf(-3)
+    assert table["density"].item() == 0
+    assert_near((table["density"], table["density_error"]), expected)
 
 
 def test_spectrum_in_the_plane():

@@ -76,7 +76,8 @@ def _student_factor(families: Counts) -> float:
     from scipy.special import ndtr, stdtrit  # Here, for most runs would only wait for the import.
 
     degrees_of_freedom = max(_effective_number(families) - 1, 1)
-    return float(stdtrit(degrees_of_freedom, ndtr(COVERED_ERRORS)) / COVERED_ERRORS)
+    quantile = stdtrit(degrees_of_freedom, float(ndtr(COVERED_ERRORS)))
+    return float(quantile) / COVERED_ERRORS
 
 
 def require(families: Counts) -> None:
@@ -147,7 +148,9 @@ def spectrum(matrices: Matrix, families: Counts, bins: Any) -> dict[str, Floats]
         columns |= {name + key: each.ravel() for key, each in ends.items()}
         area = area * (upper - lower).ravel()
     density, error = average(np.array(counts) / (area * matrices.shape[1]), families)
-    return columns | {"density": density, "density_error": error}
+    # An empty bin shows no scatter, but could as well have held one eigenvalue.
+    one_eigenvalue = 1 / (area * matrices.shape[1] * len(matrices))
+    return columns | {"density": density, "density_error": np.maximum(error, one_eigenvalue)}
 
 
 def _edges(values: Floats, bins: Any) -> Floats:
