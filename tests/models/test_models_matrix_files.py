@@ -91,6 +91,10 @@ def test_file_that_lost_a_row_or_a_cell_is_refused(read):
 @pytest.mark.parametrize(
     "text",
     [
+        "1.5,-2,wolf\n0,0.004,elk\n",
+        "wolf,elk,species\n1.5,-2,wolf\n0,0.004,elk\n",
+        ",a,b,,notes\na,1.5,-2,,\nb,0,0.004,,counted twice\n",
+        "1.5 -2 grey wolf\n0 0.004 elk\n",
         "sep=;\n1,5;-2\n0;0,004\n",
         "Web;;\n;;\n;a;b\na;1,5;\N{MINUS SIGN}2\nb;0;4E-03\n;;\nSource: survey;;\n",
         "1.5,-2,\n0,0.004,\n",
@@ -141,6 +145,11 @@ def test_truth_values_and_one_entry(read):
         ("1,234\t2\n3\t4\n", "line 1, field 1 is '1,234', which is ambiguous"),
         ("1.234;2\n3;4\n", "line 1, field 1 is '1.234', which is ambiguous"),
         ("0,1,2\n.1,.2,.3\n.4,.5,.6\n", "row 0, 1, 2, ... from line 1, field 1 is ambiguous"),
+        ("a,b,name\n1,2,b\n3,4,a\n", "'b' names row 1 but column 2"),
+        ("1,2,5%\n3,4,7%\n", "line 1, field 3 is '5%'"),
+        ("1,2,x,5,6\n3,4,y,7,8\n", "line 1, field 3 is 'x'"),
+        ("1,2,x\n3,4,y\n5,6,z\n", "not square"),
+        ("1,2\n3,4\n#REF!,#REF!,#REF!\n", "line 3, field 1 is '#REF!'"),
         (",a,b\nb,1,2\na,3,4\n", "'b' names row 1 but column 2"),
         (",0,1\n1,1.5,2\n0,3,4\n", "'1' names row 1 but column 2"),
         (b"PK\x03\x04...", "spreadsheet"),
@@ -189,6 +198,28 @@ def test_rectangular_and_complex_matrices_where_they_are_allowed(read, shape):
             read(frame.to_csv(index=False), square=False, real=False)
         given = checked_matrix("mean", matrix.tolist(), False, square=False, real=False)
         assert given.dtype == matrix.dtype
+
+
+def test_last_column_of_a_rectangular_matrix_is_skipped_only_if_it_names_each_row(read):
+    assert read("1,2,3,a\n4,5,6,b\n", square=False) == [[1, 2, 3], [4, 5, 6]]
+    with pytest.raises(InputError, match="field 4 is 'lost'"):
+        read("1,2,3,lost\n4,5,6,lost\n", square=False)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("1," + "1" * 100_000 + "x\n3,4\n", "not a finite real number"),
+        ("1," * 2000 + "\n" + "1,1\n" * 2000, "over 1,250,000 fields"),
+        ("1\N{NO-BREAK SPACE}" * 1_300_000, "over 1,250,000 fields"),
+        ("sep=:\n" + "1:" * 1_300_000, "over 1,250,000 fields"),
+        ("\r" * 100_000, "holds no numbers"),
+    ],
+    ids=["long number", "long row", "unusual spaces", "declared separator", "empty lines"],
+)
+def test_text_of_an_extreme_form_is_refused(read, text, message):
+    with pytest.raises(InputError, match=message):
+        read(text)
 
 
 def test_complex_matrix_is_hermitian_or_refused(read):

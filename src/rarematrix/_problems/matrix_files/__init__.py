@@ -3,7 +3,7 @@
 import os
 
 from rarematrix._inputs import InputError
-from rarematrix._problems.matrix_files import arrays, edge_lists, formats, tables
+from rarematrix._problems.matrix_files import arrays, contents, edge_lists, formats, limits, tables
 from rarematrix._problems.matrix_files.arrays import Demands, Matrix
 from rarematrix._problems.matrix_files.cells import Table
 from rarematrix._problems.matrix_names import file_and_name
@@ -33,12 +33,12 @@ def read_matrix(
     demands, (file, name) = Demands(symmetric, square, real), file_and_name(path)
     try:
         with open(file, "rb") as stream:
-            content = stream.read(formats.MAX_BYTES + 1)
+            content = stream.read(limits.MAX_BYTES + 1)
     except OSError as error:
         raise InputError(f"{key}: cannot read {path}: {error.strerror}") from None
     try:
-        found = formats.held(content)
-        name = formats.chosen(found, name, square, file.name)
+        found = formats.read(content, name)
+        name = contents.chosen(found, name, square, file.name)
         if isinstance(found[name], Table):
             return _from_table(found[name], demands, str(file), name)
         return arrays.matrix(found[name], demands)
@@ -47,11 +47,12 @@ def read_matrix(
 
 
 def _from_table(table: Table, demands: Demands, file: str, sheet: str) -> Matrix:
+    """The matrix in a table. An edge list is refused with the code that converts it."""
     try:
         if edge_lists.is_headed(table):
-            raise InputError("its first columns name the two ends of a link")
+            raise InputError("its header is that of a list of links; if it is none, rename that")
         return tables.matrix(table, demands)
     except InputError as error:
         if advice := edge_lists.advice(table, file, sheet, demands.symmetric):
-            raise InputError(f"{str(error).split('. ')[0].split(';')[0]}; {advice}") from None
+            raise InputError(f"{error}.\n{advice}") from None
         raise

@@ -1,6 +1,5 @@
 """Matrices that are given in memory, and the checks that they share with those from text."""
 
-import math
 import numbers
 import re
 import reprlib
@@ -12,7 +11,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from rarematrix._inputs import MAX_SIZE, InputError
+from rarematrix._inputs import InputError
+from rarematrix._problems.matrix_files import limits, sparse_matrices
 
 Matrix = NDArray[Any]
 """Of float64, or of complex128 if an entry is not real."""
@@ -29,27 +29,22 @@ class Demands:
     real: bool
 
 
-def too_large(finding: str) -> InputError:
-    return InputError(f"{finding}, which is too large: the limit is {MAX_SIZE} rows")
-
-
-def check_shape(shape: Sequence[int]) -> None:
-    """Before a sparse matrix is filled in. Wishart's factor is the widest that is of use."""
-    if math.prod(shape) > 4 * MAX_SIZE**2:
-        raise too_large(f"it has the shape {tuple(shape)}")
-
-
 def _plain(name: object) -> str:
     """A name without what R does to column names: ``V1`` and ``X1`` for 1, dots for spaces."""
     return re.sub(r"^[XV](?=\d)|[\s._-]", "", str(name)).casefold()
 
 
+def is_numbering(names: Sequence[object]) -> bool:
+    """Whether the names count from 0 or from 1, perhaps as R's ``V1``, ``V2``, ... do."""
+    countings = [[str(start + k) for k in range(len(names))] for start in (0, 1)]
+    return list(map(_plain, names)) in countings
+
+
 def check_order(row_names: Sequence[object], column_names: Sequence[object]) -> None:
     """Refuse a name that stands for one index among the rows and another among the columns."""
-    rows, columns = [list(map(_plain, names)) for names in (row_names, column_names)]
-    countings = [[str(start + k) for k in range(len(rows))] for start in (0, 1)]
-    if rows in countings and columns in countings:
+    if is_numbering(row_names) and is_numbering(column_names):
         return
+    rows, columns = [list(map(_plain, names)) for names in (row_names, column_names)]
     for k, (row, column) in enumerate(zip(rows, columns, strict=True)):
         if row and row != column and row in columns:
             raise InputError(
@@ -76,12 +71,11 @@ def symmetrised(
                 "make them conjugate"
             )
         if not excused(i, j):
-            lone = not (np.tril(values, -1).any() and np.triu(values, 1).any())
+            remedy = "make them equal, or set symmetric to false"
+            if not np.tril(values, -1).any() or not np.triu(values, 1).any():
+                remedy += ". If its zeros stand for the other triangle, give np.where(a, a, a.T)"
             raise InputError(
-                f"the matrix must be symmetric, but {describe(i, j)} and {describe(j, i)}; "
-                "make them equal, or set symmetric to false"
-                + lone
-                * ". If its zeros stand for the other triangle, give np.where(a, a, a.T)"
+                f"the matrix must be symmetric, but {describe(i, j)} and {describe(j, i)}; {remedy}"
             )
     return np.where(values == mirror, values, values / 2 + mirror / 2)
 
@@ -94,9 +88,9 @@ def narrowed(values: Matrix) -> Matrix:
 
 
 def _array(given: Any) -> NDArray[Any]:
-    check_shape(getattr(given, "shape", ()))
+    limits.check_shape(getattr(given, "shape", ()))
     if hasattr(given, "toarray"):
-        return np.asarray(given.toarray())
+        return sparse_matrices.dense(given)
     if np.ma.isMaskedArray(given) and np.ma.is_masked(given):
         return np.where(given.mask, np.array(None), given.data)
     if not isinstance(given, list | tuple):
@@ -123,6 +117,13 @@ def _entry(value: Any, i: int, j: int) -> complex:
     raise InputError(f"entry [{i}, {j}] is {reprlib.repr(value)}, which is not a number")
 
 
+def _check_entries(array: NDArray[Any], valid: NDArray[np.bool_], demand: str) -> None:
+    if not valid.all():
+        i, j = np.argwhere(~valid)[0]
+        value = array[i, j] if array[i, j].imag else array[i, j].real
+        raise InputError(f"entry [{i}, {j}] is {value}, but must be {demand}")
+
+
 def matrix(given: Any, demands: Demands) -> Matrix:
     """The values as a new array, with entries named as Python indexes them."""
     array = _array(given)
@@ -141,16 +142,13 @@ def matrix(given: Any, demands: Demands) -> Matrix:
     if demands.square and hasattr(given, "columns") and hasattr(given, "index"):
         check_order(list(given.index), list(given.columns))
     if demands.symmetric and len(array) > 2:
+        # A triangle that is NaN throughout is the mirror image of the other.
         below = np.tri(len(array), k=-1, dtype=bool)
         if any((np.isnan(array) == side).all() for side in (below, below.T)):
             array = np.where(np.isnan(array), array.conj().T, array)
-    for faulty, fault in (
-        (~np.isfinite(array), "finite"),
-        (demands.real & (array.imag != 0), "real"),
-    ):
-        for i, j in np.argwhere(faulty)[:1]:
-            value = array[i, j] if array[i, j].imag else array[i, j].real
-            raise InputError(f"entry [{i}, {j}] is {value}, but must be {fault}")
+    _check_entries(array, np.isfinite(array), "finite")
+    if demands.real:
+        _check_entries(array, array.imag == 0, "real")
     values = narrowed(array)
     if not demands.symmetric:
         return values

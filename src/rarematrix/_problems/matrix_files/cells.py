@@ -3,10 +3,10 @@
 import codecs
 import re
 from dataclasses import dataclass
-from itertools import islice
+from typing import Self
 
-from rarematrix._inputs import MAX_SIZE, InputError
-from rarematrix._problems.matrix_files.arrays import too_large
+from rarematrix._inputs import InputError
+from rarematrix._problems.matrix_files import limits
 
 BLANKS = " "
 """As a separator: any run of white space."""
@@ -16,9 +16,6 @@ SEPARATORS = ("\t", ";", ",", "|", BLANKS)
 
 SAMPLED_LINES = 20
 """Lines that the separator is judged on."""
-
-MAX_FIELDS = 5 * MAX_SIZE**2
-"""Room for the widest matrix, with names. Each field takes some microseconds and 200 bytes."""
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -30,10 +27,12 @@ _SIGNS = str.maketrans(
     dict.fromkeys("\N{MINUS SIGN}\N{EN DASH}\N{HYPHEN}\N{NON-BREAKING HYPHEN}", "-")
     | dict.fromkeys("\N{ZERO WIDTH NO-BREAK SPACE}\N{ZERO WIDTH SPACE}\x1a", "")
 )
-_DIGITS = r"(\d+[.,]?\d*|[.,]\d+)([ed][+-]?\d+)?"
+# A run of digits is matched possessively (++), or a long one would be tried in every division.
+_DIGITS = r"(\d++[.,]?\d*+|[.,]\d++)([ed][+-]?\d++)?"
 _COMPLEX = rf"\(?([+-]?{_DIGITS} ?(?=[+-]))?[+-]? ?{_DIGITS}[ij]\)?"
 _NUMBER = re.compile(rf"[+-]?{_DIGITS}|true|false|{_COMPLEX}", re.I | re.ASCII)
 _MISSING = re.compile(r"|[+-]?(nan|inf|infinity)|n/?a|<na>|null|none|[-?.]|#[a-z/0]+[!?]?", re.I)
+_ERROR = re.compile(r"#[A-Z/0]+[!?]|Err:\d{3}")
 # A spreadsheet's error values begin like a comment.
 _COMMENT = re.compile(r"\s*(%|#(?!N/A|[A-Z/0]+[!?]))")
 
@@ -48,7 +47,7 @@ class Cell:
     field: int
 
     @classmethod
-    def of_value(cls, value: object, line: int, field: int) -> "Cell":
+    def of_value(cls, value: object, line: int, field: int) -> Self:
         """A cell of a spreadsheet, in which text is as good as quoted."""
         return cls(str(value).translate(_SIGNS).strip(), isinstance(value, str), line, field)
 
@@ -59,6 +58,11 @@ class Cell:
     @property
     def is_missing(self) -> bool:
         return _MISSING.fullmatch(self.text) is not None
+
+    @property
+    def is_error(self) -> bool:
+        """Whether it is what a spreadsheet shows for a formula that failed, such as ``#REF!``."""
+        return _ERROR.fullmatch(self.text) is not None
 
     @property
     def is_word(self) -> bool:
@@ -72,6 +76,18 @@ class Cell:
         return f"line {self.line}, field {self.field}"
 
 
+class SheetCell(Cell):
+    """A cell of a spreadsheet, whose place is named as it is there."""
+
+    __slots__ = ()
+
+    @property
+    def place(self) -> str:
+        from openpyxl.utils import get_column_letter
+
+        return f"cell {get_column_letter(self.field)}{self.line}"
+
+
 Row = list[Cell]
 
 
@@ -81,20 +97,22 @@ class Table:
     """Each up to its last cell that holds anything. A line of separators alone is an empty row."""
     separator: str | None = None
     """None for a spreadsheet."""
-
-    @classmethod
-    def of_sheet(cls, rows: list[Row]) -> "Table":
-        return cls([_trimmed(row) for row in rows])
+    comments: tuple[str, ...] = ()
+    """The lines of comments above the first row."""
 
 
-def _trimmed(row: Row) -> Row:
+def trimmed(row: Row) -> Row:
+    """The row, from which the empty cells at its end have been removed."""
     while row and not row[-1].text:
         row.pop()
     return row
 
 
 def decode(content: bytes) -> str:
-    """The text. A wrong guess at a legacy code page can garble names, but no digit."""
+    """The text, with plain line ends and minus signs.
+
+    A wrong guess at a legacy code page can garble names, but no digit.
+    """
     encoding = next((name for mark, name in _MARKS if content.startswith(mark)), None)
     if encoding is None and b"\0" in content:
         little = content[1::2].count(0) > content[::2].count(0)
@@ -105,9 +123,8 @@ def decode(content: bytes) -> str:
         text = "\0" if encoding else content.decode("cp1252", errors="replace")
     if re.search(r"[\x00-\x08]", text):
         raise InputError("it is not text, or is damaged; save the matrix as CSV or .npy")
-    if next(islice(re.finditer(r"[,;|\t\r\n]\n? *| +", text), MAX_FIELDS, None), None):
-        raise too_large(f"it has over {MAX_FIELDS:,} fields")
-    return text.translate(_SIGNS)
+    limits.check_fields(limits.count_fields(r"[,;|\t\r\n]\n? *|\s[^\S\t\r\n]*", text))
+    return re.sub(r"\r{1,2}\n|\r", "\n", text).translate(_SIGNS)
 
 
 def _row(line: str, number: int, separator: str) -> Row:
@@ -125,7 +142,7 @@ def _row(line: str, number: int, separator: str) -> Row:
         Cell((match[1] or match[2] or "").strip(), match[1] is not None, number, field)
         for field, match in enumerate(re.finditer(pattern, line), 1)
     ]
-    return _trimmed(row)
+    return trimmed(row)
 
 
 def _fit(lines: list[str], separator: str) -> float:
@@ -140,15 +157,18 @@ def _fit(lines: list[str], separator: str) -> float:
 
 def split(text: str) -> Table:
     """The lines that hold anything but a comment."""
-    lines = {
-        number: line
-        for number, line in enumerate(re.split(r"\r*\n|\r", text), 1)
-        if line.strip() and not _COMMENT.match(line)
-    }
+    lines, comments = {}, []
+    for number, line in enumerate(text.split("\n"), 1):
+        if not _COMMENT.match(line):
+            if line.strip():
+                lines[number] = line
+        elif not lines:
+            comments.append(line)
     first = min(lines, default=0)
     if declared := re.fullmatch(r'"?sep=(.)"?[,;\s]*', lines.get(first, ""), re.IGNORECASE):
         separator = declared[1]
         del lines[first]
+        limits.check_fields(text.count(separator))
     else:
         # The lower half is clear of titles and column names.
         filled = [line for line in lines.values() if re.search(r"(?i)\d|true|false", line)]
@@ -156,4 +176,4 @@ def split(text: str) -> Table:
         last = lines.get(max(lines, default=0), "")
         separator = max(SEPARATORS, key=lambda each: (_fit(sample, each), each in last))
     rows = [_row(line, number, separator) for number, line in lines.items()]
-    return Table(rows, separator)
+    return Table(rows, separator, tuple(comments))

@@ -9,13 +9,14 @@ writes them, or 1, 2, 3, ... beside entries with decimals.
 import cmath
 import re
 import statistics
+from dataclasses import replace
 from decimal import Decimal
 from itertools import chain
 
 import numpy as np
 
 from rarematrix._inputs import InputError
-from rarematrix._problems.matrix_files import triangles
+from rarematrix._problems.matrix_files import limits, notes, triangles
 from rarematrix._problems.matrix_files.arrays import (
     Demands,
     Matrix,
@@ -69,9 +70,23 @@ def _numbering(cells: Row, others: list[Row]) -> bool:
     return least == 2 and len(cells) > 2 and _counts_from(1, cells)
 
 
-def _padded(row: Row, width: int) -> Row:
-    last = row[-1]
-    return row + [Cell("", False, last.line, last.field + k + 1) for k in range(width - len(row))]
+def _padded(rows: list[Row], width: int) -> list[Row]:
+    """The rows, filled up with empty cells."""
+    limits.check_fields(len(rows) * width)
+    padded = []
+    for row in rows:
+        last = row[-1]
+        fields = range(last.field + 1, last.field + 1 + width - len(row))
+        padded.append(row + [replace(last, text="", quoted=False, field=k) for k in fields])
+    return padded
+
+
+def _is_footnote(row: Row, width: int) -> bool:
+    """Whether this is text below the table, and not a last row whose entries are missing."""
+    if len(row) == width or any(cell.is_number for cell in row):
+        return False
+    missing = [cell for cell in row if cell.text and cell.is_missing]
+    return len(missing) <= max(1, sum(cell.is_word for cell in row))
 
 
 def _is_text(row: Row, width: int) -> bool:
@@ -91,9 +106,7 @@ def _without_text(rows: list[Row]) -> tuple[Row | None, list[Row]]:
     start, stop = 0, len(rows)
     while start < stop - 1 and _is_text(rows[start], width):
         start += 1
-    while stop - 1 > start and not any(cell.is_number for cell in rows[stop - 1]):
-        if len(rows[stop - 1]) == width:
-            break
+    while stop - 1 > start and _is_footnote(rows[stop - 1], width):
         stop -= 1
     above, body = rows[:start], rows[start:stop]
     if above and len(last := above[-1]) > width:
@@ -101,7 +114,7 @@ def _without_text(rows: list[Row]) -> tuple[Row | None, list[Row]]:
         numbered = _counts([row[0] for row in body]) and any(map(_is_fraction, chain(*body)))
         indexed = numbered and len(last) == width + 1 and all(cell.is_word for cell in last)
         if not last[0].text or last[-1].quoted or indexed:
-            width, body = len(last), [_padded(row, len(last)) for row in body]
+            width, body = len(last), _padded(body, len(last))
     margin = min(next(k for k, cell in enumerate(row) if cell.text) for row in body)
     headers = [row[margin:] for row in above if len(row) in (width, width - 1)]
     return next((row for row in headers[::-1] if len(row) > 1), None), [r[margin:] for r in body]
@@ -125,7 +138,7 @@ def _numbers_as_header(rows: list[Row]) -> bool:
     same = texts == sorted(_texts(labels)) and len(set(texts)) == len(texts)
     if _counts(names) and (same or _counts(labels) or _counts_from(0, names)):
         return True
-    if same and not corner and len(texts) > 1 and len(first) + short == len(rows):
+    if same and not corner and len(texts) > 1 and len(names) + 1 == len(rows):
         raise InputError(
             f"line {first[0].line}, field 1 is empty, so that line may hold names or lack an "
             "entry; fill in the entry, or give the rows and columns names with letters"
@@ -150,8 +163,8 @@ def _has_row_names(header: Row | None, rows: list[Row], width: int, square: bool
     return square and len(rows) == width - 1 and _numbering(labels, entries)
 
 
-def _entries(rows: list[Row], demands: Demands) -> list[Row]:
-    """The cells of the matrix itself."""
+def _entries(rows: list[Row], demands: Demands, last_column: dict[int, str]) -> list[Row]:
+    """The cells of the matrix itself. ``last_column`` is the text to its right, by line."""
     header, rows = _without_text(rows)
     # A title may have passed for names, above the true ones.
     numbered = _numbers_as_header(rows)
@@ -159,7 +172,8 @@ def _entries(rows: list[Row], demands: Demands) -> list[Row]:
         header, rows = rows[0], rows[1:]
     width = max(statistics.multimode(len(row) for row in rows))
     # Rows that end in empty cells look short.
-    if (longest := max(map(len, rows))) <= len(rows) + _mostly_words([row[0] for row in rows]):
+    square_width = len(rows) + 1 if _mostly_words([row[0] for row in rows]) else len(rows)
+    if (longest := max(map(len, rows))) <= square_width:
         width = longest
     for row in rows:
         if len(row) > width:
@@ -167,10 +181,10 @@ def _entries(rows: list[Row], demands: Demands) -> list[Row]:
                 f"line {row[0].line} has {len(row)} fields, where others have {width}; put a "
                 "name in quotes if it contains the separator"
             )
-    labels = None
-    if numbered or _has_row_names(header, rows, width, demands.square):
-        labels, width = [row[0] for row in rows], width - 1
-    rows = [_padded(row, width + bool(labels))[bool(labels) :] for row in rows]
+    has_names = numbered or _has_row_names(header, rows, width, demands.square)
+    labels, rows = None, _padded(rows, width)
+    if has_names:
+        labels, rows, width = [row[0] for row in rows], [row[1:] for row in rows], width - 1
     extra = demands.square and len(rows) == width + 1
     if not numbered and (_quoted_apart(rows[0], rows[1:]) or (extra and _numbering(rows[0], rows))):
         header, rows, labels = rows[0], rows[1:], labels and labels[1:]
@@ -183,8 +197,10 @@ def _entries(rows: list[Row], demands: Demands) -> list[Row]:
             f"the matrix is not square: from {rows[0][0].place} on, it has {len(rows)} rows and "
             f"{width} columns. If some of these numbers are names, put them in quotes"
         )
-    if demands.square and labels and header and len(header) >= width:
-        check_order(_texts(labels), _texts(header[-width:]))
+    if demands.square and header and len(header) >= width:
+        # Of a mirrored triangle's row, the diagonal entry is sure to stand on the row's own line.
+        names_behind = [last_column.get(row[k].line, "") for k, row in enumerate(rows)]
+        check_order(_texts(labels) if labels else names_behind, _texts(header[-width:]))
     _check_no_numbering(rows, names_above=header is not None, names_beside=labels is not None)
     return rows
 
@@ -207,10 +223,18 @@ def _check_number(cell: Cell, real: bool) -> None:
     if not cell.text:
         raise InputError(f"{cell.place} is empty; write 0 if the entry is zero")
     if not cell.is_number or (real and "j" in (text := _literal(cell)) and complex(text).imag):
+        kind = "real number" if real else "number"
         raise InputError(
-            f"{cell.place} is {cell.text[:40]!r}, which is not a finite {'real ' * real}number; "
+            f"{cell.place} is {cell.text[:40]!r}, which is not a finite {kind}; "
             "write one like -1234.5 or 1e-3"
         )
+
+
+def _check_no_errors(table: Table) -> None:
+    """Refuse a failed formula anywhere, for it could pass for a name, a note or an absent entry."""
+    for cell in chain(*table.rows):
+        if cell.is_error:
+            raise InputError(f"{cell.place} is {cell.text!r}, an error of a formula; mend that")
 
 
 def _check_decimal_mark(rows: list[Row], separator: str | None) -> None:
@@ -252,13 +276,15 @@ def _rounded_apart(first: Cell, second: Cell) -> bool:
 
 def matrix(table: Table, demands: Demands) -> Matrix:
     """The matrix in a table, with cells named by their line and field."""
+    _check_no_errors(table)
+    table, last_column = notes.split_off(table, demands.square)
     full = triangles.completed(table) if demands.square else None
     if full and not demands.symmetric:
         raise InputError(
             "it holds only a triangle, and the other one is empty; set symmetric to true to "
             "mirror it, or write the missing entries"
         )
-    entries = _entries([row for row in full or table.rows if row], demands)
+    entries = _entries([row for row in full or table.rows if row], demands, last_column)
     _check_decimal_mark(entries, table.separator)
     values = narrowed(np.array([[complex(_literal(cell)) for cell in row] for row in entries]))
     for cell, value in zip(chain(*entries), values.flat, strict=True):

@@ -1,10 +1,15 @@
 """A table that holds one triangle of a symmetric matrix."""
 
 from rarematrix._inputs import InputError
-from rarematrix._problems.matrix_files.cells import BLANKS, Row, Table
+from rarematrix._problems.matrix_files.arrays import is_numbering
+from rarematrix._problems.matrix_files.cells import Row, Table
+
+LEAST_ROWS = 3
+"""With two rows, the other triangle would be one empty cell, which may be a missing entry."""
 
 
 def _given(row: Row) -> Row:
+    """The cells that are not left out. An infinite entry is given, and is refused later."""
     return [cell for cell in row if not cell.is_missing or "inf" in cell.text.lower()]
 
 
@@ -28,13 +33,42 @@ def _in_place(body: list[Row], names: int, lower: bool) -> bool:
     return fields == flush or (not lower and fields == aligned)
 
 
+def _check_not_cut_short(above: list[Row], body: list[Row], names: int) -> None:
+    """Refuse a triangle with fewer rows than it has columns, or than its header has names."""
+    widths = [(row, len(body) + names) for row in body]
+    if header := next((row for row in above[::-1] if row), None):
+        texts = [cell.text for cell in header if cell.text]
+        # A header that starts with the name of the first column has no cell above the rows' names.
+        lacks_corner = texts[0] == _given(body[0])[0].text or is_numbering(texts)
+        widths.insert(0, (header, len(body) if lacks_corner else len(body) + names))
+    for row, width in widths:
+        if sum(1 for cell in row if cell.text) > width:
+            raise InputError(
+                f"line {row[0].line} has more fields than the triangle has rows, so that is cut "
+                "short or lacks its diagonal; complete it. If that line is a title, start it with #"
+            )
+
+
+def _mirrored(body: list[Row], names: int, lower: bool) -> list[Row]:
+    """The full rows, each behind its name if ``names`` is 1."""
+    parts = [_given(row)[names:] for row in body]
+    full = []
+    for i, row in enumerate(body):
+        cells = row[: _given(row)[0].field] if names else []
+        for j in range(len(body)):
+            cells.append(parts[max(i, j)][min(i, j)] if lower else parts[min(i, j)][abs(i - j)])
+        full.append(cells)
+    return full
+
+
 def completed(table: Table) -> list[Row] | None:
     """The rows with the other triangle filled in, or None if they hold no lone triangle."""
     rows = table.rows
     for lower in (True, False):
         stairs = _staircase(rows, 1 if lower else -1)
-        if len(stairs) < 3:  # One empty cell is a missing entry.
+        if len(stairs) < LEAST_ROWS:
             continue
+        # The tip is the row with one entry. Any other cell there is the row's name.
         tip, beyond = (stairs[0], stairs[0] - 1) if lower else (stairs[-1], stairs[-1] + 1)
         body, names = [rows[k] for k in stairs], len(_given(rows[tip])) - 1
         if names > 1 or not _in_place(body, names, lower):
@@ -44,22 +78,7 @@ def completed(table: Table) -> list[Row] | None:
                 f"the triangle from line {body[0][0].line} on seems to lack its diagonal, for the "
                 "line next to its tip has no entry; write the diagonal too, or delete that line"
             )
-        parts, size = [_given(row)[names:] for row in body], len(body)
-        # Between blanks, the line above may be a title of any length.
-        above = rows[: stairs[0]][-1:] * (table.separator != BLANKS)
-        wide = max(([cell for cell in row if cell.text] for row in above + body), key=len)
-        if len(wide) > size + names:
-            raise InputError(
-                f"line {wide[0].line} has more fields than the triangle has rows, so that is cut "
-                "short or lacks its diagonal; complete it"
-            )
-        full = [
-            row[: _given(row)[0].field] * names
-            + [
-                parts[max(i, j)][min(i, j)] if lower else parts[min(i, j)][abs(i - j)]
-                for j in range(size)
-            ]
-            for i, row in enumerate(body)
-        ]
-        return [*rows[: stairs[0]], *full, *rows[stairs[-1] + 1 :]]
+        above, below = rows[: stairs[0]], rows[stairs[-1] + 1 :]
+        _check_not_cut_short(above, body, names)
+        return [*above, *_mirrored(body, names, lower), *below]
     return None

@@ -1,0 +1,140 @@
+"""The sheets of an Excel workbook, as tables of cells.
+
+openpyxl finds the sheets, the shared texts and the formats of dates. The cells are taken from each
+sheet's XML here, because openpyxl shows either a formula or its stored result, and never both, and
+because it fills in every empty cell up to the furthest one that is used.
+"""
+
+import io
+from collections.abc import Iterator
+from dataclasses import dataclass
+from xml.etree import ElementTree
+from xml.etree.ElementTree import Element
+
+from rarematrix._problems.matrix_files import limits
+from rarematrix._problems.matrix_files.cells import Row, SheetCell, Table
+from rarematrix._problems.matrix_files.contents import Contents, Unreadable, is_named
+
+_NAMESPACE = "{http://schemas.openxmlformats.org/spreadsheetml/2006/main}"
+_ROW, _CELL, _VALUE, _FORMULA = (_NAMESPACE + tag for tag in ("row", "c", "v", "f"))
+_FIELD = rb"<(?:\w+:)?(?:c|row|si)\b"
+"""The start of a cell, a row or a shared text."""
+
+_STRINGS, _STYLES = "xl/sharedStrings.xml", "xl/styles.xml"
+
+
+@dataclass(frozen=True)
+class _Book:
+    """What the sheets of a workbook share."""
+
+    texts: list[str]
+    date_styles: set[int]
+    is_calculated: bool
+    """Whether the results that are stored with its formulas come from calculating them."""
+
+
+def read(content: bytes, name: str) -> Contents:
+    """The named sheet, or without a name all that are visible."""
+    from openpyxl.reader.excel import ExcelReader
+    from openpyxl.styles.stylesheet import Stylesheet
+
+    reader = ExcelReader(io.BytesIO(content), read_only=True, keep_links=False)
+    with reader.archive as archive:
+        reader.read_manifest()
+        reader.read_workbook()
+        sheets = [pair for pair in reader.parser.find_sheets() if "chartsheet" not in pair[1].Type]
+        visible = [sheet.name for sheet, _ in sheets if sheet.state in ("visible", None)]
+        wanted = {
+            sheet.name: archive.read(link.target)
+            for sheet, link in sheets
+            if (is_named(sheet.name, name) if name else sheet.name in visible)
+        }
+        limits.check_fields(sum(limits.count_fields(_FIELD, xml) for xml in wanted.values()))
+        if _STRINGS in archive.namelist():
+            limits.check_fields(limits.count_fields(_FIELD, archive.read(_STRINGS)))
+        reader.read_strings()
+        date_styles = set()
+        if _STYLES in archive.namelist():
+            styles = ElementTree.fromstring(archive.read(_STYLES))
+            date_styles = Stylesheet.from_tree(styles).date_formats
+        is_calculated = _is_calculated(archive.read("xl/workbook.xml"))
+    book = _Book(reader.shared_strings, date_styles, is_calculated)
+    # The visible sheets come first, so that a message suggests one of them.
+    found: Contents = dict.fromkeys(visible + [sheet.name for sheet, _ in sheets])
+    return found | {key: _sheet(xml, book) for key, xml in wanted.items()}
+
+
+def _is_calculated(workbook: bytes) -> bool:
+    """A program that cannot calculate stores 0 or an old result, and asks Excel to start afresh."""
+    element = ElementTree.fromstring(workbook).find(f"{_NAMESPACE}calcPr")
+    settings = {} if element is None else element.attrib
+    no = ("0", "false")
+    is_due = settings.get("fullCalcOnLoad", "0") not in no or settings.get("calcCompleted") in no
+    is_switched_off = settings.get("calcMode") == "manual" and settings.get("calcOnSave") in no
+    return not is_due and not is_switched_off
+
+
+def _sheet(xml: bytes, book: _Book) -> Table | Unreadable:
+    lines: dict[int, dict[int, SheetCell]] = {}
+    for line, field, element in _stored_cells(xml):
+        cell = _cell(element, line, field, book)
+        if element.find(_FORMULA) is not None and not (book.is_calculated and _has_result(element)):
+            return Unreadable(
+                f"{cell.place} holds a formula that has not been calculated; open the workbook, "
+                "recalculate all of it and save it, or write numbers in place of the formulas"
+            )
+        if cell.text:
+            lines.setdefault(line, {})[field] = cell
+    limits.check_fields(sum(max(cells) for cells in lines.values()))
+    rows: list[Row] = []
+    for line, cells in sorted(lines.items()):
+        if line > 1 and line - 1 not in lines:
+            rows.append([])  # One empty row stands for any number of them.
+        fields = range(1, max(cells) + 1)
+        rows.append([cells.get(field) or SheetCell("", False, line, field) for field in fields])
+    return Table(rows)
+
+
+def _stored_cells(xml: bytes) -> Iterator[tuple[int, int, Element]]:
+    """Each cell with its row and column. One that states no place follows the one before."""
+    from openpyxl.utils.cell import coordinate_to_tuple
+
+    line = 0
+    for _, row in ElementTree.iterparse(io.BytesIO(xml)):
+        if row.tag != _ROW:
+            continue
+        line, field = int(float(row.get("r", line + 1))), 0
+        for element in row.iterfind(_CELL):
+            if place := element.get("r"):
+                line, field = coordinate_to_tuple(place)
+            else:
+                field += 1
+            yield line, field, element
+        row.clear()
+
+
+def _has_result(element: Element) -> bool:
+    """Only a formula that gives text can have an empty result."""
+    result = element.findtext(_VALUE)
+    return bool(result) or (result == "" and element.get("t") == "str")
+
+
+def _cell(element: Element, line: int, field: int, book: _Book) -> SheetCell:
+    kind, stored = element.get("t", "n"), element.findtext(_VALUE, "").strip()
+    value: str | float
+    if kind == "inlineStr":
+        runs = element.findall("{*}is/{*}t") + element.findall("{*}is/{*}r/{*}t")
+        value = "".join(run.text or "" for run in runs)
+    elif not stored or kind not in ("s", "b", "n"):
+        value = stored
+    elif kind == "s":
+        value = book.texts[int(stored)]
+    elif kind == "b":
+        value = stored not in ("0", "false")
+    elif int(element.get("s") or 0) in book.date_styles:
+        # A spreadsheet may have made a date of what was typed as a number, such as 1.5.
+        value = f"date {stored}"
+    else:
+        number = float(stored)
+        value = int(number) if number.is_integer() else number
+    return SheetCell.of_value(value, line, field)
