@@ -7,7 +7,8 @@ import pandas as pd
 import pytest
 from scipy import io, sparse
 
-from rarematrix import Ensemble, InputError, probability
+import rarematrix
+from rarematrix import InputError
 from rarematrix._problems.matrix_files import checked_matrix, read_matrix
 
 WEB = np.random.default_rng(0).normal(size=(4, 4)).round(5) * (1 - np.eye(4)[::-1])
@@ -324,4 +325,4 @@ def test_triangle_below_a_title_or_beside_notes(read):
 def test_stated_size_shows_a_triangle_that_lost_a_row(tmp_path):
     (path := tmp_path / "web.csv").write_text("1\n2,3\n4,5,6\n")
     with pytest.raises(InputError, match=r"size.*3"):
-        probability(Ensemble([-1, 1], [-1, 1], mean=path), 4, above=0)
+        rarematrix.probability(rarematrix.Ensemble([-1, 1], [-1, 1], mean=path), 4, above=0)

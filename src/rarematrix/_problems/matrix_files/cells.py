@@ -83,7 +83,7 @@ class SheetCell(Cell):
 
     @property
     def place(self) -> str:
-        from openpyxl.utils import get_column_letter
+        from openpyxl.utils import get_column_letter  # type: ignore[import-untyped]
 
         return f"cell {get_column_letter(self.field)}{self.line}"
 
@@ -114,7 +114,8 @@ def decode(content: bytes) -> str:
     A wrong guess at a legacy code page can garble names, but no digit.
     """
     encoding = next((name for mark, name in _MARKS if content.startswith(mark)), None)
-    if encoding is None and b"\0" in content:
+    # In UTF-16, every other byte of a number is zero. A stray zero byte is damage.
+    if encoding is None and content.count(0) > len(content) / 4:
         little = content[1::2].count(0) > content[::2].count(0)
         encoding = "utf-16-le" if little else "utf-16-be"
     try:

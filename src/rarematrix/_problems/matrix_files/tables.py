@@ -191,18 +191,26 @@ def _entries(rows: list[Row], demands: Demands, last_column: dict[int, str]) -> 
 
     # Empty cells come last: they may be the other triangle of a table with a fault.
     for cell in sorted(chain(*rows), key=lambda cell: not cell.text):
-        _check_number(cell, demands.real)
+        _check_number(cell, demands)
     if demands.square and len(rows) != width:
         raise InputError(
             f"the matrix is not square: from {rows[0][0].place} on, it has {len(rows)} rows and "
             f"{width} columns. If some of these numbers are names, put them in quotes"
         )
     if demands.square and header and len(header) >= width:
-        # Of a mirrored triangle's row, the diagonal entry is sure to stand on the row's own line.
-        names_behind = [last_column.get(row[k].line, "") for k, row in enumerate(rows)]
-        check_order(_texts(labels) if labels else names_behind, _texts(header[-width:]))
+        # In a mirrored triangle, the diagonal entry is sure to stand on the row's own line.
+        behind = [last_column.get(row[k].line, "") for k, row in enumerate(rows)]
+        _check_row_names(_texts(labels or []), behind, _texts(header[-width:]))
     _check_no_numbering(rows, names_above=header is not None, names_beside=labels is not None)
     return rows
+
+
+def _check_row_names(before: list[str], behind: list[str], column_names: list[str]) -> None:
+    """The text behind the rows is taken for their names unless those stand before them."""
+    if before:
+        check_order(before, column_names)
+    if set(before).isdisjoint(column_names):
+        check_order(behind, column_names)
 
 
 def _check_no_numbering(rows: list[Row], names_above: bool, names_beside: bool) -> None:
@@ -219,11 +227,15 @@ def _check_no_numbering(rows: list[Row], names_above: bool, names_beside: bool) 
             )
 
 
-def _check_number(cell: Cell, real: bool) -> None:
+def _check_number(cell: Cell, demands: Demands) -> None:
     if not cell.text:
-        raise InputError(f"{cell.place} is empty; write 0 if the entry is zero")
-    if not cell.is_number or (real and "j" in (text := _literal(cell)) and complex(text).imag):
-        kind = "real number" if real else "number"
+        remedy = "write 0 if the entry is zero"
+        if demands.symmetric:
+            remedy += ". If the table is one triangle, look for a row that does not fit it"
+        raise InputError(f"{cell.place} is empty; {remedy}")
+    is_complex = cell.is_number and "j" in _literal(cell) and complex(_literal(cell)).imag != 0
+    if not cell.is_number or (demands.real and is_complex):
+        kind = "real number" if demands.real else "number"
         raise InputError(
             f"{cell.place} is {cell.text[:40]!r}, which is not a finite {kind}; "
             "write one like -1234.5 or 1e-3"

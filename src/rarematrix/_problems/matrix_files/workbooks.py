@@ -35,8 +35,8 @@ class _Book:
 
 def read(content: bytes, name: str) -> Contents:
     """The named sheet, or without a name all that are visible."""
-    from openpyxl.reader.excel import ExcelReader
-    from openpyxl.styles.stylesheet import Stylesheet
+    from openpyxl.reader.excel import ExcelReader  # type: ignore[import-untyped]
+    from openpyxl.styles.stylesheet import Stylesheet  # type: ignore[import-untyped]
 
     reader = ExcelReader(io.BytesIO(content), read_only=True, keep_links=False)
     with reader.archive as archive:
@@ -97,7 +97,7 @@ def _sheet(xml: bytes, book: _Book) -> Table | Unreadable:
 
 def _stored_cells(xml: bytes) -> Iterator[tuple[int, int, Element]]:
     """Each cell with its row and column. One that states no place follows the one before."""
-    from openpyxl.utils.cell import coordinate_to_tuple
+    from openpyxl.utils.cell import coordinate_to_tuple  # type: ignore[import-untyped]
 
     line = 0
     for _, row in ElementTree.iterparse(io.BytesIO(xml)):
