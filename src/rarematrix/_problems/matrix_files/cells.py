@@ -28,7 +28,7 @@ _SIGNS = str.maketrans(
     | dict.fromkeys("\N{ZERO WIDTH NO-BREAK SPACE}\N{ZERO WIDTH SPACE}\x1a", "")
 )
 # A run of digits is matched possessively (++), or a long one would be tried in every division.
-_DIGITS = r"(\d++[.,]?\d*+|[.,]\d++)([ed][+-]?\d++)?"
+_DIGITS = r"(\d++[.,]?\d*+|[.,]\d++)([ed][+-]?\d{1,5})?"
 _COMPLEX = rf"\(?([+-]?{_DIGITS} ?(?=[+-]))?[+-]? ?{_DIGITS}[ij]\)?"
 _NUMBER = re.compile(rf"[+-]?{_DIGITS}|true|false|{_COMPLEX}", re.I | re.ASCII)
 _MISSING = re.compile(r"|[+-]?(nan|inf|infinity)|n/?a|<na>|null|none|[-?.]|#[a-z/0]+[!?]?", re.I)

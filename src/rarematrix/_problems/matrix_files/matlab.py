@@ -248,6 +248,7 @@ def read_version_4(content: bytes) -> Contents:
 
 
 def _arrays_of_version_4(content: bytes) -> Iterator[tuple[str, Any]]:
+    """The tens of the first integer give the type of the numbers, and its units the layout."""
     header = struct.Struct("<5I")
     position = 0
     while position < len(content):

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from itertools import islice
 
+from rarematrix._problems.matrix_files.arrays import is_numbering
 from rarematrix._problems.matrix_files.cells import Cell, Row, Table, trimmed
 
 
@@ -31,16 +32,22 @@ def _columns_beyond_numbers(rows: list[Row]) -> dict[int, Row]:
 def split_off(table: Table, square: bool) -> tuple[Table, dict[int, str]]:
     """The table without such columns, and the text in the first of them, by line.
 
-    A last column of entries that are all spoilt looks like notes. In a square matrix it is then
-    missed. Another matrix may have any width, so there a column must name each row differently.
+    A last column of entries that are all spoilt or empty looks like notes. So a column that could
+    hold entries is taken away only if it names each row differently. In a square matrix that is
+    the column where the square would end, and in a matrix of any width it is every column.
     """
     rows = [row for row in table.rows if _holds_entries(row)]
-    if not rows:
+    if len(rows) < 2:
         return table, {}
+    firsts = [row[0] for row in rows]
+    has_names = is_numbering([cell.text for cell in firsts]) or all(cell.is_word for cell in firsts)
+    end_of_square = len(rows) + 1 if has_names else len(rows)
     notes = {}
     for field, cells in _columns_beyond_numbers(rows).items():
         prose = {cell.text for cell in cells if _is_prose(cell)}
-        if (square and prose) or len(prose) == len(rows) > 1:
+        may_be_entries = not square or field == end_of_square
+        names_each_row = len(prose) == len(rows)
+        if names_each_row or (prose and not may_be_entries):
             notes[field] = {cell.line: cell.text for cell in cells}
     if not notes:
         return table, {}

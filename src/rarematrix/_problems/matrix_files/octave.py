@@ -116,6 +116,7 @@ def _number(word: str) -> complex:
 
 
 def _array(block: _Block) -> Any:
+    """The numbers of a block, in the places that its type gives them."""
     kinds = block.type.split()
     if "matrix" not in kinds:
         return block.numbers(1).reshape(1, 1)

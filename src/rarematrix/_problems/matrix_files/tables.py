@@ -96,6 +96,13 @@ def _is_text(row: Row, width: int) -> bool:
     return sum(cell.is_word for cell in row) >= max(1, sum(cell.is_number for cell in row))
 
 
+def _is_named_by(header: Row, row: Row) -> bool:
+    """Whether the row is a column's name and then numbers. However short, it is then no title."""
+    name, *entries = row
+    is_named = name.is_word and name.text in _texts(header)
+    return is_named and bool(entries) and all(cell.is_number for cell in entries)
+
+
 def _without_text(rows: list[Row]) -> tuple[Row | None, list[Row]]:
     """The line of column names if it has words, and the rows between titles and footnotes."""
     numeric = [row for row in rows if any(cell.is_number for cell in row)]
@@ -105,6 +112,9 @@ def _without_text(rows: list[Row]) -> tuple[Row | None, list[Row]]:
     width = max(statistics.multimode(len(row) for row in tabular))
     start, stop = 0, len(rows)
     while start < stop - 1 and _is_text(rows[start], width):
+        if start and _is_named_by(rows[start - 1], rows[start]):
+            line = rows[start][0].line
+            raise InputError(f"line {line} has fewer entries than the rows below it; complete it")
         start += 1
     while stop - 1 > start and _is_footnote(rows[stop - 1], width):
         stop -= 1

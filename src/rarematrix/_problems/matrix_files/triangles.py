@@ -37,9 +37,13 @@ def _check_not_cut_short(above: list[Row], body: list[Row], names: int) -> None:
     """Refuse a triangle with fewer rows than it has columns, or than its header has names."""
     widths = [(row, len(body) + names) for row in body]
     if header := next((row for row in above[::-1] if row), None):
-        texts = [cell.text for cell in header if cell.text]
-        # A header that starts with the name of the first column has no cell above the rows' names.
-        lacks_corner = texts[0] == _given(body[0])[0].text or is_numbering(texts)
+        filled, first = [cell for cell in header if cell.text], _given(body[0])[0]
+        # Above the names of the rows, a header may have an empty cell, or no cell at all.
+        lacks_corner = (
+            filled[0].field > first.field
+            or filled[0].text == first.text
+            or is_numbering([cell.text for cell in filled])
+        )
         widths.insert(0, (header, len(body) if lacks_corner else len(body) + names))
     for row, width in widths:
         if sum(1 for cell in row if cell.text) > width:

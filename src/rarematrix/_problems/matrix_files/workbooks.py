@@ -75,6 +75,7 @@ def _is_calculated(workbook: bytes) -> bool:
 
 
 def _sheet(xml: bytes, book: _Book) -> Table | Unreadable:
+    """The rows that hold anything, each filled in up to its last cell."""
     lines: dict[int, dict[int, SheetCell]] = {}
     for line, field, element in _stored_cells(xml):
         cell = _cell(element, line, field, book)
@@ -120,6 +121,10 @@ def _has_result(element: Element) -> bool:
 
 
 def _cell(element: Element, line: int, field: int, book: _Book) -> SheetCell:
+    """The cell's type is ``n`` for a number, ``s`` for a shared text, ``b`` for a truth value.
+
+    Errors and the texts that formulas give are stored as they are shown.
+    """
     kind, stored = element.get("t", "n"), element.findtext(_VALUE, "").strip()
     value: str | float
     if kind == "inlineStr":
