@@ -1,12 +1,15 @@
 """When a job that starts again keeps its checkpoint, and the receipt that decides this."""
 
+import json
+import os
 import shutil
 from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
-from rarematrix._workflow import config, fingerprint, job, receipts
+from rarematrix import InputError
+from rarematrix._workflow import config, fingerprint, handover, job, receipts
 from rarematrix._workflow.grid import Grid
 
 JOB = receipts.Job(["probability", "goe", "--size=3"], "", "0123456789ab", 0.2, None)
@@ -76,3 +79,38 @@ def test_damaged_checkpoint_fails_the_job_and_stays(tmp_path, capsys):
 def test_stored_receipt_can_be_read(tmp_path):
     shutil.copy(Path(__file__).with_name("receipt-format-1.json"), tmp_path / "N3.json")
     assert receipts.read(tmp_path / "N3.npz").job == JOB
+
+
+def test_copy_of_a_run_is_whole_or_absent(tmp_path, monkeypatch):
+    source, output = tmp_path / "N3.npz", tmp_path / "N3-gamma3.npz"
+    assert job.run(JOB, source) == 0
+    before = sorted(tmp_path.rglob("*"))
+
+    def fill_the_disk(original, copy):
+        copy.write(original.read(10))
+        raise OSError(28, "No space left on device")
+
+    with monkeypatch.context() as patch, pytest.raises(OSError, match="No space"):
+        patch.setattr(shutil, "copyfileobj", fill_the_disk)
+        receipts.copy_run(source, output)
+    assert sorted(tmp_path.rglob("*")) == before
+    receipts.copy_run(source, output)
+    assert output.read_bytes() == source.read_bytes()
+    assert JOB.checkpoint(output).read_bytes() == JOB.checkpoint(source).read_bytes()
+
+
+def test_planned_configuration_reaches_the_jobs_unchanged_as_json(monkeypatch):
+    monkeypatch.setenv(handover.variable("scope"), "")  # So that it is removed afterwards.
+    Path("model.py").write_text("def f(n, rng, k):\n    return rng.normal(size=(n, n))\n")
+    series = {
+        "goe": {"sizes": [3, 4], "error": {3: 0.1, 4: 0.2}, "fit_range": [3, 4]},
+        "own": {"ensemble": "model.py:f", "sizes": 2, "parameters": {"k": [2, 2.5, "x", True]}},
+    }
+    planned = config.parse({"probabilities": series, "densities": {"gue": {"sizes": 3}}})
+    handover.send("scope", planned)
+    assert repr(handover.receive("scope")) == repr(planned)
+    file = handover.FOLDER / os.environ[handover.variable("scope")]
+    assert json.loads(file.read_text())[0] == "Config"
+    file.write_bytes(file.read_bytes()[:-1])
+    with pytest.raises(InputError, match="is damaged"):
+        handover.receive("scope")

@@ -88,11 +88,16 @@ def copy_run(source: Path, output: Path) -> None:
     """Give a finished run another name as well. The receipt comes last, for it says "finished"."""
     if receipt := read(source):
         if (state := receipt.job.checkpoint(source)).exists():
-            shutil.copyfile(state, receipt.job.checkpoint(output))
+            _copy(state, receipt.job.checkpoint(output))
         for suffix in (".csv", ".npz"):
             if source.with_suffix(suffix).exists():
-                shutil.copyfile(source.with_suffix(suffix), output.with_suffix(suffix))
+                _copy(source.with_suffix(suffix), output.with_suffix(suffix))
         receipt.write(output)
+
+
+def _copy(source: Path, target: Path) -> None:
+    with source.open("rb") as original, _files.atomic(target) as copy:
+        shutil.copyfileobj(original, copy)
 
 
 def begin_call() -> str:
