@@ -79,6 +79,20 @@ def test_seed_that_may_fix_a_part_is_refused(function):
         MatrixFunction(function, 2)
 
 
+def test_code_that_wants_a_random_state_takes_rng():
+    def function(n, seed):
+        if not isinstance(seed, np.random.RandomState):
+            seed = np.random.RandomState(seed)
+        return seed.randn(n, n)
+
+    assert MatrixFunction(function, 2).matrix(np.arange(4.0)).tolist() == [[0, 1], [2, 3]]
+
+
+def test_rng_as_a_seed_is_refused_with_the_remedy():
+    with pytest.raises(InputError, match=r"used as a seed.*draw from rng itself"):
+        MatrixFunction(lambda n, seed: np.random.RandomState(seed).randn(n, n), 2)
+
+
 GRAPHS = {
     "gnm": lambda n, seed: nx.gnm_random_graph(n, 7, seed),
     "Barabasi-Albert": lambda n, seed: nx.barabasi_albert_graph(n, 2, seed),

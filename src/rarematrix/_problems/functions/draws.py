@@ -34,7 +34,7 @@ class Draws(Legacy, _Generator):  # type: ignore[misc]
     """Serves each draw from unused standard normals, by its law's quantile where there is one.
 
     It is a Generator to ``isinstance``, so ``np.random.default_rng`` and SciPy's ``rvs`` accept
-    it. Every result is a new array.
+    it, and also a RandomState, so scikit-learn does. Every result is a new array.
     """
 
     def __init__(self, normals: Floats | Pool) -> None:
@@ -52,6 +52,18 @@ class Draws(Legacy, _Generator):  # type: ignore[misc]
         else:
             advice = f"build the draw from {', '.join(METHODS)}"
         raise MissingMethodError(f"rng.{name} is not available; {advice}")
+
+    @property  # type: ignore[misc]
+    def __class__(self) -> type:
+        """What ``isinstance`` consults after the true type. No class can inherit from both."""
+        return np.random.RandomState
+
+    def __index__(self) -> NoReturn:
+        """NumPy asks for this when it is given rng as a seed, as in ``RandomState(rng)``."""
+        raise InputError(
+            "rng is used as a seed or a number, but it is a generator already; draw from rng "
+            "itself, which has the methods of both a Generator and a RandomState"
+        )
 
     def __reduce__(self) -> NoReturn:
         raise InputError("rng cannot be copied or sent to another process; draw from rng itself")
