@@ -15,8 +15,6 @@ dependencies:
   - cython>=3.1
   - meson-python>=0.18
   # The library
-  - cloudpickle>=3.0
-  - loky>=3.4
   - matplotlib>=3.9
   - numpy>=2.0
   - openpyxl>=3.1

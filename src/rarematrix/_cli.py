@@ -7,15 +7,17 @@ import os
 import re
 import sys
 from collections.abc import Sequence
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Any, NoReturn
 
 import rarematrix
-from rarematrix import _files
+from rarematrix import _files, _signals
 from rarematrix._catalog import ENSEMBLES, MATRICES, PARAMETERS, STATISTICS
 from rarematrix._inputs import InputError, chance, suggestion
 from rarematrix._methods import KERNELS, METHODS, PROPOSALS
 from rarematrix._problems import keywords
+from rarematrix._problems.functions.loading import names_a_function
 from rarematrix._problems.questions import TAILS
 from rarematrix._workflow.layout import lay_out
 
@@ -133,6 +135,16 @@ def _parameters(options: dict[str, Any]) -> dict[str, keywords.Value]:
     return {key: keywords.from_text(text) for key, text in texts.items()}
 
 
+def _sample(command: str, options: dict[str, Any]) -> Any:
+    """Call the library's function that has the command's name."""
+    parameters = _parameters(options)
+    options.setdefault("progress", sys.stderr.isatty())
+    # The library watches a function while it samples. One may also hang when it is first tried.
+    runs_user_code = any(names_a_function(options.get(key)) for key in ("ensemble", "statistic"))
+    with _signals.watched() if runs_user_code else nullcontext():
+        return getattr(rarematrix, command)(**options, **parameters)
+
+
 def _run(command: str, options: dict[str, Any]) -> int:
     if command == "init":
         lay_out(options["folder"])
@@ -147,10 +159,7 @@ def _run(command: str, options: dict[str, Any]) -> int:
         runs: list[Any] = [rarematrix.load(path) for path in options["runs"]]
         result = rarematrix.merge(runs)
     else:
-        parameters = _parameters(options)
-        result = getattr(rarematrix, command)(
-            **{"progress": sys.stderr.isatty(), **options}, **parameters
-        )
+        result = _sample(command, options)
     row, lines = result.to_dict(), [str(result)]
     try:
         for key, p in wanted.items():

@@ -1,23 +1,22 @@
 """Running replicas to their end: side by side, with checkpoints, signals and progress."""
 
-import signal
-import threading
+import math
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing, contextmanager
+from contextlib import closing
 from functools import partial
 from typing import Any
 
 import numpy as np
 
-from rarematrix import _cores
-from rarematrix._methods.base import Outcome, Run
+from rarematrix import _cores, _signals
+from rarematrix._methods.base import Outcome
 from rarematrix._methods.checkpoint import Checkpoint
 from rarematrix._methods.progress import Display
 from rarematrix._methods.replica import Replica
 from rarematrix._methods.settings import Settings
-from rarematrix._methods.workers import Workers
+from rarematrix._methods.workers import ReplicaView, Turn, Workers
 from rarematrix._numerics import one_blas_thread
 from rarematrix._problems.problem import Problem
 
@@ -29,77 +28,88 @@ def sample(problem: Problem, settings: Settings, identity: dict[str, Any]) -> li
     """Run each replica of the method that the settings name."""
     each = settings.of_one_replica()
     start = partial(_replica, problem, each, settings.seed)
-    runs = list(map(start, range(settings.replicas)))
+    replicas = [start(number) for number in range(settings.replicas)]
     checkpoint = None
     if settings.checkpoint is not None:
         chains = {"seed": settings.seed, "replicas": settings.replicas, "matrices": each.matrices}
         chains["kernel"] = problem.kernel
         checkpoint = Checkpoint(settings.checkpoint, settings.checkpoint_every, identity | chains)
         if settings.stored:
-            checkpoint.resume(runs, settings.stored)
+            checkpoint.resume(replicas, settings.stored)
+
+    cores = min(settings.replicas, _cores.granted())
+    turn = partial(_take_turn, seconds=min(TURN, checkpoint.every) if checkpoint else TURN)
+    # Workers put their reports in the places of the replicas, so this is a list of `ReplicaView`.
+    views: list[Any] = list(replicas)
+    calls_user_code = problem.model.python_calls > 0
+    workers = Workers(views, start, turn, cores)
+    take_turns: Callable[[], None]
+    if calls_user_code:  # Threads would wait for each other at Python's global lock.
+        take_turns = workers.take_turns
+    else:
+        take_turns = partial(_take_turns_in_threads, replicas, turn, cores)
+
     # Again, for starting the runs may have loaded another BLAS.
-    with one_blas_thread(), Display(runs, settings) as display:
-        _complete(runs, start, checkpoint, display)
-    return [run.outcome() for run in runs]
+    with one_blas_thread(), Display(views, settings) as display:
+        # The run goes on after a signal, if the caller's own handler of it returns.
+        while not _all_over(views):
+            with _signals.deferred(calls_user_code) as received, closing(workers):
+                _run_until_stopped(views, take_turns, received, checkpoint, display)
+    return [view.outcome() for view in views]
 
 
-def _replica(problem: Problem, settings: Settings, seed: int, number: int) -> Run:
+def _replica(problem: Problem, settings: Settings, seed: int, number: int) -> Replica:
     return Replica(problem, settings, np.random.SeedSequence(seed, spawn_key=[number]))
 
 
-def _complete(
-    runs: list[Run], start: Callable[[int], Run], checkpoint: Checkpoint | None, display: Display
+def _all_over(replicas: list[ReplicaView]) -> bool:
+    return all(replica.over for replica in replicas)
+
+
+def _run_until_stopped(
+    replicas: list[Any],
+    take_turns: Callable[[], None],
+    signals: list[int],
+    checkpoint: Checkpoint | None,
+    display: Display,
 ) -> None:
-    """Advance every run until it is over. A signal takes effect after the state is saved."""
-    cores = min(len(runs), _cores.granted())
-    turn = partial(_take_turn, seconds=min(TURN, checkpoint.every if checkpoint else 1))
-    saved = -float("inf")  # a first save at once finds an unwritable path before any work
-    with ThreadPoolExecutor(cores) as pool:
-        while not all(run.over for run in runs):
-            with _deferred_signals() as received, closing(Workers(runs, start, cores)) as workers:
-                while not received and (busy := [run for run in runs if not run.over][:cores]):
-                    if checkpoint and time.monotonic() - saved >= checkpoint.every:
-                        saved = time.monotonic()
-                        checkpoint.save(runs)
-                    if runs[0].problem.model.python_calls:  # Threads would share one lock.
-                        workers.take_turns(turn)
-                    elif len(busy) > 1:
-                        list(pool.map(one_blas_thread()(turn), busy))
-                    else:
-                        turn(busy[0])
-                    display.update()
-                if checkpoint:
-                    checkpoint.save(runs)
+    """Give turns until every replica is over or a signal has come, and then save."""
+    saved = -math.inf  # A first save at once finds an unwritable path before any work.
+    while not signals and not _all_over(replicas):
+        if checkpoint and time.monotonic() - saved >= checkpoint.every:
+            saved = time.monotonic()
+            checkpoint.save(replicas)
+        take_turns()
+        display.update()
+    if checkpoint:
+        checkpoint.save(replicas)
 
 
-def _take_turn(run: Run, seconds: float) -> None:
-    """Slices grow while they are short, for a cycle may take a microsecond or a second."""
-    end, cycles = time.monotonic() + seconds, 1
+def _take_turns_in_threads(replicas: list[Replica], turn: Turn, cores: int) -> None:
+    """Give one turn to as many unfinished replicas as there are cores, in this process."""
+    busy = [replica for replica in replicas if not replica.over][:cores]
+    if len(busy) == 1:
+        turn(busy[0])
+        return
+    with ThreadPoolExecutor(len(busy)) as pool:
+        list(pool.map(one_blas_thread()(turn), busy))
+
+
+def _take_turn(run: Replica, seconds: float) -> None:
+    """Advance a replica for about this long, in slices after each of which the clock is read.
+
+    A unit of work may take a microsecond or a second. So a slice starts at one unit, and doubles
+    while it is a small part of the turn. After a long slice, the units have become dearer.
+    """
+    short_slice, long_slice = seconds / 8, seconds / 2
+    end, units = time.monotonic() + seconds, 1
     while True:
         start = time.monotonic()
-        made = run.advance(cycles)
+        made = run.advance(units)
         now = time.monotonic()
         if run.over or now >= end:
             return
-        if made == cycles and now - start < seconds / 8:
-            cycles *= 2
-        elif now - start > seconds / 2:
-            cycles = 1
-
-
-@contextmanager
-def _deferred_signals() -> Iterator[list[int]]:
-    """Note Ctrl-C and SIGTERM, and hand them to their own handlers on the way out."""
-    received: list[int] = []
-    previous = {}
-    if threading.current_thread() is threading.main_thread():
-        for number in (signal.SIGINT, signal.SIGTERM):
-            if signal.getsignal(number) not in (None, signal.SIG_IGN):
-                previous[number] = signal.signal(number, lambda heard, _: received.append(heard))
-    try:
-        yield received
-    finally:
-        for number, handler in previous.items():
-            signal.signal(number, handler)
-    if received:
-        signal.raise_signal(received[0])
+        if made == units and now - start < short_slice:
+            units *= 2
+        elif now - start > long_slice:
+            units = 1

@@ -1,61 +1,67 @@
 """Replicas that call Python functions, each in a process of its own.
 
-A run gives the same numbers wherever it takes its turns. So if anything fails in a worker, the run
+A worker is a fork of the caller, so it samples the model as it is in the caller's memory. A replica
+gives the same numbers wherever it takes its turns. So if anything fails in a worker, the replica
 goes on here from its last state, and a fault of the function is raised here as on one core.
 """
 
 import logging
-import multiprocessing
-import os
-import signal
-import threading
-import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
-from functools import cached_property
-from multiprocessing import resource_tracker
-from typing import Any, NamedTuple
+import sys
+from collections.abc import Callable
+from functools import partial
+from typing import Any, Protocol
 
-import cloudpickle
-import loky
-from threadpoolctl import threadpool_limits
+from rarematrix._methods.base import Outcome, Progress
+from rarematrix._methods.forking import Fork, ForkError
+from rarematrix._methods.replica import Replica
+from rarematrix._methods.settings import Settings
+from rarematrix._problems.problem import Problem
 
-from rarematrix._methods.base import Outcome, Progress, Run
-from rarematrix._problems.functions import loading
-from rarematrix._problems.identity import differences
+Turn = Callable[[Replica], None]
 
-Turn = Callable[[Run], None]
+CAN_FORK = sys.platform == "linux"
+"""The system libraries of macOS do not survive a fork. A process that is started afresh would
+import the model from disk, and nothing could show that it is the one in the caller's memory."""
 
-_SIGNALS = (signal.SIGINT, signal.SIGTERM)
 _logger = logging.getLogger("rarematrix")
 
-_resident: dict[str, Run] = {}
-"""In a worker, the run that lives there."""
 
+class ReplicaView(Protocol):
+    """What checkpoints, progress and results read of a replica, whichever process runs it."""
 
-class _Report(NamedTuple):
-    steps: int
-    progress: Progress
-    state: dict[str, Any]
-    outcome: Outcome | None
-
-
-class _Remote(Run):
-    """What is known here of a run in a worker, after its last turn."""
-
-    def __init__(self, run: Run, report: _Report) -> None:
-        self.problem, self.settings = run.problem, run.settings
-        self.steps, self._report = report.steps, report
+    problem: Problem
+    settings: Settings
 
     @property
-    def over(self) -> bool:
-        return self._report.outcome is not None
+    def steps(self) -> int: ...
 
-    def advance(self, units: int) -> int:
-        raise NotImplementedError("only its worker can advance it")
+    @property
+    def over(self) -> bool: ...
 
-    def restore(self, state: dict[str, Any]) -> None:
-        raise NotImplementedError("only its worker can restore it")
+    def progress(self) -> Progress: ...
+
+    def state(self) -> dict[str, Any]: ...
+
+    def outcome(self) -> Outcome: ...
+
+
+class _Report:
+    """What a worker sends after each turn. It holds nothing of the user's model."""
+
+    def __init__(self, replica: Replica) -> None:
+        self.steps = replica.steps
+        self.progress = replica.progress()
+        self.state = replica.state()
+        self.outcome = replica.outcome() if replica.over else None
+
+
+class _Remote:
+    """The view of a replica in a worker, after its last turn."""
+
+    def __init__(self, problem: Problem, settings: Settings, report: _Report) -> None:
+        self.problem, self.settings, self._report = problem, settings, report
+        self.steps = report.steps
+        self.over = report.outcome is not None
 
     def progress(self) -> Progress:
         return self._report.progress
@@ -68,106 +74,73 @@ class _Remote(Run):
         return self._report.outcome
 
 
-def _follow(parent: int) -> None:
-    """A worker ends with its parent, even one that was killed."""
-
-    def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.5)
-        os._exit(1)
-
-    threading.Thread(target=watch, daemon=True).start()
-
-
-def _move_in(parcel: bytes, replica: int, state: dict[str, Any]) -> None:
-    start, identity = cloudpickle.loads(parcel)
-    threadpool_limits(1, "blas")
-    _resident["run"] = run = start(replica)
-    if differences(identity, run.problem.identity()):
-        raise ValueError("imported anew, the function is another one")
-    run.restore(state)
-    threadpool_limits(1, "blas")  # Again, for the function may have loaded another BLAS.
-
-
-def _work(turn: Turn) -> _Report:
-    turn(run := _resident["run"])
-    return _Report(run.steps, run.progress(), run.state(), run.outcome() if run.over else None)
-
-
-def _new_worker() -> Any:
-    return loky.ProcessPoolExecutor(
-        1, initializer=_follow, initargs=(os.getpid(),), env={"OPENBLAS_NUM_THREADS": "1"}
-    )
-
-
-@contextmanager
-def _signals_blocked() -> Iterator[None]:
-    """A new worker inherits that, and so leaves Ctrl-C to its parent, which saves first."""
-    resource_tracker.ensure_running()  # Its start would unblock them.
-    before = signal.pthread_sigmask(signal.SIG_BLOCK, _SIGNALS)
-    try:
-        yield
-    finally:
-        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+def _turn_and_report(turn: Turn, replica: Replica) -> _Report:
+    turn(replica)
+    return _Report(replica)
 
 
 class Workers:
-    """Gives turns to the runs in a list, and puts in their places what their workers report."""
+    """Gives turns to the replicas in a list, and puts in their places what their workers report."""
 
-    def __init__(self, runs: list[Run], start: Callable[[int], Run], cores: int) -> None:
+    def __init__(
+        self, replicas: list[ReplicaView], start: Callable[[int], Replica], turn: Turn, cores: int
+    ) -> None:
         """``start`` makes the replica of a number anew."""
-        self._runs, self._start = runs, start
-        # The workers of a multiprocessing.Pool may have no children.
-        self._cores = 1 if multiprocessing.current_process().daemon else cores
-        self._homes: dict[int, Any] = {}
-        self._begun = False
+        self._replicas, self._start, self._turn, self._cores = replicas, start, turn, cores
+        self._forks: dict[int, Fork[_Report]] = {}
+        self._has_begun = False
+        self._failure: tuple[int, ForkError] | None = None
+        """The number of a replica whose worker has just failed, and why."""
 
-    @cached_property
-    def _parcel(self) -> bytes:
-        """A file that was named as ``model.py:f`` cannot be imported, and so is sent whole."""
-        for module in loading.modules():
-            cloudpickle.register_pickle_by_value(module)
-        return bytes(cloudpickle.dumps((self._start, self._runs[0].problem.identity())))
+    def take_turns(self) -> None:
+        """Give one turn to as many unfinished replicas as there are cores."""
+        busy = [k for k, replica in enumerate(self._replicas) if not replica.over][: self._cores]
+        if self._failure:
+            number, error = self._failure
+            self._turn(self._local(number))  # If the function is at fault, this raises.
+            self._failure = None
+            self._share_one_core(f"a worker process {error}")
+        elif not self._has_begun or (len(busy) == 1 and not self._forks):
+            # The first turn may be all that a short run needs, and it fills the model's caches.
+            self._has_begun = True
+            self._turn(self._local(busy[0]))
+        elif CAN_FORK:
+            self._take_turns_in_workers(busy)
+        else:
+            self._share_one_core("only on Linux can other processes get an exact copy of the model")
 
-    def take_turns(self, turn: Turn) -> None:
-        """The very first turn is taken here, for it may be all that a short run needs."""
-        busy = [k for k, run in enumerate(self._runs) if not run.over][: self._cores]
-        begun, self._begun = self._begun, True
-        if not (begun and (len(busy) > 1 or busy[0] in self._homes)):
-            turn(self._fetched(busy[0]))
-            return
+    def _share_one_core(self, cause: str) -> None:
+        self._cores = 1
+        _logger.warning(
+            "rarematrix: the replicas share one core, because %s. The result is the same.", cause
+        )
+
+    def _take_turns_in_workers(self, busy: list[int]) -> None:
         try:
-            self._take_turns_in_workers(busy, turn)
-        except Exception as error:
+            for number in busy:
+                if number not in self._forks:
+                    task = partial(_turn_and_report, self._turn, self._local(number))
+                    self._forks[number] = Fork(task)
+                self._forks[number].ask()
+            for number in busy:
+                before, report = self._replicas[number], self._forks[number].answer()
+                self._replicas[number] = _Remote(before.problem, before.settings, report)
+                if self._replicas[number].over:
+                    self._forks.pop(number).close()
+        except ForkError as error:
             self.close()
-            self._cores = 1
-            for k in busy:
-                turn(self._fetched(k))
-            cause = str(error).strip().partition("\n")[0]
-            _logger.warning("rarematrix: the replicas share one core, for in a worker: %s", cause)
+            self._failure = number, error
 
-    def _take_turns_in_workers(self, busy: list[int], turn: Turn) -> None:
-        free = [self._homes.pop(k) for k in list(self._homes) if k not in busy]
-        moves = []
-        for k in busy:
-            if k not in self._homes:
-                home = self._homes[k] = free.pop() if free else _new_worker()
-                with _signals_blocked():
-                    moves.append(home.submit(_move_in, self._parcel, k, self._runs[k].state()))
-        for home in free:
-            home.shutdown()
-        for move in moves:
-            move.result()
-        for k, future in [(k, self._homes[k].submit(_work, turn)) for k in busy]:
-            self._runs[k] = _Remote(self._runs[k], future.result())
-
-    def _fetched(self, k: int) -> Run:
-        if isinstance(remote := self._runs[k], _Remote):
-            self._runs[k] = self._start(k)
-            self._runs[k].restore(remote.state())
-        return self._runs[k]
+    def _local(self, number: int) -> Replica:
+        """The replica in this process, made anew from its last state if it was in a worker."""
+        known = self._replicas[number]
+        if isinstance(known, Replica):
+            return known
+        self._replicas[number] = replica = self._start(number)
+        replica.restore(known.state())
+        return replica
 
     def close(self) -> None:
-        while self._homes:
-            with suppress(Exception):  # It may be broken already.
-                self._homes.popitem()[1].shutdown()
+        """End the workers. A later turn would start new ones."""
+        while self._forks:
+            self._forks.popitem()[1].close()

@@ -132,11 +132,6 @@ def _import(path: Path, key: str) -> ModuleType:
     return module
 
 
-def modules() -> list[ModuleType]:
-    """Those of the files that have been loaded."""
-    return [module for _, module in _modules.values()]
-
-
 def load(text: str, key: str, folder: Folder = None) -> Callable[..., Any]:
     """The named function, from the file as it is now. ``key`` is the setting that errors name."""
     path, name = locate(text, key, folder)

@@ -105,11 +105,6 @@ class MatrixFunction:
         self._witnessed = self._evaluate(self._witness)
         self._states, self._calls, self._wary_until = self._others.states(), 0, 0
 
-    def __setstate__(self, state: dict[str, object]) -> None:
-        """In another process, the global generators are others."""
-        vars(self).update(state)
-        self._states = self._others.states()
-
     def matrix(self, normals: Floats) -> Matrix:
         """A new array, from ``count`` normals that are left unchanged."""
         if len(normals) != self.count:
