@@ -10,6 +10,7 @@ import numpy as np
 from rarematrix._catalog import MATRICES, PARAMETERS
 from rarematrix._inputs import suggestion
 from rarematrix._kernel.arrays import Matrix
+from rarematrix._methods.checkpoint import read as read_checkpoint
 from rarematrix._methods.registry import fitted
 from rarematrix._methods.settings import Settings
 from rarematrix._numerics import one_blas_thread, usual_errors
@@ -90,7 +91,7 @@ def probability(
         method=method, kernel=kernel, error=error, seed=seed, max_steps=max_steps,
         replicas=replicas, matrices=matrices, range=range, bins=bins, proposal=proposal,
         checkpoint=checkpoint, checkpoint_every=checkpoint_every, progress=progress,
-    ).checked()  # fmt: skip
+    ).checked(read_checkpoint(checkpoint))  # fmt: skip
     with one_blas_thread():
         problem = pose(ensemble, size, parameters, statistic, event, settings.kernels)
         return building.probability(problem, fitted(settings, problem))
@@ -132,7 +133,7 @@ def density(
         method=method, kernel=kernel, error=error, seed=seed, max_steps=max_steps,
         range=range, bins=bins, proposal=proposal,
         checkpoint=checkpoint, checkpoint_every=checkpoint_every, progress=progress,
-    ).checked()  # fmt: skip
+    ).checked(read_checkpoint(checkpoint))  # fmt: skip
     with one_blas_thread():
         problem = pose(ensemble, size, parameters, statistic, tails, settings.kernels)
         return building.density(problem, fitted(settings, problem))

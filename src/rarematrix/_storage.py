@@ -12,7 +12,7 @@ import numpy as np
 from rarematrix._files import atomic
 from rarematrix._inputs import InputError
 
-FORMAT_VERSION = 1
+FORMAT_VERSIONS = {"result": 1, "checkpoint": 2}
 
 
 def write(path: str | os.PathLike[str], kind: str, content: Mapping[str, Any]) -> None:
@@ -26,7 +26,7 @@ def write(path: str | os.PathLike[str], kind: str, content: Mapping[str, Any]) -
         arrays[name] = value
         return {"array": name}
 
-    header = {"format": f"rarematrix-{kind}", "format_version": FORMAT_VERSION, **content}
+    header = {"format": f"rarematrix-{kind}", "format_version": FORMAT_VERSIONS[kind], **content}
     text = json.dumps(header, default=set_aside)
     with atomic(path) as stream, zipfile.ZipFile(stream, "w") as archive:
         # A ZipInfo has a fixed date, so that equal content gives equal bytes.
@@ -50,7 +50,7 @@ def read(path: str | os.PathLike[str], kind: str) -> dict[str, Any]:
             if archive.testzip():
                 raise zipfile.BadZipFile
             content: dict[str, Any] = json.loads(archive.read("header.json"), object_hook=fetch)
-        found, version = content.pop("format"), int(content.pop("format_version"))
+        found, version = content.pop("format"), int(content["format_version"])
     except (FileNotFoundError, PermissionError, IsADirectoryError) as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
     except (
@@ -63,6 +63,6 @@ def read(path: str | os.PathLike[str], kind: str) -> dict[str, Any]:
         ) from None
     if found != f"rarematrix-{kind}":
         raise InputError(f"{path} is a {found}, not a rarematrix-{kind}; name another file")
-    if version > FORMAT_VERSION:
+    if version > FORMAT_VERSIONS[kind]:
         raise InputError(f"{path} has the newer format version {version}; upgrade rarematrix")
     return content

@@ -22,13 +22,13 @@ def command(line, file):
 
 
 def state(file):
-    return _storage.read(file, "checkpoint")["runs"][0]
+    return _storage.read(file, "checkpoint")["runs"][0]["run"]
 
 
 def started(line, file, phase, **options):
     """A running command that has saved some work in this phase."""
     process = subprocess.Popen(command(line, file), cwd=file.parent, **options)
-    while not (file.exists() and (found := state(file))["phase"] == phase and found["steps"]):
+    while not (file.exists() and (found := state(file))["phase_name"] == phase and found["steps"]):
         assert process.poll() is None, f"the run ended before it was seen in {phase}"
         time.sleep(0.002)
     return process

@@ -27,6 +27,10 @@ def average(estimates: Sequence[tuple[float, float]]) -> tuple[float, float]:
     return math.fsum(values) / len(values), math.hypot(*errors) / len(values)
 
 
+class ForeignState(Exception):
+    """A run has found that a state is not of its own problem. The message says why."""
+
+
 class Estimate(ABC):
     """What one replica found. Subclasses are frozen dataclasses of plain data and arrays, whose
     field names are part of the stored format.
@@ -180,7 +184,7 @@ class Run(ABC):
 
     @abstractmethod
     def state(self) -> dict[str, Any]:
-        """All that decides its future, as plain data and arrays. The keys are a stored format."""
+        """All that decides its future, as plain data and arrays from `codec`."""
 
     @abstractmethod
     def restore(self, state: dict[str, Any]) -> None:

@@ -7,26 +7,31 @@ from typing import Any, Protocol
 
 from rarematrix import _files, _storage
 from rarematrix._inputs import InputError
+from rarematrix._methods import upgrade
+from rarematrix._methods.base import ForeignState
 from rarematrix._problems.identity import differences, in_words
-
-
-class ForeignState(Exception):
-    """A run has found that a state is not of its own problem. The message says why."""
+from rarematrix._problems.problem import Problem
 
 
 class Resumable(Protocol):
+    problem: Problem
+
     def state(self) -> dict[str, Any]: ...
 
     def restore(self, state: dict[str, Any]) -> None: ...
 
 
-def read(path: str | os.PathLike[str]) -> dict[str, Any] | None:
+def read(path: str | os.PathLike[str] | None) -> dict[str, Any] | None:
+    """The content of a checkpoint, or None if none is named or it has yet to be written."""
+    if path is None:
+        return None
     if _files.is_stream(path):
         raise InputError(f"checkpoint: nothing can be read back from {path}; name a plain file")
     if not os.path.exists(path):
         return None
     content = _storage.read(path, "checkpoint")
-    content["settings"].setdefault("kernel", "entries")  # Release 0.1.0 had no other.
+    if content["format_version"] == 1:
+        content["settings"] = upgrade.settings(content["settings"])
     return content
 
 
@@ -53,6 +58,8 @@ class Checkpoint:
         ]:
             raise self._refusal("; ".join(other))
         for run, state in zip(runs, content["runs"], strict=True):
+            if content["format_version"] == 1:
+                state = upgrade.replica(state, run.problem)
             try:
                 run.restore(state)
             except ForeignState as cause:

@@ -160,17 +160,17 @@ class Replica(Run):
             for side, each in self.others.items()
         ]
         own = {"went_over": self.went_over, "review": self.review, "checks": others}
-        return self.current.state() | own
+        return {"run": self.current.state()} | own
 
     def restore(self, state: dict[str, Any]) -> None:
-        self.went_over, self.review = state.get("went_over", {}), state.get("review", FIRST_REVIEW)
+        self.went_over, self.review = state["went_over"], state["review"]
         if self.went_over:
             self.current = RUNS[self.went_over["method"]](
                 self.problem, self._remaining(), self.seed
             )
-        self.current.restore(state)
+        self.current.restore(state["run"])
         self.others, self._due, self._found = {}, [], None
-        for each in state.get("checks", ()):
+        for each in state["checks"]:
             side = Tail(each["side"])
             event = second_method.at(self.problem, side, self.problem.sign * each["edge"])
             self.others[side] = SecondRun(event, self.settings, self.seed)

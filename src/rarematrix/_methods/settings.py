@@ -10,7 +10,7 @@ import numpy as np
 
 from rarematrix import _inputs
 from rarematrix._inputs import InputError
-from rarematrix._methods import KERNELS, METHODS, checkpoint
+from rarematrix._methods import KERNELS, METHODS
 from rarematrix._problems.problem import Problem
 
 SEED_BITS = 48
@@ -38,10 +38,11 @@ class Settings:
     stored: dict[str, Any] | None = None
     """Once checked, what the checkpoint holds, if it exists."""
 
-    def checked(self) -> "Settings":
+    def checked(self, stored: dict[str, Any] | None) -> "Settings":
         """The same with every value converted, for they may have come as text.
 
-        A kernel or a seed that was left open is that of the checkpoint, if there is one.
+        ``stored`` is the content of the checkpoint, if there is one. It supplies a kernel or a seed
+        that was left open.
         """
         name = _inputs.choice("method", self.method, METHODS)
         for other, each in METHODS.items():
@@ -53,7 +54,7 @@ class Settings:
             kernel = _inputs.choice("kernel", kernel, KERNELS)
             if kernel not in METHODS[name].kernels:
                 raise InputError(f"kernel: method {name} cannot use the {kernel}; leave it out")
-        if stored := None if self.checkpoint is None else checkpoint.read(self.checkpoint):
+        if stored:
             earlier = stored["settings"]
             seed = earlier.get("seed") if seed is None else seed
             # If the checkpoint is of another problem, that is what the message should say.

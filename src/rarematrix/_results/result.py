@@ -208,7 +208,7 @@ class Result:
             **self._answer(),
             **{name: getattr(self, name) for name in diagnostics},
             "replicas": len(self._streams),
-            "format_version": _storage.FORMAT_VERSION,
+            "format_version": _storage.FORMAT_VERSIONS["result"],
         }
 
     def save(self, path: str | os.PathLike[str]) -> None:

@@ -25,8 +25,7 @@ from rarematrix._methods.annealing.part import Empty, NoWay, Part
 from rarematrix._methods.annealing.population import Population
 from rarematrix._methods.annealing.search import Search
 from rarematrix._methods.annealing.space import Space
-from rarematrix._methods.base import Outcome, Progress, Run
-from rarematrix._methods.checkpoint import ForeignState
+from rarematrix._methods.base import ForeignState, Outcome, Progress, Run
 from rarematrix._methods.checks import weights
 from rarematrix._methods.populations import Populations, keep
 from rarematrix._methods.settings import Settings

@@ -69,11 +69,8 @@ class Production:
 
     @classmethod
     def restored(cls, state: dict[str, Any]) -> Self:
-        """An older state has neither families nor variances."""
         fields = copy.deepcopy(state)
-        fields.setdefault("families", np.full(len(state["kept"]), -1))
-        fields.setdefault("variance", np.zeros_like(state["path"]))
-        fields["variances"] = list(fields.get("variances", np.zeros_like(state["ln_p"])))
+        fields["variances"] = list(fields["variances"])
         fields["stages"] = [Stage(**stage) for stage in state["stages"]]
         return cls(**fields | {"ln_p": list(fields["ln_p"])})
 

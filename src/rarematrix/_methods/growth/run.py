@@ -252,14 +252,14 @@ class Growth(Run):
         self.pilot = self.production = self.population = None
         if fields := state["production"]:
             self.production = Production.restored(fields)
-        if pilot := state.get("pilot"):
+        if pilot := state["pilot"]:
             self.pilot = (DenseSearch if fields else Pilot).restored(self.grower.setup, pilot)
-        elif not fields:  # an older checkpoint does not hold its pilot, which starts again
+        elif not fields:
             self.pilot = self._new_pilot()
         self._judge()
         build = build_to_resume(self.builds[-1])
         self.grower = Grower(self.grower.setup, build)
-        if state["population"] and (pilot or fields):
+        if state["population"]:
             self.population = Population.restored(self.grower, state["population"])
         self.note_build(build)
         self._before_population = state

@@ -14,7 +14,7 @@ from rarematrix._problems.problem import Problem
 class Phase(Protocol):
     """A dataclass that prepares the chain for a block of cycles, and absorbs what they gave.
 
-    Its name and its fields, and those of `Moves`, are part of the stored format.
+    A checkpoint holds its name and its fields.
     """
 
     __dataclass_fields__: ClassVar[dict[str, Any]]

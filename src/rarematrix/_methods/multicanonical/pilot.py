@@ -65,9 +65,6 @@ class Pilot:
     bias: float = 0.0
     """ln of the extra weight beyond the one value that all those samples have had."""
 
-    def __post_init__(self) -> None:
-        self.sides = list(map(Tail, self.sides))  # A checkpoint holds numbers.
-
     @property
     def complete(self) -> bool:
         return not self.sides

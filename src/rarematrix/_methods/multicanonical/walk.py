@@ -2,33 +2,42 @@
 
 import math
 from abc import abstractmethod
-from dataclasses import asdict, fields, replace
-from typing import Any, ClassVar, TypeVar
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar
 
 import numpy as np
 
 from rarematrix._kernel import Chain, build_to_resume, chain_of
 from rarematrix._kernel.arrays import Floats
 from rarematrix._kernel.moves import FINEST_WALK, Moves
-from rarematrix._methods.base import Outcome, Progress, Run
-from rarematrix._methods.checkpoint import ForeignState
+from rarematrix._methods import codec
+from rarematrix._methods.base import ForeignState, Outcome, Progress, Run
 from rarematrix._methods.forecast import cycle_seconds
 from rarematrix._methods.multicanonical import mix, patience
 from rarematrix._methods.multicanonical.patience import GaveUp, Patience
 from rarematrix._methods.multicanonical.phase import Phase
 from rarematrix._methods.multicanonical.pilot import Pilot
 from rarematrix._methods.multicanonical.production import Production
+from rarematrix._methods.multicanonical.walker import Walker
 from rarematrix._methods.multicanonical.witnesses import Witnesses
 from rarematrix._methods.settings import Settings
 from rarematrix._problems.problem import Problem
 from rarematrix._tail import Tail
 
-_MOVE_COUNTERS = ("tried", "accepted")
-_COUNTERS = ("visits", "tally")
-_STORED_KEYS = {"pcn": "blend", "bias": "lure"}
-"""The fields that checkpoints hold under another name."""
 
-Kind = TypeVar("Kind")
+@dataclass
+class _Stored:
+    """The attributes of a `Walk` that a checkpoint holds, beside its phase and its chain."""
+
+    moves: Moves
+    trace: Floats
+    done: int
+    steps: int
+    seconds: float
+    failure: str
+    builds: list[str]
+    patience: Patience
+    witnesses: Witnesses
 
 
 class Walk(Run):
@@ -132,71 +141,25 @@ class Walk(Run):
         return replace(found, share=share, round_trips=self.patience.round_trips)
 
     def state(self) -> dict[str, Any]:
-        chain = self.chain
-        return {
-            "phase": self.phase.name,
-            "phase_state": _stored(asdict(self.phase)),
-            "moves": _stored(asdict(self.moves)),
-            "trace": self.trace,
-            "done": self.done,
-            "steps": self.steps,
-            "seconds": self.seconds,
-            "failure": self.failure,
-            "builds": self.builds,
+        return codec.snapshot(_Stored, self) | {
+            "phase_name": self.phase.name,
+            "phase": codec.encode(self.phase),
+            "walker": codec.encode(Walker.of(self.chain)),
             "generator": self.generator.state,
-            "matrix": chain.matrix,
-            "value": chain.value,
-            "blend": [chain.log_step, chain.step_rate],
-            "hamilton": [chain.momentum, chain.memory],
-            "patience": asdict(self.patience),
-            "witnesses": asdict(self.witnesses),
-            "bins": [chain.edges, chain.log_weight, chain.log_factor, chain.closed],
-            "keep": [len(chain.kept) // 2, chain.event_bin],
-            "kept": chain.kept[: chain.matrices_kept],
-            **{name: getattr(chain, name) for name in (*_MOVE_COUNTERS, *_COUNTERS)},
         }
 
     def restore(self, state: dict[str, Any]) -> None:
-        build, stored = build_to_resume(state["builds"][-1]), state["phase_state"]
-        chain = self.chain = chain_of(build)(self.problem.model, self.generator)
-        [kind] = [each for each in (self.pilot, *self.later_phases) if each.name == state["phase"]]
-        self.phase = _restored(kind, stored | {"moves": self._valid(stored["moves"])})
-        self.moves = self._valid(state["moves"])
-        self.trace, self.done = state["trace"], state["done"]
-        self.steps, self.failure, self.builds = state["steps"], state["failure"], state["builds"]
+        model = self.problem.model
+        codec.restore(_Stored, self, state)
+        phases = {kind.name: kind for kind in (self.pilot, *self.later_phases)}
+        self.phase = codec.decode(phases[state["phase_name"]], state["phase"])
+        build = build_to_resume(self.builds[-1])
+        self.chain = chain_of(build)(model, self.generator)
         self.generator.state = state["generator"]
-        chain.place(state["matrix"], state["value"])
-        chain.set_bins(*state["bins"])
-        chain.set_steps(*state.get("blend", [np.empty(0)]))
-        if "hamilton" in state:
-            chain.momentum[:], chain.memory[:] = state["hamilton"]
-        chain.keep(*state["keep"])
-        chain.kept[: len(state["kept"])] = state["kept"]
-        for name in _COUNTERS:
-            getattr(chain, name)[:] = state[name]
-        for name in _MOVE_COUNTERS:  # An earlier release knew fewer moves.
-            counts = getattr(chain, name)
-            counts[: len(state[name]) - 1], counts[-1] = state[name][:-1], state[name][-1]
-        if parked := stored.get("parked"):  # An earlier release's pilot could leave its walker.
-            chain.place(*parked)
-            self.trace, self.done = np.empty(0), 0
-        self.patience = Patience(**state.get("patience", {}))
-        cycles = self.steps / max(
-            sum(self.moves.counts) + self.moves.rows * self.moves.row_steps, 1
-        )
-        self.seconds = state.get("seconds", cycles * cycle_seconds(self.problem.model, self.moves))
-        self.witnesses = Witnesses(**state.get("witnesses", {}))
-        if self.problem.model.python_calls and not self.witnesses.confirm(
-            self.problem.model, chain
-        ):
+        codec.decode(Walker, state["walker"]).put_into(self.chain)
+        if model.python_calls and not self.witnesses.confirm(model, self.chain):
             raise ForeignState("a function of yours gives other values on the matrices in it")
         self.note_build(build)
-
-    def _valid(self, stored: dict[str, Any]) -> Moves:
-        """Earlier releases had congruence moves for more laws."""
-        moves = _restored(Moves, stored)
-        usual = mix.fast_moves(self.problem.model, lower=True, upper=True)
-        return moves if usual.congruence else replace(moves, congruence=0)
 
     def outcome(self) -> Outcome:
         chain, phase = self.chain, self.phase
@@ -214,16 +177,3 @@ class Walk(Run):
         tried, accepted = (int(a[:FINEST_WALK].sum()) for a in (chain.tried, chain.accepted))
         acceptance = accepted / max(tried, 1)
         return Outcome(histogram, reason, self.steps, acceptance, entries, tuple(self.builds))
-
-
-def _stored(values: dict[str, Any]) -> dict[str, Any]:
-    return {
-        _STORED_KEYS.get(name, name): _stored(value) if isinstance(value, dict) else value
-        for name, value in values.items()
-    }
-
-
-def _restored(kind: type[Kind], stored: dict[str, Any]) -> Kind:
-    """Keys that only an earlier release knew are passed over."""
-    keys = {each.name: _STORED_KEYS.get(each.name, each.name) for each in fields(kind)}  # type: ignore[arg-type]
-    return kind(**{name: stored[key] for name, key in keys.items() if key in stored})

@@ -1,0 +1,130 @@
+"""Checkpoints of earlier releases, rewritten in the present layout.
+
+This is the only module that knows their keys. Releases 0.1.0, 0.2.0 and 0.3.0 all wrote version 1,
+and each added keys to it, so a key that is missing gets the value under which that run was made.
+
+An upgrade keeps weights, batches, walkers, kept matrices and finished populations. Only a pilot or
+a population under way may start again.
+"""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from rarematrix._kernel.moves import MOVE_NAMES, Moves
+from rarematrix._methods.codec import decode, encode
+from rarematrix._methods.forecast import cycle_seconds
+from rarematrix._methods.multicanonical import mix
+from rarematrix._methods.multicanonical.patience import Patience
+from rarematrix._methods.multicanonical.witnesses import Witnesses
+from rarematrix._problems.problem import Problem
+
+State = dict[str, Any]
+
+
+def settings(old: State) -> State:
+    """What a checkpoint of version 1 was made with. Release 0.1.0 had only one kernel."""
+    return {"kernel": "entries"} | old
+
+
+def replica(old: State, problem: Problem) -> State:
+    """One replica's state of version 1."""
+    checks = [each | {"run": _run(each["run"], problem)} for each in old.get("checks", [])]
+    return {
+        "run": _run(old, problem),
+        "went_over": old.get("went_over", {}),
+        "review": old.get("review", 0.5),
+        "checks": checks,
+    }
+
+
+def _run(old: State, problem: Problem) -> State:
+    if "phase" in old:
+        return _walk(old, problem)
+    if "search" in old:
+        return old
+    return _growth(old)
+
+
+def _walk(old: State, problem: Problem) -> State:
+    moves = _moves(old["moves"], problem)
+    new = {key: old[key] for key in ("trace", "done", "steps", "failure", "builds", "generator")}
+    new |= {
+        "phase_name": old["phase"],
+        "phase": _phase(old["phase_state"], problem),
+        "moves": encode(moves),
+        "seconds": old.get("seconds", _seconds(old["steps"], moves, problem)),
+        "walker": _walker(old),
+        "patience": encode(Patience()) | old.get("patience", {}),
+        "witnesses": old.get("witnesses", encode(Witnesses())),
+    }
+    # The pilot of 0.2.0 could park its walker while it tried another one. That trial is dropped.
+    if parked := old["phase_state"].get("parked"):
+        new["walker"]["matrix"], new["walker"]["value"] = parked
+        new |= {"trace": np.empty(0), "done": 0}
+    return new
+
+
+def _phase(old: State, problem: Problem) -> State:
+    """The fields of any of a walk's phases. Each phase reads only those that it has."""
+    is_pilot = "sides" in old
+    added = {"log_step": np.zeros(1) if is_pilot else np.empty(0), "flat_top": False}
+    return (
+        added | old | {"moves": encode(_moves(old["moves"], problem)), "bias": old.get("lure", 0)}
+    )
+
+
+def _moves(old: State, problem: Problem) -> Moves:
+    moves = decode(Moves, encode(Moves()) | old | {"pcn": old.get("blend", 0)})
+    # Releases before 0.3.0 made congruence moves for more laws than they suit.
+    if not mix.fast_moves(problem.model, lower=True, upper=True).congruence:
+        return replace(moves, congruence=0)
+    return moves
+
+
+def _seconds(steps: int, moves: Moves, problem: Problem) -> float:
+    """What these steps are worth, for a release that did not keep count."""
+    steps_per_cycle = max(sum(moves.counts) + moves.rows * moves.row_steps, 1)
+    return steps / steps_per_cycle * cycle_seconds(problem.model, moves)
+
+
+def _walker(old: State) -> State:
+    edges, log_weight, log_factor, closed = old["bins"]
+    log_step, step_rate = old.get("blend", (np.empty(0), 0.0))
+    momentum, memory = old.get("hamilton", (None, None))
+    keep_count, event_bin = old["keep"]
+    return {key: old[key] for key in ("matrix", "value", "visits", "tally", "kept")} | {
+        "momentum": momentum,
+        "memory": memory,
+        "edges": edges,
+        "log_weight": log_weight,
+        "log_factor": log_factor,
+        "closed": closed,
+        "log_step": log_step,
+        "step_rate": step_rate,
+        "tried": _by_move(old["tried"].tolist()),
+        "accepted": _by_move(old["accepted"].tolist()),
+        "keep_count": keep_count,
+        "event_bin": event_bin,
+    }
+
+
+def _by_move(counts: list[int]) -> dict[str, int]:
+    """Each release counted the moves that it knew, in the same order, and then the finest walk."""
+    return dict(zip(MOVE_NAMES, counts[:-1], strict=False)) | {"finest_walk": counts[-1]}
+
+
+def _growth(old: State) -> State:
+    new = {"pilot": None} | old
+    if production := old["production"]:
+        # Release 0.2.0 kept neither the families of its matrices nor the variances of its stages.
+        added = {
+            "families": np.full(len(production["kept"]), -1),
+            "variance": np.zeros_like(production["path"]),
+            "variances": np.zeros_like(production["ln_p"]),
+        }
+        new["production"] = added | production
+    elif not new["pilot"]:  # Nor did it store its pilot, which starts again.
+        new["population"] = None
+    return new
