@@ -5,7 +5,6 @@ import math
 import re
 import sys
 import types
-from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -14,7 +13,10 @@ from comparisons import assert_agrees
 import rarematrix
 from rarematrix import Ensemble
 from rarematrix._methods import driver, progress
-from rarematrix._methods.multicanonical import patience
+from rarematrix._methods.base import Health
+from rarematrix._methods.multicanonical import watchdog
+from rarematrix._methods.multicanonical.phase import Status
+from rarematrix._problems.ensembles import resolve
 
 SIGNS = Ensemble(0, [-1, 1])
 
@@ -73,7 +75,7 @@ def test_short_run_is_silent(caplog, capsys):
 @pytest.fixture
 def impatient(monkeypatch):
     """The rule counts steps; this only spares the test a minute of them."""
-    monkeypatch.setattr(patience, "PATIENCE", 1)
+    monkeypatch.setattr(watchdog, "PATIENCE", 1)
 
 
 @pytest.mark.parametrize("statistic", [lambda a: max(a[0, 0], -1), lambda a: 0])
@@ -96,12 +98,12 @@ def test_chain_that_is_trapped_later_ends_by_itself(impatient):
 
 
 def test_trap_in_production_is_noticed_by_the_pace_of_tuning():
-    tuning = patience.Patience(limit=70, spent=0.6, round_trips=12)
-    production = replace(tuning.after_tuning(), limit=70, spent=50, round_trips=20)
-    production.spend(4)
-    assert not production.is_lost
-    production.spend(2)
-    assert production.is_lost
+    tuning = watchdog.Watchdog(phase_seconds=0.6, round_trips=12)
+    production = tuning.for_next_phase(weights_are_frozen=True)
+    model = resolve("goe").model(3, {})
+    status = Status(depth=5, error=0.1, visits=np.zeros(4, int), round_trips=20)
+    judged = [production.judge(status, model, seconds, patience=70) for seconds in (50, 4, 2)]
+    assert judged == [Health.HEALTHY, Health.HEALTHY, Health.STUCK]
 
 
 def test_steep_slope_within_one_peak_of_a_law_refuses_nothing():

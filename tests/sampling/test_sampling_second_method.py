@@ -10,8 +10,8 @@ from scipy import stats
 
 import rarematrix
 from rarematrix import Ensemble
-from rarematrix._methods import replica
 from rarematrix._methods.checks import second_method
+from rarematrix._methods.multicanonical import watchdog
 from rarematrix._methods.multicanonical.fast import Fast
 from rarematrix._problems import laws
 
@@ -88,8 +88,8 @@ def test_replicas_together_see_what_each_alone_cannot():
 
 
 def test_a_slow_chain_gives_way(monkeypatch):
-    monkeypatch.setattr(replica, "SHORTEST_SLOW", 0.5)
-    monkeypatch.setattr(replica, "HEALTHY_SOLVES", 1)
+    monkeypatch.setattr(watchdog, "SHORTEST_SLOW", 0.5)
+    monkeypatch.setattr(watchdog, "HEALTHY_SOLVES", 1)
     case = MEASURED[0]
     result = rarematrix.probability(case.ensemble(), above=0)
     assert_agrees(result, case.ln_p, case.error)

@@ -4,6 +4,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from enum import StrEnum
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -25,6 +26,25 @@ def average(estimates: Sequence[tuple[float, float]]) -> tuple[float, float]:
         return math.nan, math.nan
     values, errors = zip(*estimates, strict=True)
     return math.fsum(values) / len(values), math.hypot(*errors) / len(values)
+
+
+class Health(StrEnum):
+    """How a run is getting on. For a chain, the watchdog says."""
+
+    HEALTHY = "healthy"
+    DEEP = "deep"
+    """Its pilot is so far out that it may have passed by a likelier route."""
+    SLOW = "slow"
+    """It is far slower than its depth explains."""
+    STUCK = "stuck"
+    HOPELESS = "hopeless"
+    """Its pilot only creeps towards the threshold."""
+    TOO_RARE = "too rare"
+    """The event is known to lie beyond the limit of ln P."""
+
+
+class GaveUp(Exception):
+    """The run cannot reach an estimate. The message is the reason that its result gives."""
 
 
 class ForeignState(Exception):
@@ -130,8 +150,6 @@ class Run(ABC):
         """``settings`` are those of one replica."""
         self.problem, self.settings = problem, settings
         self.steps = 0
-        self.seconds = 0.0
-        """What a chain's steps so far are worth, by `forecast`."""
         self.failure = ""
         """Why it has given up, if it has."""
         self.builds = [BUILD]
@@ -160,6 +178,15 @@ class Run(ABC):
     def is_whole(self) -> bool:
         """Whether its estimate so far is of the whole event."""
         return True
+
+    @property
+    def seconds(self) -> float:
+        """What a chain's steps so far are worth, by `forecast`."""
+        return 0.0
+
+    @property
+    def health(self) -> Health:
+        return Health.STUCK if self.failure else Health.HEALTHY
 
     @property
     def stuck(self) -> bool:

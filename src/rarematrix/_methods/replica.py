@@ -12,25 +12,19 @@ from typing import Any
 
 import numpy as np
 
-from rarematrix._methods.base import Outcome, Progress, Run
+from rarematrix._methods.base import Health, Outcome, Progress, Run
 from rarematrix._methods.checks import second_method
 from rarematrix._methods.checks.all import objection
 from rarematrix._methods.checks.second_method import SecondRun
-from rarematrix._methods.forecast import solve_seconds
+from rarematrix._methods.multicanonical.watchdog import DEEP
 from rarematrix._methods.opinion import DISAGREEMENT
 from rarematrix._methods.registry import RUNS
 from rarematrix._methods.settings import Settings
 from rarematrix._problems.problem import Problem
 from rarematrix._tail import Tail
 
-FIRST_REVIEW, SHORTEST_SLOW = 0.5, 20.0
-"""Seconds' worth of a chain before it is first looked at, and before it can count as slow."""
-DEEP = 64.0
-"""A pilot beyond this -ln P may be on a needlessly dear route. Tuning finds shallower shortcuts."""
-HEALTHY_SOLVES = 2000
-"""Times (ln P)^2: twice what a chain of pCN steps takes to an error of 0.1."""
-SLOW_ERROR = 0.15
-"""A chain that is not down to this by then is held up by a barrier."""
+FIRST_REVIEW = 0.5
+"""Seconds' worth of a chain before it is first looked at."""
 TRUSTED_TRIPS = 16
 """With fewer round trips, a chain's value can be far too high."""
 
@@ -106,9 +100,7 @@ class Replica(Run):
 
     @property
     def _is_slow(self) -> bool:
-        so_far = self.current.progress()
-        healthy = HEALTHY_SOLVES * so_far.depth**2 * solve_seconds(self.problem.model)
-        return self.current.seconds >= max(healthy, SHORTEST_SLOW) and not so_far.error < SLOW_ERROR
+        return self.current.health is Health.SLOW
 
     def _consult(self, found: Outcome) -> None:
         events = {} if found.reason else second_method.wanted(self.problem, found)

@@ -7,6 +7,7 @@ An upgrade keeps weights, batches, walkers, kept matrices and finished populatio
 a population under way may start again.
 """
 
+import math
 from dataclasses import replace
 from typing import Any
 
@@ -16,7 +17,7 @@ from rarematrix._kernel.moves import MOVE_NAMES, Moves
 from rarematrix._methods.codec import decode, encode
 from rarematrix._methods.forecast import cycle_seconds
 from rarematrix._methods.multicanonical import mix
-from rarematrix._methods.multicanonical.patience import Patience
+from rarematrix._methods.multicanonical.watchdog import Watchdog
 from rarematrix._methods.multicanonical.witnesses import Witnesses
 from rarematrix._problems.problem import Problem
 
@@ -54,9 +55,8 @@ def _walk(old: State, problem: Problem) -> State:
         "phase_name": old["phase"],
         "phase": _phase(old["phase_state"], problem),
         "moves": encode(moves),
-        "seconds": old.get("seconds", _seconds(old["steps"], moves, problem)),
         "walker": _walker(old),
-        "patience": encode(Patience()) | old.get("patience", {}),
+        "watchdog": encode(_watchdog(old, moves, problem)),
         "witnesses": old.get("witnesses", encode(Witnesses())),
     }
     # The pilot of 0.2.0 could park its walker while it tried another one. That trial is dropped.
@@ -83,10 +83,20 @@ def _moves(old: State, problem: Problem) -> Moves:
     return moves
 
 
-def _seconds(steps: int, moves: Moves, problem: Problem) -> float:
-    """What these steps are worth, for a release that did not keep count."""
-    steps_per_cycle = max(sum(moves.counts) + moves.rows * moves.row_steps, 1)
-    return steps / steps_per_cycle * cycle_seconds(problem.model, moves)
+def _watchdog(old: State, moves: Moves, problem: Problem) -> Watchdog:
+    """Releases before 0.3.0 did not count the seconds, which then follow from the steps."""
+    cycles = old["steps"] / max(sum(moves.counts) + moves.rows * moves.row_steps, 1)
+    seconds = old.get("seconds", cycles * cycle_seconds(problem.model, moves))
+    if not (patience := old.get("patience")):
+        return Watchdog(seconds=seconds)
+    return Watchdog(
+        seconds=seconds,
+        phase_seconds=patience["spent"],
+        idle_seconds=patience["idle"],
+        trap_seconds=patience.get("trap", math.inf),
+        round_trips=patience["round_trips"],
+        seen=patience["seen"],
+    )
 
 
 def _walker(old: State) -> State:

@@ -14,9 +14,9 @@ import numpy as np
 from rarematrix._kernel import Chain
 from rarematrix._kernel.arrays import Counts, Floats
 from rarematrix._kernel.moves import Moves
-from rarematrix._methods.base import Progress
+from rarematrix._methods.base import GaveUp, Progress
 from rarematrix._methods.multicanonical.mix import PAPER_CYCLE, paper_moves
-from rarematrix._methods.multicanonical.patience import GaveUp, Patience
+from rarematrix._methods.multicanonical.phase import Status
 from rarematrix._methods.settings import Settings
 from rarematrix._problems.problem import Problem
 
@@ -65,9 +65,8 @@ class Appendix:
         chain.set_bins(self.edges, self.log_weight, log_factor, closed=True)
         return self.moves, INNER_STEPS // PAPER_CYCLE
 
-    def absorb(self, chain: Chain, problem: Problem, trace: Floats, patience: Patience) -> None:
+    def absorb(self, chain: Chain, problem: Problem, trace: Floats) -> Status:
         """End one outer loop."""
-        patience.expect_travel(chain)
         self.loops += 1
         self.log_weight = chain.log_weight - chain.log_weight.max()
         self.histogram += chain.visits[1:-1]
@@ -81,14 +80,18 @@ class Appendix:
             )
         if self.loops >= MAX_OUTER_LOOPS:
             raise GaveUp(f"the histogram became flat only {self.stage - 1} times")
+        return Status(depth=self.depth, visits=chain.visits, round_trips=chain.round_trips)
+
+    @property
+    def depth(self) -> float:
+        return float(np.ptp(self.log_weight[1:-1]))
 
     @property
     def complete(self) -> bool:
         return self.stage >= STAGES
 
     def progress(self, problem: Problem, settings: Settings) -> tuple[Progress, float]:
-        depth = float(np.ptp(self.log_weight[1:-1]))
-        found = Progress(f"tuning, n_c = {self.stage}", depth=depth)
+        found = Progress(f"tuning, n_c = {self.stage}", depth=self.depth)
         # Production takes about as long again.
         loops = self.loops * (2 * STAGES / self.stage - 1)
         return found, loops * INNER_STEPS / PAPER_CYCLE

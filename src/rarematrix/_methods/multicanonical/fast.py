@@ -8,7 +8,6 @@ import numpy as np
 from rarematrix._kernel.arrays import Floats
 from rarematrix._methods.forecast import cycle_seconds, round_trips
 from rarematrix._methods.multicanonical import mix, reach
-from rarematrix._methods.multicanonical.patience import Patience
 from rarematrix._methods.multicanonical.phase import Phase
 from rarematrix._methods.multicanonical.pilot import Pilot
 from rarematrix._methods.multicanonical.production import Production
@@ -38,9 +37,9 @@ class Fast(Walk):
             return self.production(mix.INDEPENDENT, phase.edges)
         return Tuning.start(phase)
 
-    def new_patience(self) -> Patience:
-        frozen = isinstance(self.phase, Production) and not self.phase.independent
-        return self.patience.after_tuning() if frozen else Patience()
+    @property
+    def has_tuned_weights(self) -> bool:
+        return isinstance(self.phase, Production) and not self.phase.independent
 
     def _frozen(self, tuning: Tuning) -> Production:
         edges, ln_p, share = self._trim(tuning.edges, tuning.ln_p, tuning.share)

@@ -21,9 +21,9 @@ from rarematrix._kernel import Chain
 from rarematrix._kernel.arrays import Floats
 from rarematrix._kernel.moves import FINEST_WALK, Moves
 from rarematrix._methods import forecast
-from rarematrix._methods.base import Progress
+from rarematrix._methods.base import GaveUp, Progress
 from rarematrix._methods.multicanonical import edges, mix, reach, weights
-from rarematrix._methods.multicanonical.patience import GaveUp, Patience
+from rarematrix._methods.multicanonical.phase import Status
 from rarematrix._methods.settings import Settings
 from rarematrix._problems.problem import Problem
 from rarematrix._tail import Tail
@@ -32,8 +32,12 @@ BULK_SAMPLES = 512
 LEVEL_CYCLES = 40
 CROSSINGS = 10
 """Crossings of a new edge that fix its probability to about 0.25; Wang-Landau does the rest."""
-WALLED, CAREFUL, HOPEFUL = 2, 4, 10
-"""The doublings of a level up to which it has a wall, needs those crossings, and goes on at all."""
+DOUBLINGS_WITH_WALL = 2
+"""If a level has been doubled more often, the region behind its wall may fall into pieces."""
+DOUBLINGS_WITH_CROSSINGS = 4
+"""If a level has been doubled more often, a single crossing will do for a new edge."""
+MOST_DOUBLINGS = 10
+"""Blocks grow no longer than this many doublings make them."""
 LONGEST_BLOCK = 10.0
 """Seconds' worth of cycles between two looks at the samples."""
 STEP_RATE = 0.05
@@ -84,7 +88,7 @@ class Pilot:
         return float(-self.tail * self.edges[self.tail.end]) if len(self.edges) else math.inf
 
     def prepare(self, chain: Chain, problem: Problem) -> tuple[Moves, int]:
-        doublings = min(self.doublings, HOPEFUL)
+        doublings = min(self.doublings, MOST_DOUBLINGS)
         if not len(self.edges) and not self.bias:
             chain.set_bins(self.edges, np.zeros(1))
             return mix.INDEPENDENT, BULK_SAMPLES << doublings // 2
@@ -95,7 +99,7 @@ class Pilot:
 
     def _set_weights(self, chain: Chain, problem: Problem, doublings: int) -> None:
         tail, bins, log_step = self.tail, self.edges, self.log_step
-        if doublings > WALLED:
+        if doublings > DOUBLINGS_WITH_WALL:
             log_weight = weights.no_wall(self.ln_p, tail, drift=doublings % 2 == 0)
         else:
             log_weight = weights.soft_wall(self.ln_p, tail)
@@ -107,18 +111,41 @@ class Pilot:
         if self.moves.pcn:
             chain.set_steps(log_step, STEP_RATE)
 
-    def absorb(self, chain: Chain, problem: Problem, trace: Floats, patience: Patience) -> None:
-        """Progress is a new edge, or a new tail."""
+    def absorb(self, chain: Chain, problem: Problem, trace: Floats) -> Status:
         self._adapt_steps(chain, len(trace))
         if problem.cut is None and not len(self.edges):
             self._split_bulk(problem, trace)
         elif not self._descend(problem, trace):
-            self._try_harder(problem, patience)
+            self._try_harder(problem)
+        status = Status(
+            depth=self.depth,
+            # A growing bias is a new way to try, and not more of the same work.
+            effort=0.0 if _can_bias(problem) else 2.0**self.doublings,
+            is_descending=True,
+            has_new_edge=not self.doublings,
+            final_depth=reach.final_depth(problem, self.edges, self.depth, self.tail),
+            last_edge=-self.tail * self.wall,
+        )
+        self._leave_finished_tails(chain, problem)
+        return status
+
+    def abandon_tail(self, chain: Chain, problem: Problem) -> None:
+        """No more extreme matrix can be found. Before the threshold, that ends the run. Elsewhere
+        it is taken for the end of the support, and the result says if that is too early.
+        """
+        if self._target(problem) > -math.inf:
+            raise GaveUp(
+                f"the chain got stuck at about ln P = {0 - self.depth:.0f}, and found no more "
+                "extreme matrix: the event is out of its moves' reach, or finer than rounding, or "
+                "cannot happen"
+            )
+        self._leave_tail()
+        self._leave_finished_tails(chain, problem)
+
+    def _leave_finished_tails(self, chain: Chain, problem: Problem) -> None:
         while self.sides and self._has_arrived(problem):
             self._leave_tail()
             chain.draw()
-        if not self.doublings:
-            patience.renew()
 
     def _adapt_steps(self, chain: Chain, cycles: int) -> None:
         if len(self.edges):
@@ -145,7 +172,8 @@ class Pilot:
         if level is None:
             return False
         beyond = self.heights < level
-        needed = CROSSINGS if self.doublings <= CAREFUL and not self.bias else 1
+        is_early = self.doublings <= DOUBLINGS_WITH_CROSSINGS and not self.bias
+        needed = CROSSINGS if is_early else 1
         if np.count_nonzero(np.diff(beyond)) < needed and not beyond.all():
             return False
         share = (beyond.sum() + 0.5) / (len(beyond) + 1) * math.exp(-self.bias)
@@ -155,7 +183,6 @@ class Pilot:
         self.ln_p = _extended(self.ln_p, tail, outer)
         self.log_step = _extended(self.log_step, tail, self.log_step[tail.end])
         self._start_level()
-        reach.check(problem, self.edges, self.depth, tail)
         return True
 
     def _target(self, problem: Problem) -> float:
@@ -164,22 +191,12 @@ class Pilot:
             return -math.inf
         return -self.tail * problem.cut
 
-    def _try_harder(self, problem: Problem, patience: Patience) -> None:
+    def _try_harder(self, problem: Problem) -> None:
+        """Double the level. If all its samples have one value, favour whatever lies beyond it."""
         self.doublings += 1
-        # The next value of a count can be so rare that only a bias finds it, and long steps.
-        can_bias = not problem.model.on_householder and problem.cut is not None
         tied = len(self.heights) and not len(edges.in_gaps(problem, self.heights)[0])
-        if can_bias and tied and self.doublings > WALLED:
+        if _can_bias(problem) and tied and self.doublings > DOUBLINGS_WITH_WALL:
             self.heights, self.bias = self.heights[:1], min(self.bias + BIAS_GROWTH, LARGEST_BIAS)
-        if not patience.is_lost and (can_bias or self.doublings <= HOPEFUL):
-            return
-        if self._target(problem) > -math.inf:
-            raise GaveUp(
-                f"the chain got stuck at about ln P = {0 - self.depth:.0f}, and found no more "
-                "extreme matrix: the event is out of its moves' reach, or finer than rounding, or "
-                "cannot happen"
-            )
-        self._leave_tail()  # the end of the support; the result says if that is too early
 
     def _has_arrived(self, problem: Problem) -> bool:
         if not len(self.edges):
@@ -212,6 +229,13 @@ class Pilot:
         solves = forecast.chain_solves(forecast.Kernel.of(model), depth, settings.error)
         cycles = solves * forecast.solve_seconds(model) / forecast.cycle_seconds(model, self.moves)
         return Progress("pilot", depth=self.depth), cycles
+
+
+def _can_bias(problem: Problem) -> bool:
+    """The next value of a count can be so rare that only a bias finds it. That takes long steps,
+    which the Householder kernel lacks.
+    """
+    return not problem.model.on_householder and problem.cut is not None
 
 
 def _extended(values: Floats, tail: Tail, outer: float) -> Floats:

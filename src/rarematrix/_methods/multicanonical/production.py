@@ -18,7 +18,7 @@ from rarematrix._methods import forecast
 from rarematrix._methods.base import Progress
 from rarematrix._methods.forecast import MIN_ROUND_TRIPS
 from rarematrix._methods.multicanonical.histogram import Histogram
-from rarematrix._methods.multicanonical.patience import Patience
+from rarematrix._methods.multicanonical.phase import Status
 from rarematrix._methods.settings import Settings
 from rarematrix._problems.problem import Problem
 
@@ -60,15 +60,25 @@ class Production:
         chain.set_steps(self.log_step)
         return self.moves, min(self.batch_cycles, LONGEST_RUN)
 
-    def absorb(self, chain: Chain, problem: Problem, trace: Floats, patience: Patience) -> None:
-        patience.expect_travel(chain)
+    def absorb(self, chain: Chain, problem: Problem, trace: Floats) -> Status:
         self.flat_top = True
         self.batches[-1] += chain.visits
         if not self.moves.screen:
             self._thin(trace)
         self.cycles += len(trace)
-        if self.cycles % self.batch_cycles:
-            return
+        if self.cycles % self.batch_cycles == 0:
+            self._close_batch(chain, problem)
+        return Status(
+            depth=self._depth, error=self.error, visits=chain.visits, round_trips=chain.round_trips
+        )
+
+    @property
+    def _depth(self) -> float:
+        """-ln of the probability of the rarest bin that has been visited, to within about 1."""
+        visits = self.batches.sum(axis=0)
+        return float(np.ptp(np.log(visits[visits > 0]) - self.log_weight[visits > 0]))
+
+    def _close_batch(self, chain: Chain, problem: Problem) -> None:
         self.round_trips, self.matrices = chain.round_trips, chain.matrices_kept
         if len(self.batches) == 2 * BATCHES:
             self.batches = self.batches[::2] + self.batches[1::2]

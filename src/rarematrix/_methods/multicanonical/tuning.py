@@ -18,7 +18,7 @@ from rarematrix._kernel.arrays import Floats
 from rarematrix._kernel.moves import Moves
 from rarematrix._methods import forecast
 from rarematrix._methods.base import Progress
-from rarematrix._methods.multicanonical.patience import GaveUp, Patience
+from rarematrix._methods.multicanonical.phase import Status
 from rarematrix._methods.multicanonical.pilot import Pilot
 from rarematrix._methods.settings import Settings
 from rarematrix._problems.problem import Problem
@@ -30,8 +30,6 @@ LAG = 6
 """Cycles over which a displacement is measured: long enough for the bulk to have relaxed."""
 STEP_RATE = 0.01
 """Leaves ln of the pCN step about 0.06 from its best."""
-LONGEST = 3000
-"""A chain that still crawls after this many times the pilot's cycles is stuck as well."""
 
 
 @dataclass
@@ -76,8 +74,7 @@ class Tuning:
         chain.set_steps(self.log_step, STEP_RATE)
         return self.moves, min(int(self.memory / 2) + 4 * LAG, 16384) if self.cycles else 4 * LAG
 
-    def absorb(self, chain: Chain, problem: Problem, trace: Floats, patience: Patience) -> None:
-        patience.expect_travel(chain)
+    def absorb(self, chain: Chain, problem: Problem, trace: Floats) -> Status:
         self.cycles += len(trace)
         self.round_trips, self.log_step = chain.round_trips, chain.log_step
         self.visits_per_cycle = float(chain.visits.sum() / len(trace))
@@ -90,8 +87,12 @@ class Tuning:
             self.displacements += np.bincount(ends, minlength=len(self.share))
         if self.round_trips >= 2:
             self._share_time()
-        if self.cycles > LONGEST * self.pilot_cycles:
-            raise GaveUp(f"the chain got stuck in tuning, after {self.round_trips} round trips")
+        return Status(
+            depth=-min(self.ln_p[tail.end] for tail in problem.sides),
+            effort=self.cycles / self.pilot_cycles,
+            visits=chain.visits,
+            round_trips=chain.round_trips,
+        )
 
     @property
     def complete(self) -> bool:

@@ -7,18 +7,19 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from rarematrix._inputs import MAX_DEPTH, InputError
 from rarematrix._kernel import Chain, build_to_resume, chain_of
 from rarematrix._kernel.arrays import Floats
 from rarematrix._kernel.moves import FINEST_WALK, Moves
 from rarematrix._methods import codec
-from rarematrix._methods.base import ForeignState, Outcome, Progress, Run
+from rarematrix._methods.base import ForeignState, GaveUp, Health, Outcome, Progress, Run
 from rarematrix._methods.forecast import cycle_seconds
-from rarematrix._methods.multicanonical import mix, patience
-from rarematrix._methods.multicanonical.patience import GaveUp, Patience
-from rarematrix._methods.multicanonical.phase import Phase
+from rarematrix._methods.multicanonical import mix
+from rarematrix._methods.multicanonical.phase import Phase, Status
 from rarematrix._methods.multicanonical.pilot import Pilot
 from rarematrix._methods.multicanonical.production import Production
 from rarematrix._methods.multicanonical.walker import Walker
+from rarematrix._methods.multicanonical.watchdog import Watchdog, patience
 from rarematrix._methods.multicanonical.witnesses import Witnesses
 from rarematrix._methods.settings import Settings
 from rarematrix._problems.problem import Problem
@@ -33,10 +34,9 @@ class _Stored:
     trace: Floats
     done: int
     steps: int
-    seconds: float
     failure: str
     builds: list[str]
-    patience: Patience
+    watchdog: Watchdog
     witnesses: Witnesses
 
 
@@ -53,7 +53,7 @@ class Walk(Run):
         self.generator = np.random.SFC64(seed)
         self.chain = Chain(problem.model, self.generator)
         self.chain.draw()
-        self.patience, self.witnesses = Patience(), Witnesses()
+        self.watchdog, self.witnesses = Watchdog(), Witnesses()
         self.steps_per_cycle = math.nan
         # The cycles that the phase asked for, and how many of them are done.
         self.moves = Moves()
@@ -74,9 +74,18 @@ class Walk(Run):
     def following(self, phase: Phase) -> Phase:
         """The phase after this one, which is not production; or the same, if it is to go on."""
 
-    def new_patience(self) -> Patience:
-        """For the phase that has just begun."""
-        return Patience()
+    @property
+    def has_tuned_weights(self) -> bool:
+        """Whether this phase goes on with the moves and weights of the last, and so at its pace."""
+        return False
+
+    @property
+    def seconds(self) -> float:
+        return self.watchdog.seconds
+
+    @property
+    def health(self) -> Health:
+        return Health.STUCK if self.failure else self.watchdog.health
 
     def production(
         self, moves: Moves, edges: Floats, log_weight: Floats | None = None
@@ -120,25 +129,46 @@ class Walk(Run):
         return len(part)
 
     def _absorb(self, trace: Floats) -> None:
+        """End a block of cycles: the phase takes it in, and the watchdog judges its report."""
         model, phase = self.problem.model, self.phase
-        seconds = len(trace) * cycle_seconds(model, self.moves)
-        self.seconds += seconds
-        self.patience.spend(seconds)
-        self.patience.limit = math.inf if self.patient else patience.limit(model, self.moves)
         if model.python_calls:
             self.witnesses.note(self.chain)
-        phase.absorb(self.chain, self.problem, trace, self.patience)
+        status = phase.absorb(self.chain, self.problem, trace)
+        seconds = len(trace) * cycle_seconds(model, self.moves)
+        longest_wait = math.inf if self.patient else patience(model, self.moves)
+        self._act_on(self.watchdog.judge(status, model, seconds, longest_wait), status)
         if not isinstance(phase, Production):
             self.phase = self.following(phase)
         if self.phase is not phase:
-            self.patience = self.new_patience()
+            self.watchdog = self.watchdog.for_next_phase(self.has_tuned_weights)
+
+    def _act_on(self, health: Health, status: Status) -> None:
+        """End a walk that cannot go on. Whether a slow one gives way is for its replica to say."""
+        if health is Health.TOO_RARE:
+            raise InputError(
+                f"the event is rarer than the limit of ln P = -{MAX_DEPTH:g}; "
+                "choose a milder threshold or a smaller size"
+            )
+        if health is Health.HOPELESS:
+            raise GaveUp(
+                f"the chain has stopped approaching the threshold: at ln P = {-status.depth:.0f} "
+                f"the statistic has reached only {status.last_edge:.6g}"
+            )
+        if health is Health.STUCK and isinstance(self.phase, Pilot):
+            self.phase.abandon_tail(self.chain, self.problem)
+            self.watchdog = Watchdog(seconds=self.seconds)
+        elif health is Health.STUCK:
+            raise GaveUp(
+                f"the chain got stuck after {status.round_trips} round trips: it no longer travels "
+                "between typical matrices and the rarest"
+            )
 
     def progress(self) -> Progress:
         found, cycles_left = self.phase.progress(self.problem, self.settings)
         left = max(cycles_left - self.done, 0) * self.steps_per_cycle
         total = min(self.steps + left, max(self.max_steps, self.steps))
         share = self.steps / total if total else math.nan
-        return replace(found, share=share, round_trips=self.patience.round_trips)
+        return replace(found, share=share, round_trips=self.watchdog.round_trips)
 
     def state(self) -> dict[str, Any]:
         return codec.snapshot(_Stored, self) | {
