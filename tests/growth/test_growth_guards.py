@@ -12,6 +12,7 @@ from scipy import stats
 from rarematrix import Ensemble
 from rarematrix._methods.checks import ordered, weights
 from rarematrix._methods.growth import run
+from rarematrix._methods.growth.production import Passage
 from rarematrix._methods.populations import Populations
 
 COUNTS = np.tile([100] * 7 + [400], 3)
@@ -50,19 +51,21 @@ def test_sick_populations_do_not():
 )
 def test_populations_that_lose_the_complete_graph_are_found_out(monkeypatch, law, kind):
     """They are kept small, and are made to drop large cliques, as at a much larger N they would."""
-    absorb = run.Production.absorb
+    conclude = Passage.conclude_stage
 
-    def losing(self, population, *rest):
+    def losing(self, next_density):
+        population = self.population
         if 11 <= population.stage.end < 21:
             full = math.comb(population.stage.end - 3, 2)
             population.reports["ln_weight"][population.reports["nonzero"] >= full] = -np.inf
-        return absorb(self, population, *rest)
+        return conclude(self, next_density)
 
-    monkeypatch.setattr(run.Production, "absorb", losing)
+    monkeypatch.setattr(Passage, "conclude_stage", losing)
+    monkeypatch.setattr(run.Growth, "most_restarts", 0)
     if kind == "dense":
         monkeypatch.setattr(ordered, "_peaks", lambda law: set())
     monkeypatch.setattr(weights, "uneven", lambda found: "")
-    for name, value in {"RETRIES": 0, "FEWEST_ORDERING": 16, "PILOT_COUNT": 64}.items():
+    for name, value in {"FEWEST_ORDERING": 16, "PILOT_COUNT": 64}.items():
         monkeypatch.setattr(run, name, value)
     result = grow(Ensemble(0, law), 22, statistic="smallest", above=-1.2)
     assert result.ln_p < ln_cliques(0.55, 22) - 1

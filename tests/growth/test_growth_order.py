@@ -112,7 +112,7 @@ def test_the_search_for_dense_matrices_stays_below_the_truth():
     settings = Settings(**{each.name: None for each in fields(Settings)} | {"matrices": 0})
     for seed in range(120):
         growth = run.Growth(problem, settings, np.random.SeedSequence(seed))
-        while growth.pilot:
+        while growth.is_piloting:
             growth.advance(10**6)
-        bounds.append(growth.production.dense_ln_p)
+        bounds.append(growth.path.dense_ln_p)
     assert ln_cliques(0.6, 7) - 4 < min(bounds) < max(bounds) < ln_cliques(0.6, 7) - 0.5

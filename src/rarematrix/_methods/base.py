@@ -168,7 +168,6 @@ class Run(ABC):
     def aim(self, settings: Settings, checking: bool) -> None:
         """Go on to another error or budget. As a check, it need not be as sure of its error."""
         self.settings = settings
-        self.restore(self.state())
 
     @property
     def max_steps(self) -> int:

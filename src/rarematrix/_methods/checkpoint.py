@@ -59,7 +59,7 @@ class Checkpoint:
             raise self._refusal("; ".join(other))
         for run, state in zip(runs, content["runs"], strict=True):
             if content["format_version"] == 1:
-                state = upgrade.replica(state, run.problem)
+                state = upgrade.replica(state, run.problem, stored["matrices"])
             try:
                 run.restore(state)
             except ForeignState as cause:

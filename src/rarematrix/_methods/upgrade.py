@@ -13,6 +13,7 @@ from typing import Any
 
 import numpy as np
 
+from rarematrix._kernel.growth.model import triangle
 from rarematrix._kernel.moves import MOVE_NAMES, Moves
 from rarematrix._methods.codec import decode, encode
 from rarematrix._methods.forecast import cycle_seconds
@@ -29,23 +30,25 @@ def settings(old: State) -> State:
     return {"kernel": "entries"} | old
 
 
-def replica(old: State, problem: Problem) -> State:
-    """One replica's state of version 1."""
-    checks = [each | {"run": _run(each["run"], problem)} for each in old.get("checks", [])]
+def replica(old: State, problem: Problem, matrices: int) -> State:
+    """One replica's state of version 1. It keeps this many matrices from the event."""
+    checks = [
+        each | {"run": _run(each["run"], problem, matrices)} for each in old.get("checks", [])
+    ]
     return {
-        "run": _run(old, problem),
+        "run": _run(old, problem, matrices),
         "went_over": old.get("went_over", {}),
         "review": old.get("review", 0.5),
         "checks": checks,
     }
 
 
-def _run(old: State, problem: Problem) -> State:
+def _run(old: State, problem: Problem, matrices: int) -> State:
     if "phase" in old:
         return _walk(old, problem)
     if "search" in old:
         return old
-    return _growth(old)
+    return _growth(old, problem, matrices)
 
 
 def _walk(old: State, problem: Problem) -> State:
@@ -125,16 +128,55 @@ def _by_move(counts: list[int]) -> dict[str, int]:
     return dict(zip(MOVE_NAMES, counts[:-1], strict=False)) | {"finest_walk": counts[-1]}
 
 
-def _growth(old: State) -> State:
-    new = {"pilot": None} | old
-    if production := old["production"]:
-        # Release 0.2.0 kept neither the families of its matrices nor the variances of its stages.
-        added = {
-            "families": np.full(len(production["kept"]), -1),
-            "variance": np.zeros_like(production["path"]),
-            "variances": np.zeros_like(production["ln_p"]),
+def _growth(old: State, problem: Problem, matrices: int) -> State:
+    production, pilot, population = old["production"], old.get("pilot"), old["population"]
+    if population:  # Only the rows that had been grown were stored.
+        missing = triangle(problem.size) - population["matrices"].shape[1]
+        population |= {"matrices": np.pad(population["matrices"], [(0, 0), (0, missing)])}
+    new = {key: old[key] for key in ("steps", "failure", "builds", "generator")}
+    new |= {"pilot": None, "search": None, "path": None, "pilot_restarts": 0}
+    # Release 0.2.0 did not store its pilot, which starts again with a new population.
+    new["pilot_population"] = population if pilot else None
+    counters = {"findings": [], "tried": old["redraws"], "accepted": old["moved"]}
+    if not production:
+        none = np.zeros((matrices, triangle(problem.size)))
+        ledger = {"kept": none, "families": np.full(matrices, -1), "records": [], "restarts": 0}
+        return new | {"ledger": ledger | counters, "pilot": pilot, "pilot_restarts": old["retries"]}
+    # Nor did it keep the families of its matrices, or the variances of its stages.
+    ledger = {
+        "kept": production["kept"],
+        "families": production.get("families", np.full(len(production["kept"]), -1)),
+        "records": _growth_records(production),
+        "restarts": old["retries"],
+    }
+    path = {key: production[key] for key in ("stages", "least_count", "dense_pairs", "dense_ln_p")}
+    path["passage"] = None
+    if population and not pilot:
+        path["passage"] = {
+            "population": population,
+            "ln_p": production["path"],
+            "variances": production.get("variance", np.zeros_like(production["path"])),
+            "place": production["place"],
+            "effective": production["fewest"],
+            "near_wall": production["nearest"],
         }
-        new["production"] = added | production
-    elif not new["pilot"]:  # Nor did it store its pilot, which starts again.
-        new["population"] = None
-    return new
+    return new | {"ledger": ledger | counters, "search": pilot, "path": path}
+
+
+def _growth_records(production: State) -> list[State]:
+    """The weight near the wall was summed over the populations, and is shared out evenly."""
+    variances = production.get("variances", np.zeros_like(production["ln_p"]))
+    return [
+        {
+            "ln_p": production["ln_p"][k].tolist(),
+            "variances": variances[k].tolist(),
+            "count": count,
+            "effective": production["effective"][k],
+            "measures": {
+                "ordered": production["ordered"][k],
+                "dense": production["dense"][k],
+                "near_wall": production["near_wall"] / len(production["counts"]),
+            },
+        }
+        for k, count in enumerate(production["counts"])
+    ]

@@ -5,11 +5,12 @@ rows are dropped, unless its stage is accepted.
 """
 
 import math
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
-from typing import Any, ClassVar, Self
+from typing import ClassVar, Self
 
 from rarematrix._kernel.growth.model import Proposal, Setup, Stage
+from rarematrix._methods.codec import SHARED
 from rarematrix._methods.growth import tuning
 from rarematrix._methods.growth.measures import Measures
 
@@ -67,7 +68,7 @@ class Pilot:
     capped: ClassVar[float] = 0.0
     """For `Population.conclude`."""
 
-    setup: Setup
+    setup: Setup = field(metadata=SHARED)
     pairs: int | None
     """The number of nonzero pairs, if that is fixed."""
     stage: Stage
@@ -94,15 +95,6 @@ class Pilot:
         pilot = cls(setup, pairs, Stage())
         pilot._begin(tuning.with_density(Stage(), setup, density), 1)
         return pilot
-
-    def state(self) -> dict[str, Any]:
-        return asdict(replace(self, setup=None))  # type: ignore[arg-type]
-
-    @classmethod
-    def restored(cls, setup: Setup, state: dict[str, Any]) -> Self:
-        pilot = cls(**state | {name: Stage(**state[name]) for name in ("stage", "held")})
-        stages = [Stage(**each) for each in state["stages"]]
-        return replace(pilot, setup=setup, stages=stages, variances=list(pilot.variances))
 
     @property
     def done(self) -> bool:

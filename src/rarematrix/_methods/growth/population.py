@@ -1,14 +1,16 @@
 """Matrices that pass through the stages together, and are resampled between them."""
 
 import math
-from dataclasses import asdict
-from typing import Any, Self
+from dataclasses import dataclass, field
+from typing import Self
 
 import numpy as np
 
 from rarematrix._kernel.arrays import Floats
 from rarematrix._kernel.growth import Grower
-from rarematrix._kernel.growth.model import BLOCK, REPORT, Stage, triangle
+from rarematrix._kernel.growth.model import BLOCK, REPORT, Reports, Stage, triangle
+from rarematrix._methods.codec import SHARED
+from rarematrix._methods.population_loop import Work
 from rarematrix._methods.populations import ln_mean, normalized, systematic
 
 COPIED_AT_ONCE = 2**19
@@ -20,22 +22,33 @@ def ln_chance(nonzero: Floats | int, pairs: int, density: float) -> Floats:
     return np.asarray(nonzero * math.log(density or 1) + (pairs - nonzero) * math.log1p(-density))
 
 
+@dataclass
 class Population:
     """Lower triangles with room for their final size, and the stage that they are in."""
 
-    def __init__(self, grower: Grower, count: int) -> None:
-        self.grower = grower
-        self.matrices = np.zeros((count, triangle(grower.setup.size)))
-        self.reports = np.zeros(count, REPORT)
-        self.ln_product = 0.0
-        """ln of the mean weights of the stages before this one: the estimate of ln P."""
-        self.begin(Stage(), 0)
+    grower: Grower = field(metadata=SHARED)
+    matrices: Floats
+    reports: Reports
+    paths: Floats
+    """ln of each matrix's weight after each row of the stage."""
+    stage: Stage = field(default_factory=Stage)
+    key: int = 0
+    """Of the stage's random streams."""
+    done: int = 0
+    """The matrices that have passed the stage."""
+    ln_product: float = 0.0
+    """ln of the mean weights of the stages before this one: the estimate of ln P."""
+
+    @classmethod
+    def empty(cls, grower: Grower, count: int) -> Self:
+        matrices = np.zeros((count, triangle(grower.setup.size)))
+        return cls(grower, matrices, np.zeros(count, REPORT), np.zeros((count, 0)))
 
     def __len__(self) -> int:
         return len(self.matrices)
 
-    def begin(self, stage: Stage, key: int) -> None:
-        self.stage, self.key, self.done = stage, key, 0
+    def begin(self, stage: Stage, rng: np.random.Generator) -> None:
+        self.stage, self.key, self.done = stage, int(rng.integers(2**62)), 0
         self.paths = np.zeros((len(self), stage.end - stage.start))
         if not stage.start:
             self.ln_product = 0.0
@@ -44,15 +57,21 @@ class Population:
     def stage_is_over(self) -> bool:
         return self.done == len(self)
 
-    def advance(self, blocks: int) -> int:
-        """Take at most so many blocks through the stage, and say how many it was."""
+    def advance(self, blocks: int, steps_left: int) -> Work:
+        """Take at most so many blocks through the stage, and no more than the budget allows."""
+        stage = self.stage
+        affordable = math.ceil(steps_left / (BLOCK * stage.steps))
+        blocks = max(min(blocks, affordable), 1)
         part = slice(self.done, min(self.done + blocks * BLOCK, len(self)))
         key = self.key + self.done // BLOCK
-        self.reports[part], self.paths[part] = self.grower.grow(
-            self.stage, self.matrices[part], key
+        self.reports[part], self.paths[part] = self.grower.grow(stage, self.matrices[part], key)
+        count, self.done = part.stop - part.start, part.stop
+        return Work(
+            units=count // BLOCK,
+            steps=count * stage.steps,
+            tried=count * min(stage.redraws, stage.visits),
+            accepted=int(self.reports["moved"][part].sum()),
         )
-        self.done = part.stop
-        return int(part.stop - part.start) // BLOCK
 
     def conclude(self, next_density: float, capped: float = 0.0) -> Floats:
         """Count the stage's mean weight, and return each matrix's share of it. The next target
@@ -78,28 +97,3 @@ class Population:
         step = math.ceil(COPIED_AT_ONCE / max(used.shape[1], 1))
         for first in range(0, len(vacant), step):
             used[vacant[first : first + step]] = used[copied[first : first + step]]
-
-    @property
-    def numbers(self) -> int:
-        """Entries that `state` holds."""
-        return len(self) * triangle(self.stage.end)
-
-    def state(self) -> dict[str, Any]:
-        return {
-            "stage": asdict(self.stage),
-            "key": self.key,
-            "done": self.done,
-            "ln_product": self.ln_product,
-            "matrices": self.matrices[:, : triangle(self.stage.end)].copy(),
-            "reports": self.reports.copy(),
-            "paths": self.paths.copy(),
-        }
-
-    @classmethod
-    def restored(cls, grower: Grower, state: dict[str, Any]) -> Self:
-        population = cls(grower, len(state["matrices"]))
-        population.begin(Stage(**state["stage"]), state["key"])
-        population.done, population.ln_product = state["done"], state["ln_product"]
-        population.matrices[:, : state["matrices"].shape[1]] = state["matrices"]
-        population.reports[:], population.paths[:] = state["reports"], state["paths"]
-        return population
