@@ -71,7 +71,7 @@ def test_the_bound_counts_switchings():
 def test_narrow_peaks_act_as_values(monkeypatch, law, p, size):
     """Small populations keep this quick, and must do without a second start."""
     monkeypatch.setattr(run, "FEWEST_ORDERING", 24)
-    monkeypatch.setattr(run, "RETRIES", 0)
+    monkeypatch.setattr(run.Growth, "most_restarts", 0)
     assert_agrees(grow(Ensemble(0, law), size, **CLIQUES), ln_cliques(p, size))
 
 

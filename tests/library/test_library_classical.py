@@ -47,6 +47,18 @@ def test_both_ends_of_the_jacobi_interval_are_resolved(near):
     assert_agrees(result, 4 / 9 * 3 * 2.5 / 2 * math.log(1e-10))
 
 
+def test_an_event_that_is_hardly_wider_than_rounding_is_flagged():
+    result = probability("jacobi", 1, samples=3, residual=1, above=1 - 1.5e-14)
+    assert "rounding decides" in result.reason
+
+
+def test_a_tail_that_underflows_is_flagged():
+    given = {"samples": 1, "beta": 0.02, "error": 0.05}
+    exact_ln_p = stats.gamma(0.01, scale=100).logcdf(1e-50)
+    assert_agrees(probability("laguerre", 1, below=1e-50, **given), exact_ln_p)
+    assert "too small for a float" in probability("laguerre", 1, below=1e-280, **given).reason
+
+
 def test_eigenvalues_that_round_to_one_keep_their_weight():
     """Here a third of the largest eigenvalues lie within 1e-16 of 1."""
     given = {"samples": 5, "residual": 3.06, "below": 0.4}

@@ -105,7 +105,7 @@ def test_run_that_misses_such_entries_is_mended_or_not_converged(monkeypatch):
     question = {"ensemble": Ensemble(stats.norm(), law), "size": 2, "above": 10, "error": 0.3}
     # The diagonal adds about a tenth to the chance of that entry.
     assert_agrees(probability(**question), math.log(2.2 * law.sf(10)), 0.03)
-    monkeypatch.setattr(second_method, "serving", lambda problem: "")
+    monkeypatch.setattr(second_method, "serving", lambda problem: None)
     assert "one large entry were missed" in probability(**question).reason
 
 

@@ -14,6 +14,7 @@ COMMON = {
     "converged": True,
     "reason": "",
     "confirmed_by": "none",
+    "confirmation": "no check needed: it is made up",
     "statistic": "largest",
     "parameters": "",
     "requested_error": 0.1,

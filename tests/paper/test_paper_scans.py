@@ -84,13 +84,15 @@ def test_one_size_is_drawn_against_the_number_with_most_values():
 @pytest.mark.parametrize(("shift", "verdict"), [(0, "agrees"), (0.5, "differs")])
 def test_own_series_are_reported_with_their_checks_and_without_the_papers_claims(shift, verdict):
     simple = [row | {"method": "simple", "ln_p": -4 + shift} for row in curve([4], c=1)]
-    own = curve(SIZES, c=1) + simple + points("goe", [5], series="mine", confirmed_by="growth")
+    checked = points("goe", [5], series="mine", confirmation="confirmed")
+    own = curve(SIZES, c=1) + simple + checked
     text = report(tables(own, bins(5, [1, 2, 3])), {})
     assert "not tested" not in text and "Saito" not in text
     checks = {tuple(line.split(" | ")[:2]): line for line in text.splitlines()}
     assert checks["| web", "simple sampling"].endswith(f"| {verdict} |")
     assert checks["| mine", "exact values"].endswith("| agrees |")
     assert checks["| density", "exact values"].endswith("| agrees |")
-    assert "| yes | growth |" in text and "| web, c 1 | -ln P = a N^2 + b N + c | 4..12 |" in text
+    assert "| yes | confirmed |" in text and "| yes | no check needed: it is made up |" in text
+    assert "| web, c 1 | -ln P = a N^2 + b N + c | 4..12 |" in text
     both = report(tables(own + points("goe", [4])), {})
     assert "Saito" in both and "### web" in both and "### goe" not in both

@@ -22,6 +22,8 @@ ALL = [(release, name) for release, cases in CASES.items() for name in cases]
 FINISHED = [case for case in ALL if (HERE / case[0] / f"{case[1]}.finished.npz").exists()]
 PROBABILITIES = [(release, name) for release, name in ALL if "depth" not in CASES[release][name]]
 WITH_POPULATIONS = [case for case in ALL if "checkpoint_populations" in ANSWERS[case[0]][case[1]]]
+# Its populations had covered only one of the event's two parts, and so were still under way.
+WITH_POPULATIONS.remove(("0.3.0", "annealing-both-second-pilot"))
 SLOW = ("went-over", "function-ensemble", "lure", "annealing-", "check-", "wishart-mean")
 """A whole new run of a case whose name begins so takes about a second, or more."""
 RUN_ANEW = [case for case in PROBABILITIES if not case[1].startswith(SLOW)]
@@ -39,6 +41,9 @@ ROUNDING = 1e-12
 
 def stored(release, name):
     return rarematrix.load(HERE / release / f"{name}.npz")
+
+
+ANNEALED = [case for case in FINISHED if stored(*case).method == "annealing"]
 
 
 def answer_of(result):
@@ -107,7 +112,18 @@ def equal_up_to_rounding(matrices, others):
     return matrices.shape == others.shape and difference <= ROUNDING * abs(others).max()
 
 
-@pytest.mark.parametrize(("release", "name"), FINISHED)
+@pytest.mark.parametrize(("release", "name"), ANNEALED)
+def test_finished_checkpoint_of_annealing_is_checked_before_it_is_believed(release, name):
+    """Release 0.3.0 could lose a route. So its populations must stand beside a new pilot."""
+    file = shutil.copy(HERE / release / f"{name}.finished.npz", "finished.npz")
+    released, kept = stored(release, name), run(release, name, checkpoint=file, max_steps=1)
+    assert answer_of(kept) == pytest.approx(answer_of(released), rel=1e-9)
+    assert equal_up_to_rounding(kept.matrices, released.matrices)
+    assert not kept.converged
+    assert_agrees(run(release, name, checkpoint=file), released.ln_p, released.ln_p_error)
+
+
+@pytest.mark.parametrize(("release", "name"), [case for case in FINISHED if case not in ANNEALED])
 def test_finished_checkpoint_gives_its_answer_without_sampling(release, name):
     again, released = from_finished_checkpoint(release, name), stored(release, name)
     assert again.converged

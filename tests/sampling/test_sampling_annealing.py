@@ -11,6 +11,7 @@ from scipy import linalg, stats
 import rarematrix
 from rarematrix import Ensemble, InputError, exact
 from rarematrix._methods import driver
+from rarematrix._methods.annealing import search
 from rarematrix._methods.annealing.normals import quantile
 from rarematrix._problems import laws
 
@@ -48,6 +49,19 @@ def test_a_route_that_typical_matrices_hide_is_found_by_wider_noise():
 
     result = anneal("goe", 2, statistic=statistic, above=10)
     assert_agrees(result, stats.norm.logsf(6.1))
+
+
+def test_matrices_that_wider_noise_pushes_out_of_the_event_are_counted(monkeypatch):
+    """The event is a band in one entry, so the events at two widths overlap only in part."""
+    monkeypatch.setattr(search, "COMMON", math.inf)  # No design point may help.
+    result = anneal("goe", 1, statistic=lambda a: -abs(a[0, 0] - 4), above=-1)
+    assert_agrees(result, math.log(stats.norm.sf(3) - stats.norm.sf(5)))
+
+
+def test_a_diluted_law_may_have_no_entry_to_draw():
+    diluted = {"scipy": "norm", "density": 0.5}
+    ensemble = Ensemble(stats.norm(), diluted, mean=-5 * np.eye(2), scale=np.eye(2))
+    assert_agrees(anneal(ensemble, above=0), math.log(2) + stats.norm.logsf(5))
 
 
 @pytest.mark.parametrize(

@@ -95,7 +95,7 @@ def test_signal_saves_and_exits(tmp_path, number, status):
     process = subprocess.Popen(
         line,
         stderr=subprocess.PIPE,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+        preexec_fn=lambda: signal.signal(number, signal.SIG_DFL),
     )
     while not file.exists():
         assert process.poll() is None

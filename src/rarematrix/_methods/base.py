@@ -11,7 +11,8 @@ import numpy as np
 
 from rarematrix._kernel import BUILD
 from rarematrix._kernel.arrays import Counts, Floats
-from rarematrix._methods.opinion import Opinion
+from rarematrix._methods.findings import Finding
+from rarematrix._methods.opinion import Opinion, Unchecked
 from rarematrix._methods.settings import Settings
 from rarematrix._problems.problem import Problem
 from rarematrix._tail import Tail
@@ -119,8 +120,17 @@ class Outcome:
     method: str = ""
     """The one that finished it."""
     note: str = ""
+    """Says why a second method took over, if one did."""
     opinions: tuple[Opinion, ...] = ()
     """What a second method found, in each tail where it was asked."""
+    unchecked: Unchecked | None = None
+    """Why no second method has looked, if none has."""
+    findings: tuple[Finding, ...] = ()
+    """Other values for its event that were found on the way, and that it must reach."""
+
+    @property
+    def has_taken_over(self) -> bool:
+        return bool(self.note)
 
     def beyond(self, cut: float, side: Tail) -> tuple[float, float]:
         """ln P(statistic is beyond the cut) and its error, or NaNs."""
@@ -165,18 +175,9 @@ class Run(ABC):
         """The settings, with this method's own checked and their defaults filled in."""
         return settings
 
-    def aim(self, settings: Settings, checking: bool) -> None:
-        """Go on to another error or budget. As a check, it need not be as sure of its error."""
-        self.settings = settings
-
     @property
     def max_steps(self) -> int:
         return self.settings.max_steps or DEFAULT_STEPS
-
-    @property
-    def is_whole(self) -> bool:
-        """Whether its estimate so far is of the whole event."""
-        return True
 
     @property
     def seconds(self) -> float:

@@ -308,6 +308,7 @@ class PopulationRun(Run, Generic[OwnPath]):
             entries=entries,
             builds=tuple(self.builds),
             families=ledger.families[: len(entries)],
+            findings=tuple(self.findings),
         )
 
     def _shortfall(self) -> str:

@@ -12,9 +12,10 @@ import numpy as np
 
 from rarematrix import _cores
 from rarematrix._methods import METHODS
-from rarematrix._methods.base import Progress, Run, average
+from rarematrix._methods.base import Progress, average
 from rarematrix._methods.registry import RUNS
 from rarematrix._methods.settings import Settings
+from rarematrix._methods.workers import ReplicaView
 from rarematrix._problems.problem import Problem
 
 LONG_RUN = 600.0
@@ -45,7 +46,7 @@ def _is_watched() -> bool:
 class Display:
     """One line, redrawn where someone watches, and printed once a minute in a log."""
 
-    def __init__(self, runs: Sequence[Run], settings: Settings) -> None:
+    def __init__(self, runs: Sequence[ReplicaView], settings: Settings) -> None:
         self.runs, self.settings = runs, settings
         self.started, self.first_steps = time.monotonic(), sum(run.steps for run in runs)
         self.logged, self.long_since, self.warned = -math.inf, math.inf, False

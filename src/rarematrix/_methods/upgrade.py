@@ -32,22 +32,35 @@ def settings(old: State) -> State:
 
 def replica(old: State, problem: Problem, matrices: int) -> State:
     """One replica's state of version 1. It keeps this many matrices from the event."""
-    checks = [
-        each | {"run": _run(each["run"], problem, matrices)} for each in old.get("checks", [])
-    ]
     return {
         "run": _run(old, problem, matrices),
-        "went_over": old.get("went_over", {}),
-        "review": old.get("review", 0.5),
-        "checks": checks,
+        "handover": _handover(old["went_over"]) if old.get("went_over") else None,
+        "checks": [_check(each, problem, matrices) for each in old.get("checks", [])],
     }
+
+
+def _handover(old: State) -> State:
+    """Release 0.2.0 gave way only when stuck, and 0.3.0 kept only some of its chains' values."""
+    ln_p, error = old.get("chain", (math.nan, math.nan))
+    return {
+        "method": old["method"],
+        "cause": old.get("cause", "got stuck"),
+        "steps": old["steps"],
+        "found": {"source": "method fast", "ln_p": ln_p, "error": error},
+    }
+
+
+def _check(old: State, problem: Problem, matrices: int) -> State:
+    """Its earlier steps do not count against the time that a check may take now."""
+    run = _run(old["run"], problem, matrices) | {"steps": 0}
+    return {"side": old["side"], "edge": old["edge"], "failure": old["failure"], "run": run}
 
 
 def _run(old: State, problem: Problem, matrices: int) -> State:
     if "phase" in old:
         return _walk(old, problem)
     if "search" in old:
-        return old
+        return _annealing(old)
     return _growth(old, problem, matrices)
 
 
@@ -180,3 +193,36 @@ def _growth_records(production: State) -> list[State]:
         }
         for k, count in enumerate(production["counts"])
     ]
+
+
+def _annealing(old: State) -> State:
+    """Release 0.3.0 had other stages, so the pilot starts again. It divided the event into one or
+    two parts, and a population of each makes one population of the whole. One that lacks its
+    other part counts as under way.
+    """
+    parts, records = old["parts"], []
+    for rows in zip(*(part["found"] for part in parts), strict=False):
+        ln_p, counts, effective, variances = np.array(rows).T
+        whole = float(np.logaddexp.reduce(ln_p))
+        squared_shares = np.exp(2 * (ln_p - whole))
+        records.append(
+            {
+                "ln_p": [whole],
+                "variances": [float(squared_shares @ variances)],
+                "count": int(counts.sum()),
+                "effective": float(1 / (squared_shares / effective).sum()),
+                "measures": {},
+            }
+        )
+    ledger = {
+        "kept": old["kept"],
+        "families": old["families"] if old["totals"] else np.full(len(old["kept"]), -1),
+        "records": records,
+        "findings": [],
+        "restarts": 0,
+        "tried": sum(part["moves"] for part in parts),
+        "accepted": round(sum(part["accepted"] for part in parts)),
+    }
+    # Whatever made the old method give up need not stop the present one.
+    new = {"failure": "", "ledger": ledger, "pilot": None, "path": None, "first_look": None}
+    return new | {key: old[key] for key in ("steps", "builds", "generator")}

@@ -22,6 +22,7 @@ _PROVENANCE = {
     "converged": "bool",
     "reason": "str",
     "confirmed_by": "str",
+    "confirmation": "str",
     "series": "str",
     "statistic": "str",
     "parameters": "str",
@@ -55,7 +56,7 @@ COLUMNS = {
     | _PROVENANCE,
 }
 
-_LATER = {"kernel": "entries", "grown_to": "", "confirmed_by": "none"}
+_LATER = {"kernel": "entries", "grown_to": "", "confirmed_by": "none", "confirmation": ""}
 """The columns that tables of earlier releases lack, and what they would have held."""
 
 _USERS_TEXT = ("ensemble", "series", "statistic", "reason")

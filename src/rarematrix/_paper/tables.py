@@ -81,6 +81,7 @@ def _provenance(run: Probability | Density, series: str) -> dict[str, object]:
     copied = "ensemble size method converged reason statistic version kernel kernel_build"
     return {name: getattr(run, name) for name in copied.split()} | {
         "confirmed_by": run.confirmed_by or "none",
+        "confirmation": run.confirmation,
         "series": series,
         **parameters.cells(run.parameters),
         "requested_error": run.error,

@@ -10,6 +10,7 @@ import rarematrix
 from rarematrix._kernel import BUILD
 from rarematrix._methods.base import Outcome
 from rarematrix._methods.driver import sample
+from rarematrix._methods.opinion import Unchecked
 from rarematrix._methods.settings import Settings
 from rarematrix._problems.problem import Problem
 from rarematrix._results.conditional import stretches
@@ -21,7 +22,8 @@ def probability(problem: Problem, settings: Settings) -> Probability:
     identity = settings.identity(problem)
     fields = _fields(problem, settings, identity)
     if (known := problem.known_ln_p) is not None:
-        return Probability(**fields, ln_p=known, ln_p_error=0.0)
+        unchecked = Unchecked(False, "the bounds of the statistic decide the event")
+        return Probability(**fields, ln_p=known, ln_p_error=0.0, _unchecked=unchecked)
     if reason := problem.futility(settings.max_steps is not None or settings.method == "simple"):
         return Probability(**fields | {"reason": reason}, ln_p=math.nan, ln_p_error=math.nan)
     assert problem.cut is not None
@@ -86,6 +88,7 @@ def _sampled_fields(
         "method": outcome.method,
         "note": outcome.note,
         "_opinions": tuple(outcome.opinions),
+        "_unchecked": outcome.unchecked,
         "error": settings.of_one_replica().error,
         "reason": outcome.reason,
         "steps": outcome.steps,

@@ -8,7 +8,7 @@ import numpy as np
 
 from rarematrix._inputs import InputError
 from rarematrix._methods.base import average
-from rarematrix._methods.opinion import Opinion
+from rarematrix._methods.opinion import Opinion, Unchecked
 from rarematrix._problems.identity import differences, in_words
 from rarematrix._results.conditional import joined
 from rarematrix._results.result import Probability
@@ -41,10 +41,9 @@ def merge(results: Iterable[Probability]) -> Probability:
     ln_p, error = average([(s * v, s * e) for s, (v, e) in zip(shares, estimates, strict=True)])
     reasons = dict.fromkeys(run.reason for run in runs if run.reason)
     opinions: tuple[Opinion, ...] = ()
-    objection = ""
     if all(run._opinions for run in runs):  # A second method must have looked at every part.
-        opinion = Opinion.merged([run._opinions[0] for run in runs], shares)
-        opinions, objection = (opinion,), opinion.objection()
+        opinions = (Opinion.merged([run._opinions[0] for run in runs], shares),)
+    objection = "".join(each.objection() for each in opinions)
     merged = replace(
         first,
         ln_p=ln_p,
@@ -52,6 +51,7 @@ def merge(results: Iterable[Probability]) -> Probability:
         error=math.hypot(*(s * run.error for s, run in zip(shares, runs, strict=True))) / len(runs),
         reason="; ".join(reasons) or _disagreement(estimates) or objection,
         _opinions=opinions,
+        _unchecked=_unchecked(runs),
         steps=sum(run.steps for run in runs),
         acceptance=math.fsum(run.acceptance for run in runs) / len(runs),
         method=_joined(run.method for run in runs),
@@ -67,6 +67,18 @@ def merge(results: Iterable[Probability]) -> Probability:
     )
     # A method may know better than to average logarithms.
     return merged._pooled() if len(runs) > 1 and math.isfinite(ln_p) and error else merged
+
+
+def _unchecked(runs: list[Probability]) -> Unchecked | None:
+    """The weakest verdict of any run holds for their average.
+
+    Replicas near the depth at which a check begins can differ in whether they needed one.
+    """
+    exemptions = [run._unchecked for run in runs if run._unchecked]
+    if needed := [each for each in exemptions if each.is_needed]:
+        return needed[0]
+    is_known = all(run._unchecked or run._opinions for run in runs)
+    return exemptions[0] if exemptions and is_known else None
 
 
 def _joined(labels: Iterable[str]) -> str:

@@ -15,7 +15,7 @@ from rarematrix._inputs import InputError, chance, number
 from rarematrix._kernel.arrays import Counts, Floats, Matrix
 from rarematrix._methods.base import Estimate, average
 from rarematrix._methods.multicanonical.histogram import Histogram
-from rarematrix._methods.opinion import Opinion
+from rarematrix._methods.opinion import Opinion, Unchecked, confirmation
 from rarematrix._methods.registry import ESTIMATES
 from rarematrix._numerics import usual_errors
 from rarematrix._problems.questions import Event, strict_cut
@@ -63,6 +63,8 @@ class Result:
     _estimates: tuple[Estimate, ...] = ()
     _opinions: tuple[Opinion, ...] = ()
     """What a second method found: for the event, or for each tail of a density."""
+    _unchecked: Unchecked | None = None
+    """Why no second method has looked, if none has."""
     _tie: float = 0.0
     _ln_condition: float | None = None
 
@@ -81,9 +83,18 @@ class Result:
     @property
     def confirmed_by(self) -> str:
         """The second method that found the same value, or an empty string if none did."""
-        if self.reason or not all(each.confirms for each in self._opinions):
+        if self.reason or self._unchecked or not all(each.confirms for each in self._opinions):
             return ""
         return "+".join(sorted({each.method for each in self._opinions}))
+
+    @property
+    def confirmation(self) -> str:
+        """A sentence that begins with one of three verdicts: "confirmed", and to within what
+        factor; "no check needed", and why; or "could not be checked", and what to do.
+        """
+        if self.reason:
+            return str(Unchecked(True, "the run has not converged; see its reason"))
+        return confirmation(self._opinions, self._unchecked)
 
     @property
     def round_trips(self) -> int:
@@ -207,6 +218,8 @@ class Result:
             "method": self.method,
             **self._answer(),
             **{name: getattr(self, name) for name in diagnostics},
+            # This name is not reserved, so a function's own keyword keeps the key.
+            "confirmation": self.parameters.get("confirmation", self.confirmation),
             "replicas": len(self._streams),
             "format_version": _storage.FORMAT_VERSIONS["result"],
         }
@@ -216,6 +229,7 @@ class Result:
         content: dict[str, Any] = {"type": type(self).__name__.lower(), "histograms": []}
         content |= {each.name.lstrip("_"): getattr(self, each.name) for each in fields(self)}
         content["opinions"] = list(map(asdict, self._opinions))
+        content["unchecked"] = self._unchecked and asdict(self._unchecked)
         for estimate in content.pop("estimates"):
             content.setdefault(estimate.stored_as, []).append(asdict(estimate))
         _storage.write(path, "result", content)
@@ -223,7 +237,7 @@ class Result:
     def _lines(self) -> list[str]:
         alike = [each for each in self._estimates if type(each) is type(self._estimates[0])]
         return text.lines(
-            self.to_dict(), alike[0].described(alike) if alike else "", self._opinions
+            self.to_dict(), alike[0].described(alike) if alike else "", self.confirmation
         )
 
     def __repr__(self) -> str:
@@ -404,5 +418,7 @@ def load(path: str | os.PathLike[str]) -> Probability | Density:
         form(**each) for form in ESTIMATES for each in content.get(form.stored_as, ())
     )
     content["opinions"] = tuple(Opinion(**each) for each in content.get("opinions", ()))
+    if unchecked := content.get("unchecked"):
+        content["unchecked"] = Unchecked(**unchecked)
     stored = [each.name for each in fields(kind) if each.name.lstrip("_") in content]
     return kind(**{name: content[name.lstrip("_")] for name in stored})

@@ -5,7 +5,6 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from rarematrix._methods.opinion import Opinion
 from rarematrix._problems.keywords import RESERVED
 
 
@@ -31,12 +30,12 @@ def title(row: Mapping[str, Any]) -> str:
     given = [
         f"{key} = {value:g}" if isinstance(value, float) else f"{key} = {value!r}"
         for key, value in row.items()
-        if key not in RESERVED and value is not None
+        if key not in (*RESERVED, "confirmation") and value is not None
     ]
     return ", ".join([row["ensemble"], f"N = {row['size']}", *given])
 
 
-def lines(row: Mapping[str, Any], diagnostics: str, opinions: Sequence[Opinion]) -> list[str]:
+def lines(row: Mapping[str, Any], diagnostics: str, confirmation: str) -> list[str]:
     if "ln_p" in row:
         event = f"< {row['below']:.12g}" if row["above"] is None else f"> {row['above']:.12g}"
         lines = [probability_line(row["ln_p"], row["ln_p_error"])]
@@ -51,17 +50,20 @@ def lines(row: Mapping[str, Any], diagnostics: str, opinions: Sequence[Opinion])
     if not row["converged"]:
         lines[0] += f" NOT CONVERGED: {row['reason']}"
     if diagnostics:
-        on_spectrum = " on the spectrum" * (row["kernel"] == "spectrum")
+        on_spectrum = " on the spectrum" if row["kernel"] == "spectrum" else ""
         lines.append(
             f"method {row['method']}{on_spectrum}, seed {row['seed']}: {row['steps']:.2g} steps, "
             f"{diagnostics}, acceptance {row['acceptance']:.2f}"
         )
     if diagnostics and row["converged"]:
-        verdict = "confirmed" if row["confirmed_by"] else "not confirmed by a second method"
-        lines.append(": ".join(filter(None, [verdict, "; ".join(map(str, opinions))])))
-    return lines + [row["note"]] * bool(row["note"])
+        lines.append(confirmation)
+    if row["note"]:
+        lines.append(row["note"])
+    return lines
 
 
 def as_html(text: Sequence[str]) -> str:
+    """The classes keep a notebook from typesetting a user's text between dollar signs."""
     first, *rest = map(html.escape, text)
-    return f"<p><strong>{first}</strong><br>{'<br>'.join(rest)}</p>"
+    body = f"<strong>{first}</strong><br>{'<br>'.join(rest)}"
+    return f'<p class="tex2jax_ignore mathjax_ignore">{body}</p>'

@@ -4,10 +4,11 @@ from functools import lru_cache
 from statistics import NormalDist
 
 import numpy as np
+from numpy.typing import NDArray
 
-from rarematrix._kernel.arrays import Floats
+from rarematrix._kernel.arrays import Floats, Matrix
 from rarematrix._kernel.law import Kind, Law, ln_segment_masses
-from rarematrix._kernel.model import Model, Scaled
+from rarematrix._kernel.model import FromNormals, Model, Scaled
 
 
 class Normals:
@@ -15,8 +16,6 @@ class Normals:
 
     def __init__(self, model: Model) -> None:
         self.model = model
-        self.solves = 0
-        """For those who solve its matrices to count in."""
         shape = model.rows, model.columns
         own = np.tri(*shape, dtype=bool) if model.symmetric else np.ones(shape, bool)
         if isinstance(model, Scaled):
@@ -27,6 +26,22 @@ class Normals:
             for law, where in ((model.diagonal, diagonal), (model.off_diagonal, ~diagonal))
         ]
         self.count = sum(len(rows) * _needed(law) for law, rows, _ in self.groups)
+        self.coins = self._coins()
+        """For each normal, whether the matrix follows it only in jumps."""
+
+    def _coins(self) -> NDArray[np.bool_]:
+        if isinstance(self.model, FromNormals):
+            return self.model.sampler.stepwise
+        flags = []
+        for law, rows, _ in self.groups:
+            # First come the normals of the values, and then any that switch entries on.
+            for is_coin in [law.kind == Kind.DISCRETE, True][: _needed(law)]:
+                flags += [is_coin] * len(rows)
+        return np.array(flags, bool)
+
+    def matrices(self, normals: Floats) -> Matrix:
+        """The matrix of each row of normals."""
+        return np.array([self.model.matrix(entries) for entries in self.entries(normals)])
 
     def entries(self, normals: Floats) -> Floats:
         """An array of entries for each row of normals."""
@@ -34,7 +49,7 @@ class Normals:
         for law, rows, columns in self.groups:
             start, used = used, used + len(rows) * _needed(law)
             values = np.full(len(rows), law.lower)
-            if used > start:
+            if _needed(law):
                 values = quantile(law, normals[:, start : start + len(rows)])
             if _needed(law) == 2:
                 values *= normals[:, used - len(rows) : used] < NormalDist().inv_cdf(law.density)

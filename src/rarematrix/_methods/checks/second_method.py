@@ -11,51 +11,59 @@ from typing import Any
 
 import numpy as np
 
-from rarematrix._inputs import InputError
 from rarematrix._kernel.law import Kind
 from rarematrix._kernel.model import Scaled, ShapedFactor
-from rarematrix._methods.base import Outcome, Run
+from rarematrix._methods.annealing.run import Annealing
+from rarematrix._methods.annealing.space import MODEL_FAILURES
+from rarematrix._methods.base import Health, Outcome
 from rarematrix._methods.checks.ordered import can_order
-from rarematrix._methods.checks.weights import unsound_populations
+from rarematrix._methods.decision import CheckStanding
+from rarematrix._methods.findings import Finding, refutation
 from rarematrix._methods.forecast import step_seconds
+from rarematrix._methods.growth.run import Growth
 from rarematrix._methods.multicanonical.histogram import Histogram
-from rarematrix._methods.opinion import Opinion
-from rarematrix._methods.registry import RUNS
+from rarematrix._methods.opinion import Opinion, Unchecked
 from rarematrix._methods.settings import Settings
 from rarematrix._problems.problem import Problem
 from rarematrix._problems.questions import Event
 from rarematrix._tail import Tail
 
-SHALLOW = {"annealing": 6.0, "growth": 15.0}
-"""Down to this -ln P the walker itself meets, now and then, any kind of matrix that matters."""
-SHARE, LEAST_SECONDS = 0.4, 3.0
-"""A check may take this share of the chain's time, or this long."""
-SUSPICIOUS = 2.0
-"""Standard errors above the chain that call for a closer look: half the error, 8 times the time."""
-LOOSEST = 0.3
-"""A check whose time ends at a larger error confirms nothing."""
+SecondMethod = type[Growth] | type[Annealing]
+
+SHALLOW: dict[SecondMethod | None, float] = {Growth: 15.0, Annealing: 6.0, None: 6.0}
+"""Down to this -ln P the walker itself meets, now and then, any kind of matrix that matters. Growth
+looks for ordered matrices, which compete only further out."""
+FIRST_LOOK_SHARE, FIRST_LOOK_SECONDS = 2.0, 20.0
+"""A first look may take this many times the chain's time, or this long. It usually needs far less,
+and the limit only ends one that gets nowhere."""
+CLOSER_LOOK = 4.0
+"""Once it has a first value, a check may take this many times longer to settle a doubt."""
+LOOSEST = 1.0
+"""A value with a larger error confirms nothing."""
 
 
-def serving(problem: Problem) -> str:
-    """The method that can stand in for the chain on this event, or an empty string."""
-    return next((name for name in ("growth", "annealing") if not RUNS[name].refusal(problem)), "")
+def serving(problem: Problem) -> SecondMethod | None:
+    """The method that can stand in for the chain on this event."""
+    for method in (Growth, Annealing):
+        if not method.refusal(problem):
+            return method
+    return None
 
 
-def wanted(problem: Problem, found: Outcome) -> dict[Tail, Problem]:
-    """The events on which to check a chain: its own, or the ends of a density."""
-    if not isinstance(found.estimate, Histogram) or found.estimate.independent:
-        return {}
-    events = {side: at(problem, side, found.furthest(problem, side)) for side in problem.sides}
-    return {
-        side: event
-        for side, event in events.items()
-        if (name := serving(event))
-        and routes_can_differ(event)
-        and -found.beyond(found.furthest(problem, side), side)[0] > SHALLOW[name]
-    }
+def can_relieve(problem: Problem, health: Health) -> bool:
+    """Whether the second method should look at an event whose chain has this health.
+
+    Only annealing relieves a chain that still moves. On growth's events the chain is slower by
+    nature, and it gives every milder threshold too.
+    """
+    if health is Health.HEALTHY:
+        return False
+    if health is Health.STUCK:
+        return serving(problem) is not None
+    return serving(problem) is Annealing and (health is Health.SLOW or routes_can_differ(problem))
 
 
-def at(problem: Problem, side: Tail, edge: float) -> Problem:
+def event_at(problem: Problem, side: Tail, edge: float) -> Problem:
     """The problem's event, or for a density that of lying beyond an edge."""
     if problem.cut is not None:
         return problem
@@ -64,11 +72,12 @@ def at(problem: Problem, side: Tail, edge: float) -> Problem:
 
 def routes_can_differ(problem: Problem) -> bool:
     """Growth's events are convex, and only entries that can order put a barrier into them. Centred
-    normal entries look alike in any basis, so their routes turn into each other.
+    normal entries look alike in any basis, so the routes of a built-in statistic turn into each
+    other. So do those of a spectrum, whose eigenvalues can exchange their places.
     """
     model = problem.model
     on, off = model.diagonal, model.off_diagonal
-    if serving(problem) == "growth":
+    if serving(problem) is Growth:
         return can_order(problem)
     random = [law for law in (on, off) if law.lower < law.upper]
     plain = not off.centre and all(law.kind == Kind.NORMAL and law.continuous for law in random)
@@ -76,60 +85,113 @@ def routes_can_differ(problem: Problem) -> bool:
     return not plain or shifted or model.python_calls > 0 or isinstance(model, Scaled)
 
 
-class SecondRun:
-    """A run of the second method that ends when it has told enough."""
+def events_to_check(problem: Problem, found: Outcome) -> dict[Tail, Problem]:
+    """The events on which to check a converged run: its own, or the ends of a density."""
+    events = _outermost_events(problem, found)
+    return {side: event for side, event in events.items() if not _exemption(event, found)}
+
+
+def unchecked(problem: Problem, found: Outcome) -> Unchecked | None:
+    """Why no second method has looked at a converged run, or at one tail of a density."""
+    exemptions = [_exemption(event, found) for event in _outermost_events(problem, found).values()]
+    for each in exemptions:
+        if each and each.is_needed:
+            return each
+    return exemptions[0] if all(exemptions) else None
+
+
+def _outermost_events(problem: Problem, found: Outcome) -> dict[Tail, Problem]:
+    return {side: event_at(problem, side, found.furthest(problem, side)) for side in problem.sides}
+
+
+def _exemption(event: Problem, found: Outcome) -> Unchecked | None:
+    """Why no second method is to look at this event, or None if one is."""
+    estimate, method = found.estimate, serving(event)
+    if isinstance(estimate, Histogram) and estimate.independent:
+        return Unchecked(False, "independent matrices miss no route to the event")
+    if not routes_can_differ(event):
+        return Unchecked(False, "in this ensemble, no barrier parts the routes to the event")
+    if -found.of_event(event)[0] <= SHALLOW[method]:
+        return Unchecked(False, "the event is common enough for a run to meet all its routes")
+    if not isinstance(estimate, Histogram):
+        if found.has_taken_over:
+            return Unchecked(True, f"only {found.method} reaches it; compare with another seed")
+        remedy = "compare with the default method"
+        return Unchecked(True, f"{found.method} is itself the second method; {remedy}")
+    if method:
+        return None
+    if event.model.on_spectrum:
+        remedy = "at beta = 1 or 2, run it with kernel=entries"
+        return Unchecked(True, f"no second method works on the spectrum; {remedy}")
+    return Unchecked(True, f"{Annealing.obstacle(event)}; compare several replicas")
+
+
+class Check:
+    """A run of the second method, with a budget that follows from the chain's own time."""
 
     def __init__(self, problem: Problem, settings: Settings, seed: np.random.SeedSequence) -> None:
-        self.name = serving(problem)
-        self.settings = replace(settings, method=self.name)
-        self.run: Run = RUNS[self.name](problem, self.settings, seed)
-        self.closer, self.failure = False, ""
+        method = serving(problem)
+        assert method
+        self.run = method(problem, replace(settings, method=method.name), seed)
+        self.failure = ""
+        """The error that the model raised on a matrix which the chain had no need of."""
 
-    def allow(self, seconds: float) -> None:
-        """Set its error and its budget, from the seconds' worth of the chain."""
-        seconds = max(SHARE * seconds, LEAST_SECONDS) * 8**self.closer
-        steps = seconds / step_seconds(self.name, self.run.problem.model)
-        error = self.settings.error / 2**self.closer
-        self.run.aim(replace(self.settings, error=error, max_steps=math.ceil(steps)), checking=True)
-
-    @property
-    def over(self) -> bool:
-        return bool(self.failure) or self.run.over
+    def allow(self, chain_seconds: float) -> None:
+        seconds = max(FIRST_LOOK_SHARE * chain_seconds, FIRST_LOOK_SECONDS)
+        if self.run.has_looked:
+            seconds *= CLOSER_LOOK
+        steps = math.ceil(seconds / step_seconds(self.run.name, self.run.problem.model))
+        self.run.settings = replace(self.run.settings, max_steps=steps)
 
     def advance(self, units: int) -> int:
         try:
             return self.run.advance(units)
-        except InputError as error:  # The chain had no need of the matrix that a function refused.
+        except MODEL_FAILURES as error:
             self.failure = str(error).partition("\n")[0]
             return 1
 
-    def opinion(self, own: Outcome) -> Opinion:
-        problem, found = self.run.problem, self.run.outcome()
-        ln_p, error = found.of_event(problem)
-        enough = self.run.steps >= self.run.max_steps and error <= LOOSEST and self.run.is_whole
-        reason = self.failure or ("" if enough else found.reason)
-        reason = reason or unsound_populations(problem, found)
-        if reason.startswith("the budget"):
-            reason = f"it needs more time than a check may take; run method={self.name}"
-        own_ln_p, own_error = own.of_event(problem)
-        given = problem.ln_condition or 0
-        return Opinion(self.name, ln_p + given, error, own_ln_p + given, own_error, reason)
+    @property
+    def standing(self) -> CheckStanding:
+        run = self.run
+        return CheckStanding(
+            found=run.look,
+            has_looked=run.has_looked and run.look.error <= LOOSEST,
+            is_sound=run.is_sound,
+            can_go_on=not (self.failure or run.over),
+            has_failed=bool(self.failure or run.failure),
+        )
 
-    def looks_closer(self, own: Outcome) -> bool:
-        """Decide, once, whether a higher value is worth more work."""
-        opinion = self.opinion(own)
-        if self.closer or not (opinion.excess > SUSPICIOUS or opinion.ln_p > opinion.own_ln_p + 1):
-            return False
-        self.closer = True
-        return True
+    def opinion(self, own: Finding) -> Opinion:
+        """Of the chain's value. If the check had found clearly more on its way, that counts."""
+        run, standing = self.run, self.standing
+        found, reason = standing.found, ""
+        if standing.has_failed:
+            remedy = "compare several replicas, or method=simple at a milder threshold"
+            reason = f"{self.failure or run.failure}; {remedy}"
+        elif not standing.has_looked:
+            reason = f"it needs more time than a check may take; run method={run.name}"
+        for earlier in run.findings:
+            if refutation(own, [earlier]) and not refutation(own, [found]):
+                found = earlier
+        given = run.problem.ln_condition or 0
+        return Opinion(
+            run.name, found.ln_p + given, found.error, own.ln_p + given, own.error, reason
+        )
 
     def state(self) -> dict[str, Any]:
-        return {"closer": self.closer, "failure": self.failure, "run": self.run.state()}
+        event = self.run.problem.question
+        assert isinstance(event, Event)
+        return {"edge": event.threshold, "failure": self.failure, "run": self.run.state()}
 
     def restore(self, state: dict[str, Any]) -> None:
-        self.closer, self.failure = state["closer"], state["failure"]
+        self.failure = state["failure"]
         self.run.restore(state["run"])
 
 
-def contradicted(problem: Problem, found: Outcome) -> str:
+def refuted(problem: Problem, found: Outcome) -> str:
+    """No converged value may lie clearly below anything that any method has found."""
+    if found.findings:
+        answer = Finding(f"method {found.method}", *found.of_event(problem))
+        if reason := refutation(answer, found.findings):
+            return reason
     return next(filter(None, (each.objection() for each in found.opinions)), "")

@@ -53,19 +53,18 @@ def _heading(rows: pd.DataFrame, question: str) -> Iterator[str]:
     yield f"### {for_markdown(rows['series'].iloc[0])}"
     yield for_markdown(
         f"{rows['ensemble'].iloc[0]}: {question}. "
-        f"Converged: {runs['converged'].sum()} of {len(runs)}. "
-        f"Confirmed by a second method: {(runs['confirmed_by'] != 'none').sum()}."
+        f"Converged: {runs['converged'].sum()} of {len(runs)}."
     )
 
 
 def _runs(rows: pd.DataFrame, header: list[str], answers: list[list[str]]) -> str:
     names, lines = list(parameters.distinct(rows)), []
     for place, (point, answer) in enumerate(zip(parameters.of_rows(rows), answers, strict=True)):
-        size, converged, confirmed = rows.iloc[place][["size", "converged", "confirmed_by"]]
+        size, converged, check = rows.iloc[place][["size", "converged", "confirmation"]]
         given = [parameters.in_words(point[name]) if name in point else "" for name in names]
         method = methods(rows[place : place + 1])
-        lines.append([*given, str(size), *answer, method, "yes" if converged else "NO", confirmed])
-    ours = ["N", *header, "Method", "Converged", "Confirmed by"]
+        lines.append([*given, str(size), *answer, method, "yes" if converged else "NO", check])
+    ours = ["N", *header, "Method", "Converged", "Second method"]
     theirs = [parameters.name_in_words(name, taken=ours) for name in names]
     return wording.table([*theirs, *ours], lines)
 
