@@ -18,10 +18,11 @@ CHECKS: tuple[Callable[[Problem, Outcome], str], ...] = (
     omissions.cut_off_law,
     omissions.shallow,
     rounding.decided_by_rounding,
+    rounding.lost_to_underflow,
     single_entry.missed_large_entry,
     weights.unsound_populations,
     ordered.missed_order,
-    second_method.contradicted,
+    second_method.refuted,
 )
 
 

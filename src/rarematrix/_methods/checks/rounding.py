@@ -2,9 +2,15 @@
 
 import math
 
+from rarematrix._kernel.model import Spectrum
 from rarematrix._methods.base import Outcome
 from rarematrix._methods.checks.omissions import NEGLIGIBLE
+from rarematrix._methods.multicanonical.histogram import Histogram
 from rarematrix._problems.problem import Problem
+from rarematrix._tail import Tail
+
+LEAST_EIGENVALUE = 1e-300
+"""The kernel draws no smaller eigenvalue, and its moves reach only a little further."""
 
 
 def decided_by_rounding(problem: Problem, found: Outcome) -> str:
@@ -19,13 +25,49 @@ def decided_by_rounding(problem: Problem, found: Outcome) -> str:
             "rounding decides the event: many matrices lie within rounding of the threshold, but "
             "not clearly on it; put it on their value, or further away"
         )
-    ln_p, error = found.beyond(problem.cut, side)
-    lost = ln_p - found.beyond(problem.cut + side * rounding.blur, side)[0]
-    if math.isnan(lost):  # The method knows this one threshold only.
-        lost = (1 - ln_p) * rounding.blur / rounding.spread
-    if lost > NEGLIGIBLE * max(error, 1e-9):
+    _, error = found.beyond(problem.cut, side)
+    if _share_within_blur(problem, found, problem.cut, side) > NEGLIGIBLE * max(error, 1e-9):
         return (
             f"rounding decides a share of the event: values within {rounding.blur:.0e} of the "
             "threshold cannot be told from it; shift or rescale entries that dwarf the rest"
+        )
+    return ""
+
+
+def _share_within_blur(problem: Problem, found: Outcome, cut: float, side: Tail) -> float:
+    """About the share of the event that lies within rounding of its edge."""
+    blur = problem.rounding.blur
+    ln_p = found.beyond(cut, side)[0]
+    lost = ln_p - found.beyond(cut + side * blur, side)[0]
+    if not math.isnan(lost):
+        return lost
+    if isinstance(found.estimate, Histogram):  # Too few values lie further out for an estimate.
+        distances = side * (found.estimate.trace - cut)
+        in_event = distances[distances > 0]
+        if len(in_event):
+            return float((in_event < blur).mean())
+    return (1 - ln_p) * blur / problem.rounding.spread  # The method knows this one threshold only.
+
+
+def lost_to_underflow(problem: Problem, found: Outcome) -> str:
+    """A lower tail must not hold many spectra with an eigenvalue too small for a float.
+
+    Next to zero, the chance that an eigenvalue lies below x goes as x^exponent. Among spectra of
+    the size x, the share that is never sampled is therefore (least eigenvalue / x)^exponent for
+    each eigenvalue. The share that typical spectra lose too cancels out of P.
+    """
+    model = problem.model
+    if not (isinstance(model, Spectrum) and model.gas.samples and Tail.LOWER in problem.sides):
+        return ""
+    edge = found.furthest(problem, Tail.LOWER)
+    if not 0 < edge < 1:
+        return ""
+    exponent = model.gas.power + 1
+    in_tail = min(LEAST_EIGENVALUE / edge, 1) ** exponent
+    lost = model.gas.size * (in_tail - LEAST_EIGENVALUE**exponent)
+    if lost > NEGLIGIBLE * found.beyond(edge, Tail.LOWER)[1]:
+        return (
+            f"below {edge:.0e}, too many matrices have an eigenvalue that is too small for a "
+            "float; choose a milder threshold or depth"
         )
     return ""
