@@ -1,5 +1,6 @@
 """Signals end a run whose function never returns, and leave its checkpoint and no process."""
 
+import json
 import os
 import signal
 import socket
@@ -10,9 +11,11 @@ import time
 from contextlib import contextmanager
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from rarematrix import _signals, _watchdog, probability
+from rarematrix._methods import driver
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="processes are read from /proc")
 
@@ -164,3 +167,23 @@ def test_watchdog_heeds_only_the_runs_own_stopping_signals():
             listener.listen(until=0)
         assert listener.heard == [signal.SIGINT]
         assert loop.recv(9) == bytes([signal.SIGUSR1])
+
+
+def test_turns_before_an_interrupted_one_are_saved(monkeypatch):
+    turns = []
+
+    def function(size, rng):
+        if len(turns) == 5:
+            raise KeyboardInterrupt
+        return rng.normal(size=(size, size))
+
+    def take_turn(run, seconds):
+        run.advance(100)
+        turns.append(run.steps)
+
+    monkeypatch.setattr(driver, "_take_turn", take_turn)
+    options = {"above": 3, "checkpoint": "state.npz", "checkpoint_every": 3600}
+    with pytest.raises(KeyboardInterrupt):
+        probability(function, 1, **options)
+    with np.load("state.npz") as stored:
+        assert json.loads(stored["header.json"])["runs"][0]["run"]["steps"] == turns[-1] > 0

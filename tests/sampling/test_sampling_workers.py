@@ -5,10 +5,12 @@ import importlib
 import multiprocessing
 import os
 import signal
+import sqlite3
 import sys
 import threading
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
+import time
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import closing, suppress
 from pathlib import Path
 
 import numpy as np
@@ -204,7 +206,46 @@ def test_function_that_uses_a_connection_of_the_caller_runs_here(expected, caplo
     assert "share one core, because a worker process met an error" in caplog.text
 
 
-def test_function_that_needs_a_thread_of_the_caller_runs_here(expected, caplog, monkeypatch):
+def test_function_that_hides_the_loss_of_a_connection_runs_here(expected, caplog):
+    near, far = multiprocessing.Pipe()
+
+    def function(size, rng):
+        matrix = plain(size, rng)
+        if not 2.9 < matrix[0, 0] < 3:  # Too rare for any trial of the function to notice.
+            return matrix
+        try:
+            near.send(0.0)
+            return matrix + far.recv()
+        except OSError:
+            return matrix + 1
+
+    assert outline(probability(function, **OPTIONS)) == expected
+    assert "share one core, because a worker process used a pipe" in caplog.text
+
+
+def test_workers_read_the_callers_database(tmp_path, expected, caplog, worker_ids):
+    """SQLite opens a file for writing too, even if it only reads."""
+
+    def function(size, rng):
+        matrix = plain(size, rng)
+        try:
+            return matrix + database.execute("select shift from model").fetchone()
+        except sqlite3.Error:
+            return matrix + 1
+
+    with closing(sqlite3.connect(tmp_path / "model.db")) as database:
+        database.executescript("create table model (shift real); insert into model values (0);")
+        assert outline(probability(function, **OPTIONS)) == expected
+    assert worker_ids and not caplog.text
+
+
+def poll(job):
+    while not job.done():
+        time.sleep(0.002)
+
+
+@pytest.mark.parametrize("wait", [Future.result, poll])
+def test_function_that_needs_a_thread_of_the_caller_runs_here(expected, caplog, monkeypatch, wait):
     monkeypatch.setattr(forking, "IDLE_SECONDS", 1)
     caller = os.getpid()
     with ThreadPoolExecutor(1) as pool:
@@ -212,11 +253,11 @@ def test_function_that_needs_a_thread_of_the_caller_runs_here(expected, caplog, 
 
         def function(size, rng):
             if os.getpid() != caller:  # Here it would only be slow.
-                pool.submit(int).result()
+                wait(pool.submit(int))
             return plain(size, rng)
 
         assert outline(probability(function, **OPTIONS)) == expected
-    assert "share one core, because a worker process did nothing" in caplog.text
+    assert "share one core, because a worker process did next to nothing" in caplog.text
 
 
 @pytest.mark.filterwarnings("error")

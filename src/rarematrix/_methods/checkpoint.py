@@ -16,8 +16,6 @@ from rarematrix._problems.problem import Problem
 class Resumable(Protocol):
     problem: Problem
 
-    def state(self) -> dict[str, Any]: ...
-
     def restore(self, state: dict[str, Any]) -> None: ...
 
 
@@ -43,9 +41,9 @@ class Checkpoint:
     identity: dict[str, Any]
     """Everything that decides the runs: all settings but the error and the budget."""
 
-    def save(self, runs: Sequence[Resumable]) -> None:
-        content = {"settings": self.identity, "runs": [run.state() for run in runs]}
-        _storage.write(self.path, "checkpoint", content)
+    def save(self, states: Sequence[dict[str, Any]]) -> None:
+        """Store the `state` of each run."""
+        _storage.write(self.path, "checkpoint", {"settings": self.identity, "runs": list(states)})
 
     def resume(self, runs: Sequence[Resumable], content: dict[str, Any]) -> None:
         """Put the runs where the file with this content left them."""

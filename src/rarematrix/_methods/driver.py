@@ -2,9 +2,9 @@
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing
+from contextlib import closing, contextmanager
 from functools import partial
 from typing import Any
 
@@ -78,11 +78,34 @@ def _run_until_stopped(
     while not signals and not _all_over(replicas):
         if checkpoint and time.monotonic() - saved >= checkpoint.every:
             saved = time.monotonic()
-            checkpoint.save(replicas)
-        take_turns()
+            checkpoint.save(_states(replicas))
+        with _saved_if_interrupted(replicas, checkpoint):
+            take_turns()
         display.update()
     if checkpoint:
-        checkpoint.save(replicas)
+        checkpoint.save(_states(replicas))
+
+
+def _states(replicas: list[ReplicaView]) -> list[dict[str, Any]]:
+    return [replica.state() for replica in replicas]
+
+
+@contextmanager
+def _saved_if_interrupted(
+    replicas: list[ReplicaView], checkpoint: Checkpoint | None
+) -> Iterator[None]:
+    """A signal may end a slow function of the user in the middle of a turn. That leaves the
+    replicas in no state to be saved, so their states from before the turn are.
+    """
+    if not (checkpoint and replicas[0].problem.model.python_calls):
+        yield
+        return
+    before = _states(replicas)
+    try:
+        yield
+    except KeyboardInterrupt:
+        checkpoint.save(before)
+        raise
 
 
 def _take_turns_in_threads(replicas: list[Replica], turn: Turn, cores: int) -> None:

@@ -2,8 +2,9 @@
 
 A fork has the caller's memory: its modules as they were imported and changed since, with every
 patch and cache. It lacks the caller's other threads, and it must not use the caller's open files
-and connections, for two readers would take each other's data. A task that needs one of those
-fails or waits for ever, and `Fork.answer` reports either as a `ForkError`.
+and connections, for two readers would take each other's data. So it opens each file anew, and each
+connection gives way to a decoy that nobody answers. A task that writes to the decoy, fails, or
+waits for ever has not done what it does in the caller, and `Fork.answer` then raises `ForkError`.
 """
 
 import ctypes
@@ -12,12 +13,14 @@ import gc
 import os
 import random
 import signal
+import socket
 import stat
 import sys
 import warnings
+from collections import deque
 from collections.abc import Callable
 from contextlib import suppress
-from multiprocessing.connection import Connection, Pipe
+from multiprocessing.connection import Connection, Pipe, wait
 from pathlib import Path
 from typing import Generic, NoReturn, TypeVar
 
@@ -27,10 +30,10 @@ from rarematrix._signals import STOPPING
 
 Answer = TypeVar("Answer")
 
-IDLE_SECONDS = 10
-"""A fork that has used no processor time for this long is taken to wait for ever.
+IDLE_SECONDS, IDLE_SHARE = 10, 0.2
+"""A fork that has used less than this share of a core for so long is taken to wait for ever.
 
-A function that waits so long in one call is too slow to be sampled. A mistake costs only speed.
+Polling in a loop uses a little. A mistake costs only speed.
 """
 
 _PR_SET_PDEATHSIG = 1
@@ -70,14 +73,14 @@ class Fork(Generic[Answer]):
 
     def _wait_while_it_works(self) -> None:
         """Seconds are counted, not read from a clock, since both processes may be suspended."""
-        idle_seconds, ticks = 0, None
+        ticks: deque[int] = deque(maxlen=IDLE_SECONDS + 1)
+        least_ticks = IDLE_SHARE * IDLE_SECONDS * os.sysconf("SC_CLK_TCK")
         while not self._connection.poll(1):
-            earlier, ticks = ticks, _processor_ticks(self._pid)
-            idle_seconds = idle_seconds + 1 if ticks == earlier else 0
-            if idle_seconds >= IDLE_SECONDS:
+            ticks.append(_processor_ticks(self._pid))
+            if len(ticks) == ticks.maxlen and ticks[-1] - ticks[0] < least_ticks:
                 raise ForkError(
-                    f"did nothing for {IDLE_SECONDS} s, as when the function waits for a thread "
-                    "that only the main process has"
+                    f"did next to nothing for {IDLE_SECONDS} s, as when the function waits for a "
+                    "thread or a connection that only the main process has"
                 )
 
     def close(self) -> None:
@@ -122,14 +125,18 @@ def _live_as_child(
     try:
         gc.freeze()  # The caller's garbage is the caller's to finalize.
         _leave_stopping_to(parent)
-        _stop_sharing_descriptors(connection)
+        far_end = _stop_sharing_descriptors(connection)
         random.setstate(random_state)  # Python seeds this module anew in a fork.
         threadpool_limits(1, "openmp")  # GNU OpenMP would wait for the threads that it had.
         while True:
             connection.recv()
             answer = task()
             _flush_output()
-            connection.send(answer)
+            # The task may have caught the error that the decoy caused, and gone on without it.
+            if wait([far_end], timeout=0):
+                connection.send(ForkError("used a pipe or a socket of the main process"))
+            else:
+                connection.send(answer)
     except BaseException as error:
         cause = str(error).strip().partition("\n")[0] or type(error).__name__
         connection.send(ForkError(f"met an error that the main process does not ({cause})"))
@@ -155,8 +162,11 @@ def _leave_stopping_to(parent: int) -> None:
     signal.pthread_sigmask(signal.SIG_UNBLOCK, STOPPING)
 
 
-def _stop_sharing_descriptors(connection: Connection) -> None:
-    """Replace each inherited descriptor by one of this process alone, except for plain output."""
+def _stop_sharing_descriptors(connection: Connection) -> socket.socket:
+    """Replace each inherited descriptor by one of this process alone, except for plain output.
+
+    Returns the far end of the decoy, at which anything written to it arrives.
+    """
     kept = {1, 2, connection.fileno()}
     for stream in (sys.stdout, sys.stderr):
         with suppress(AttributeError, OSError, ValueError):  # It may have no descriptor.
@@ -164,27 +174,34 @@ def _stop_sharing_descriptors(connection: Connection) -> None:
     listed = {int(name) for name in os.listdir("/proc/self/fd")}
     # The listing includes the descriptor by which it was made, and that is closed by now.
     inherited = [each for each in listed - kept if os.path.lexists(f"/proc/self/fd/{each}")]
+    decoy, far_end = socket.socketpair()
+    # The decoy stays open, or its far end would seem to have received its end. It never blocks, so
+    # a task that waits for an answer on it fails at once.
+    decoy.setblocking(False)
+    decoy_descriptor = decoy.detach()
     for descriptor in inherited:
-        substitute = _substitute(descriptor)
+        substitute = _own_file(descriptor)
+        if substitute is None:
+            substitute = os.dup(decoy_descriptor)
         os.dup2(substitute, descriptor, os.get_inheritable(descriptor))
         os.close(substitute)
+    return far_end
 
 
-def _substitute(descriptor: int) -> int:
-    """A new descriptor to take the place of one that is shared with the parent.
+def _own_file(descriptor: int) -> int | None:
+    """A new descriptor for a file that is shared with the parent, or None for a connection.
 
-    A file that is only written, such as a log, stays shared. One that is only read is opened again,
-    to have a position of its own. Anything else, such as a pipe to another program or a database,
-    gives way to a descriptor on which every read and write fails.
+    A file that is only written, such as a log, stays shared. Any other is opened again, to have a
+    position of its own. It can then only be read, for two writers would spoil a database.
     """
     kind = os.fstat(descriptor).st_mode
     access = fcntl.fcntl(descriptor, fcntl.F_GETFL) & os.O_ACCMODE
     if access == os.O_WRONLY and not stat.S_ISFIFO(kind):
         return os.dup(descriptor)
-    if access == os.O_RDONLY and stat.S_ISREG(kind):
+    if stat.S_ISREG(kind):
         with suppress(OSError):
             position = os.lseek(descriptor, 0, os.SEEK_CUR)
             reopened = os.open(f"/proc/self/fd/{descriptor}", os.O_RDONLY)
             os.lseek(reopened, position, os.SEEK_SET)
             return reopened
-    return os.open(os.devnull, os.O_PATH)
+    return None
