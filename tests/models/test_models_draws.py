@@ -1,6 +1,7 @@
 """The stand-in for a Generator, against NumPy's own and against the tails of each law."""
 
 import copy
+import inspect
 import math
 
 import numpy as np
@@ -10,6 +11,8 @@ from scipy import integrate, sparse, special, stats
 
 from rarematrix import InputError
 from rarematrix._problems.functions.draws import METHODS, Draws
+from rarematrix._problems.functions.method_table import LAWS
+from rarematrix._problems.functions.pools import Recorder
 
 LEVEL = 2 * special.ndtr(-LIMIT)
 COUNT = 4000
@@ -85,6 +88,22 @@ def shuffled(rng, items, **options):
 @cases(CONTINUOUS + DISCRETE + OTHERS)
 def test_law_is_numpys(name, arguments, law):
     assert same_law(*(getattr(rng, name)(*arguments, size=COUNT) for rng in both(3 * COUNT)))
+
+
+@pytest.mark.parametrize("name", [law.quantile.__name__ for law in LAWS])
+def test_row_of_the_table_has_numpys_parameters(name):
+    ours, numpys = (getattr(rng, name) for rng in both())
+    # The first line of NumPy's docstring is the method's signature.
+    assert numpys.__doc__.split("\n\n")[0].strip() == f"{name}{inspect.signature(ours)}"
+
+
+@cases(CONTINUOUS + DISCRETE + OTHERS)
+def test_draw_is_known_by_its_line_and_method(name, arguments, law):
+    """A stored run of a function whose number of draws varies has its normals laid out by these."""
+    recorder = Recorder(0, 0, 1, limit=10)
+    line = inspect.currentframe().f_lineno + 1
+    getattr(Draws(recorder), name)(*arguments)
+    assert {site for site, _ in recorder.trace} == {(__file__, line, name)}
 
 
 def test_comparison_tells_near_laws_apart():
