@@ -103,7 +103,7 @@ def test_draw_is_known_by_its_line_and_method(name, arguments, law):
     recorder = Recorder(0, 0, 1, limit=10)
     line = inspect.currentframe().f_lineno + 1
     getattr(Draws(recorder), name)(*arguments)
-    assert {site for site, _ in recorder.trace} == {(__file__, line, name)}
+    assert {site for site, _ in recorder.requests} == {(__file__, line, name)}
 
 
 def test_comparison_tells_near_laws_apart():

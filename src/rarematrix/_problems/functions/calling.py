@@ -3,6 +3,7 @@
 import functools
 import inspect
 import reprlib
+import traceback
 from collections.abc import Callable
 from typing import Any, NoReturn
 
@@ -16,16 +17,32 @@ from rarematrix._problems.keywords import GENERATOR_NAMES
 
 Matrix = NDArray[Any]
 
+_NUMERIC_KINDS = "biufc"
+"""NumPy's letters for booleans, signed and unsigned integers, floats and complex numbers."""
+
 
 def _place(error: Exception) -> str:
-    """The deepest line of the user's file that the error passed through."""
-    step = error.__traceback__.tb_next if error.__traceback__ else None
-    place, file = "", step.tb_frame.f_code.co_filename if step else None
-    while step:
-        if step.tb_frame.f_code.co_filename == file:
-            place = f", in line {step.tb_lineno} of {file}"
-        step = step.tb_next
-    return place
+    """Words for a message that name the deepest line of the user's file in the traceback."""
+    # The first frame is that of ``Caller``, and the next is the user's function.
+    steps = list(traceback.walk_tb(error.__traceback__))[1:]
+    if not steps:
+        return ""
+    users_file = steps[0][0].f_code.co_filename
+    lines = [line for frame, line in steps if frame.f_code.co_filename == users_file]
+    return f", in line {lines[-1]} of {users_file}"
+
+
+def _as_numbers(result: object) -> Matrix | None:
+    """The result as an array of numbers, of any shape, or None if it is no such thing."""
+    try:
+        array = np.asarray(result)
+        if array.dtype.kind == "O" and not any(isinstance(x, str) for x in array.flat):
+            # Objects such as fractions are numbers if ``complex`` takes them. It takes text too.
+            array = np.array([complex(x) for x in array.flat]).reshape(array.shape)
+            return array if array.imag.any() else array.real
+    except (TypeError, ValueError):
+        return None
+    return array if array.dtype.kind in _NUMERIC_KINDS else None
 
 
 class Caller:
@@ -38,22 +55,29 @@ class Caller:
         self._keyword = self._generator_keyword()
 
     def refuse(self, fault: str) -> NoReturn:
+        """Raise an error in which these words follow the function's name."""
         raise InputError(f"ensemble: {self.name} {fault}")
 
     def _generator_keyword(self) -> str | None:
-        """The name under which the generator is passed, if it is not the second argument."""
+        """The keyword under which rng is passed, or None to pass it as the second argument.
+
+        A function that cannot be called with just the size and rng is refused.
+        """
         if not callable(self.function):
             self.refuse("is not a function")
         try:
             signature = inspect.signature(self.function)
-        except (TypeError, ValueError):
+        except (TypeError, ValueError):  # Compiled code may not tell its signature.
             return None
         names = list(signature.parameters)
         keyword = next((name for name in GENERATOR_NAMES if name in names), None)
         if keyword and signature.parameters[keyword].kind is inspect.Parameter.POSITIONAL_ONLY:
             keyword = None
         try:
-            signature.bind(0, **{keyword: 0}) if keyword else signature.bind(0, 0)
+            if keyword:
+                signature.bind(self.size, **{keyword: None})
+            else:
+                signature.bind(self.size, None)
         except TypeError:
             self.refuse(
                 f"takes {signature}, but must take (size, rng), and draw from rng: replace "
@@ -63,12 +87,13 @@ class Caller:
         return keyword
 
     def __call__(self, pool: pools.Pool, rng: Draws) -> Matrix:
+        """Call the function with rng, which draws from the pool. Any error is an InputError."""
         try:
             if self._keyword:
                 result = self.function(self.size, **{self._keyword: rng})
             else:
                 result = self.function(self.size, rng)
-            if pool.exhausted:
+            if pool.exhausted:  # The function has caught the pool's error and gone on.
                 pool.refuse()
         except InputError as error:
             raise InputError(f"ensemble: in {self.name}, {error}") from error
@@ -79,21 +104,16 @@ class Caller:
         return self._as_matrix(result)
 
     def _as_matrix(self, result: Any) -> Matrix:
-        """A copy, for the function may fill the same array again."""
+        """Check the result and copy it, because the function may fill the same array again."""
         if type(result) is not np.ndarray:
             if isinstance(result, tuple) and any(np.ndim(part) > 1 for part in result):
                 self.refuse(f"returned a tuple of {len(result)} things; return the matrix alone")
             if np.ma.isMaskedArray(result) and np.ma.is_masked(result):
                 self.refuse("returned a matrix with masked entries; fill them")
-            result = result.toarray() if hasattr(result, "toarray") else result
-        try:
-            given = np.asarray(result)
-            if given.dtype.kind == "O" and not any(isinstance(x, str) for x in given.flat):
-                given = np.array([complex(x) for x in given.flat]).reshape(given.shape)
-                given = given if given.imag.any() else given.real
-        except (TypeError, ValueError):
-            given = np.array("")
-        if given.dtype.kind not in "biufc":
+            if hasattr(result, "toarray"):  # A sparse matrix of SciPy's.
+                result = result.toarray()
+        given = _as_numbers(result)
+        if given is None:
             self.refuse(f"returned {reprlib.repr(result)}, but must return a matrix of numbers")
         if given.ndim != 2 or not given.size:
             what = f"an array of shape {given.shape}" if given.ndim else f"the number {given}"

@@ -10,8 +10,14 @@ import numpy as np
 from scipy import special
 
 from rarematrix._inputs import InputError
-from rarematrix._problems.functions import counts, quantiles
-from rarematrix._problems.functions.arguments import REFEREE, flat, shape_of, shaped
+from rarematrix._problems.functions import counts, indices, quantiles
+from rarematrix._problems.functions.arguments import (
+    REAL_GENERATOR,
+    flat,
+    shape_of,
+    shape_of_result,
+    shaped,
+)
 from rarematrix._problems.functions.method_table import LAWS, method_for
 from rarematrix._problems.functions.pools import Pool, random_module_frame
 from rarematrix._problems.functions.tails import Floats
@@ -21,10 +27,11 @@ if TYPE_CHECKING:
 else:
     _Generator = np.random.Generator
 
-UNDERLYING = np.random.PCG64(0)
-"""What NumPy's compiled code would draw from, if it were reached past our methods."""
+BASE_CLASS_BITS = np.random.PCG64(0)
+"""The bit generator that NumPy's base class demands. The stand-in never draws from it, so it moves
+only if a function gets past our methods, as in ``np.random.Generator.normal(rng)``."""
 
-PYTHONS_NAMES = {
+RANDOM_MODULE_EQUIVALENTS = {
     "gauss": "normal(mu, sigma)",
     "normalvariate": "normal(mu, sigma)",
     "lognormvariate": "lognormal(mu, sigma)",
@@ -42,14 +49,16 @@ PYTHONS_NAMES = {
 }
 """The functions of Python's module random that rng has under another name."""
 
-DIGIT = 2**32
-"""The most values that one normal chooses among: their chances are then right to 1e-6."""
+MOST_NORMALS_PER_CHOSEN = 1000
+"""A choice without replacement gives every item a normal and takes the lowest, so that a small move
+of the chain exchanges few items. With more normals than this for each chosen item, that would make
+the chain's vector too long, and each chosen item gets one draw instead."""
 
-KEYS_PER_ITEM = 1000
-"""A choice without replacement ranks the whole population, unless that takes more normals."""
+SUM_TOLERANCE = 1e-12
+"""Chances whose sum is this close to 1 are taken to add up, as in NumPy's ``multinomial``."""
 
-_whole = np.frompyfunc(int, 1, 1)
 _NUMBERS = (float, int, np.floating, np.integer)
+_to_python_ints = np.frompyfunc(int, 1, 1)
 
 
 class MissingMethodError(InputError, AttributeError):
@@ -70,22 +79,28 @@ class Draws(_Generator):  # type: ignore[misc]
     It is a Generator to ``isinstance``, so ``np.random.default_rng`` and SciPy's ``rvs`` accept
     it, and also a RandomState, so scikit-learn does. Every result is a new array.
 
-    The methods that only pass their parameters to a quantile come from ``method_table``.
+    Each public method has the arguments, the law and the result type of its namesake in NumPy.
+    Those that only pass their parameters to a quantile are added from ``method_table``.
+
+    Stored runs hold normals, so they depend on which normals each method takes, in what order, and
+    on what it makes of them.
     """
 
     _seeds: tuple[object, ...] = ()
+    """The argument of each seeding so far, with None for one that gave no seed."""
 
     def __init__(self, normals: Floats | Pool) -> None:
-        _Generator.__init__(self, UNDERLYING)
+        _Generator.__init__(self, BASE_CLASS_BITS)
         pool = normals if isinstance(normals, Pool) else Pool(np.asarray(normals, np.float64))
         self._pool = pool
         self._take: Callable[[int], Floats] = pool.take
 
     def __getattr__(self, name: str) -> NoReturn:
+        """Refuse a method that the stand-in lacks, and say what to write instead."""
         if name.startswith("_"):
             raise AttributeError(name)
-        if name in PYTHONS_NAMES:
-            advice = f"write rng.{PYTHONS_NAMES[name]}"
+        if name in RANDOM_MODULE_EQUIVALENTS:
+            advice = f"write rng.{RANDOM_MODULE_EQUIVALENTS[name]}"
         elif hasattr(np.random, name) or name in ("bit_generator", "spawn"):
             advice = "take every draw from rng itself, and give the seed to rarematrix"
         else:
@@ -94,7 +109,11 @@ class Draws(_Generator):  # type: ignore[misc]
 
     @property  # type: ignore[misc]
     def __class__(self) -> type:
-        """What ``isinstance`` consults after the true type. No class can inherit from both."""
+        """Makes the stand-in pass for a RandomState.
+
+        No class can inherit from both Generator and RandomState, but ``isinstance`` also consults
+        this attribute when the true type does not match.
+        """
         return np.random.RandomState
 
     def __index__(self) -> NoReturn:
@@ -112,44 +131,51 @@ class Draws(_Generator):  # type: ignore[misc]
 
     __str__ = __repr__
 
-    def _draw(self, law: Callable[..., Any], size: Any, *parameters: Any) -> Any:
-        """Draws from a law that bears the name of NumPy's method."""
-        judge = getattr(REFEREE, law.__name__)
+    # From normals to draws.
+
+    def _draw(self, quantile: Callable[..., Any], size: Any, *parameters: Any) -> Any:
+        """Check the arguments, take one normal for each draw, and apply the quantile to them.
+
+        The quantile has the name of NumPy's method for its law, which does the checking.
+        """
+        numpys_method = getattr(REAL_GENERATOR, quantile.__name__)
         if all(isinstance(value, _NUMBERS) for value in parameters):
             if parameters:
-                judge(*parameters, 0)
+                numpys_method(*parameters, 0)  # A size of 0 checks them without drawing.
             shape, values = shape_of(size), [float(value) for value in parameters]
         else:
-            shape = getattr(judge(*parameters, size), "shape", None)
+            shape = shape_of_result(numpys_method(*parameters, size))
             values = [flat(np.asarray(value, np.float64), shape) for value in parameters]
-        return shaped(law(self._take(math.prod(shape or ())), *values), shape)
+        return shaped(quantile(self._take(math.prod(shape or ())), *values), shape)
 
-    def _draw_discrete(self, law: Callable[..., Any], size: Any, *parameters: Any) -> Any:
+    def _draw_discrete(self, quantile: Callable[..., Any], size: Any, *parameters: Any) -> Any:
+        """As ``_draw``, and note that the matrix depends on a law with atoms."""
         self._pool.discrete = True
-        return self._draw(law, size, *parameters)
+        return self._draw(quantile, size, *parameters)
 
-    def _fill(self, law: Callable[..., Any], size: Any, dtype: Any, out: Any, *rest: Any) -> Any:
+    def _draw_with_dtype(
+        self, quantile: Callable[..., Any], size: Any, dtype: Any, out: Any, *parameters: Any
+    ) -> Any:
         """As ``_draw``, for the methods that take a dtype and an array to fill."""
         if dtype is np.float64 and out is None:
-            return self._draw(law, size, *rest)
-        result = getattr(REFEREE, law.__name__)(*rest, size=size, dtype=dtype, out=out)
-        values = self._draw(law, np.shape(result), *rest)
-        if np.dtype(dtype) == np.float32 and law is not quantiles.standard_normal:
+            return self._draw(quantile, size, *parameters)
+        numpys_method = getattr(REAL_GENERATOR, quantile.__name__)
+        result = numpys_method(*parameters, size=size, dtype=dtype, out=out)
+        values = self._draw(quantile, np.shape(result), *parameters)
+        if np.dtype(dtype) == np.float32 and quantile is not quantiles.standard_normal:
+            # Single precision must not round a positive draw to 0, or a uniform one to 1.
             limits = np.finfo(np.float32)
-            most = 1 - limits.epsneg if law is quantiles.random else limits.max
-            values = np.clip(values, limits.tiny * (values > 0), most)
+            most = 1 - limits.epsneg if quantile is quantiles.random else limits.max
+            values = np.clip(values, np.where(values > 0, limits.tiny, 0), most)
         if not isinstance(result, np.ndarray):
             return values.astype(dtype).item()
         result[...] = values
         return result
 
-    # Laws of one number that need more than a row of the table.
-
-    def standard_normal(self, size: Any = None, dtype: Any = np.float64, out: Any = None) -> Any:
-        return self._fill(quantiles.standard_normal, size, dtype, out)
+    # Laws with a short cut. Functions often draw these one by one in a loop over the entries,
+    # where Python's own arithmetic is much faster than that of arrays.
 
     def normal(self, loc: Any = 0.0, scale: Any = 1.0, size: Any = None) -> Any:
-        # Single draws in a loop over the entries are common enough for a short cut.
         if size is None and isinstance(loc, _NUMBERS) and isinstance(scale, _NUMBERS) and scale > 0:
             return float(loc) + float(scale) * self._take(1).item()
         return self._draw(quantiles.normal, size, loc, scale)
@@ -158,45 +184,55 @@ class Draws(_Generator):  # type: ignore[misc]
         if size is None and dtype is np.float64 and out is None:
             value = math.erfc(-self._take(1).item() / math.sqrt(2)) / 2
             return min(max(value, quantiles.TINY), quantiles.BELOW_ONE)
-        return self._fill(quantiles.random, size, dtype, out)
+        return self._draw_with_dtype(quantiles.random, size, dtype, out)
 
     def uniform(self, low: Any = 0.0, high: Any = 1.0, size: Any = None) -> Any:
         if size is None and isinstance(low, _NUMBERS) and isinstance(high, _NUMBERS):
             start, stop = float(low), float(high)
             if 0 < stop - start < math.inf:
+                # This is the formula of ``quantiles.uniform``.
                 z = self._take(1).item()
                 gap = (stop - start) * max(math.erfc(abs(z) / math.sqrt(2)) / 2, quantiles.TINY)
                 return min(start + gap if z < 0 else stop - gap, math.nextafter(stop, start))
         # np.random takes the ends in either order.
         return self._draw(quantiles.uniform, size, np.minimum(low, high), np.maximum(low, high))
 
+    # Laws that take a dtype and an array to fill.
+
+    def standard_normal(self, size: Any = None, dtype: Any = np.float64, out: Any = None) -> Any:
+        return self._draw_with_dtype(quantiles.standard_normal, size, dtype, out)
+
     def standard_exponential(
         self, size: Any = None, dtype: Any = np.float64, method: str = "zig", out: Any = None
     ) -> Any:
-        return self._fill(quantiles.standard_exponential, size, dtype, out)
+        return self._draw_with_dtype(quantiles.standard_exponential, size, dtype, out)
 
     def standard_gamma(
         self, shape: Any, size: Any = None, dtype: Any = np.float64, out: Any = None
     ) -> Any:
-        return self._fill(quantiles.standard_gamma, size, dtype, out, shape)
+        return self._draw_with_dtype(quantiles.standard_gamma, size, dtype, out, shape)
+
+    # Laws that are built from others.
 
     def logseries(self, p: Any, size: Any = None) -> Any:
-        """Geometric, with a chance of (1 - p)^U (Kemp)."""
-        shape = getattr(REFEREE.logseries(p, size), "shape", None)
-        return self._draw_discrete(counts.geometric, shape, np.subtract(1, p) ** self.random(shape))
+        """A geometric variable whose chance of success is (1 - p)^U, with U uniform (Kemp)."""
+        shape = shape_of_result(REAL_GENERATOR.logseries(p, size))
+        chance = np.subtract(1, p) ** self.random(shape)
+        return self._draw_discrete(counts.geometric, shape, chance)
 
     def noncentral_chisquare(self, df: Any, nonc: Any, size: Any = None) -> Any:
-        shape = getattr(REFEREE.noncentral_chisquare(df, nonc, size), "shape", None)
-        terms = self._draw(counts.poisson, shape, np.divide(nonc, 2))
-        return self._draw(quantiles.chisquare, shape, np.add(df, 2 * terms))
+        """A chi-square variable with df + 2 K degrees of freedom, where K is Poisson(nonc / 2)."""
+        shape = shape_of_result(REAL_GENERATOR.noncentral_chisquare(df, nonc, size))
+        # K is discrete, but the result has no atoms.
+        k = self._draw(counts.poisson, shape, np.divide(nonc, 2))
+        return self._draw(quantiles.chisquare, shape, np.add(df, 2 * k))
 
     def noncentral_f(self, dfnum: Any, dfden: Any, nonc: Any, size: Any = None) -> Any:
-        shape = getattr(REFEREE.noncentral_f(dfnum, dfden, nonc, size), "shape", None)
+        """A noncentral chi-square variable over a central one, each divided by its df."""
+        shape = shape_of_result(REAL_GENERATOR.noncentral_f(dfnum, dfden, nonc, size))
         numerator = self.noncentral_chisquare(dfnum, nonc, shape)
         ratio = numerator / self._draw(quantiles.chisquare, shape, dfden)
         return shaped(np.asarray(ratio * np.divide(dfden, dfnum)), shape)
-
-    # Laws of vectors.
 
     def multivariate_normal(
         self,
@@ -208,30 +244,32 @@ class Draws(_Generator):  # type: ignore[misc]
         *,
         method: str = "svd",
     ) -> Any:
-        # NumPy's code asks its own generator for standard normals, and so gets ours.
+        """NumPy's own method, which calls ``self.standard_normal`` and so gets our normals."""
         return super().multivariate_normal(mean, cov, size, check_valid, tol, method=method)
 
     def dirichlet(self, alpha: Any, size: Any = None) -> Any:
-        shape = REFEREE.dirichlet(alpha, size).shape
+        """Gamma variables over their sum. In logarithms, since all of them may underflow."""
+        shape = REAL_GENERATOR.dirichlet(alpha, size).shape
         alphas = flat(np.asarray(alpha, np.float64), shape)
         logs = quantiles.log_gamma(self._take(math.prod(shape)), alphas).reshape(shape)
-        return np.maximum(special.softmax(logs, axis=-1), quantiles.TINY * np.isfinite(logs))
+        least = np.where(np.isfinite(logs), quantiles.TINY, 0.0)  # Only an alpha of 0 gives 0.
+        return np.maximum(special.softmax(logs, axis=-1), least)
 
     def multinomial(self, n: Any, pvals: Any, size: Any = None) -> Any:
-        result = REFEREE.multinomial(n, pvals, size)
+        """Each outcome in turn gets a binomial share of the trials that are still left."""
+        result = REAL_GENERATOR.multinomial(n, pvals, size)
         p = np.array(pvals, np.float64)
-        # As in NumPy, the last outcome takes whatever chance the others leave.
-        # The given one is kept if it agrees, for a difference would lose a tiny chance.
+        # As in NumPy, the last outcome takes whatever chance the others leave. If the given chance
+        # agrees with that, it is kept, because the subtraction would round a tiny one away.
         last = np.maximum(1 - p[..., :-1].sum(axis=-1), 0)
-        p[..., -1] = np.where(abs(last - p[..., -1]) > 1e-12, last, p[..., -1])
-        rest = np.maximum(p[..., ::-1].cumsum(axis=-1)[..., ::-1], quantiles.TINY)
-        left = np.broadcast_to(n, result.shape[:-1]).astype(np.int64)
+        p[..., -1] = np.where(abs(last - p[..., -1]) > SUM_TOLERANCE, last, p[..., -1])
+        chance_left = np.maximum(p[..., ::-1].cumsum(axis=-1)[..., ::-1], quantiles.TINY)
+        trials = np.broadcast_to(n, result.shape[:-1]).astype(np.int64)
         for k in range(p.shape[-1] - 1):
-            result[..., k] = self._draw_discrete(
-                counts.binomial, left.shape, left, p[..., k] / rest[..., k]
-            )
-            left -= result[..., k]
-        result[..., -1] = left
+            chance = p[..., k] / chance_left[..., k]
+            result[..., k] = self._draw_discrete(counts.binomial, trials.shape, trials, chance)
+            trials -= result[..., k]
+        result[..., -1] = trials
         return result
 
     # Picking and ordering.
@@ -244,26 +282,24 @@ class Draws(_Generator):  # type: ignore[misc]
         dtype: Any = np.int64,
         endpoint: bool = False,
     ) -> Any:
+        """The lower end plus a uniform index: from one normal, or several if the range is wide."""
         self._pool.discrete = True
-        like = REFEREE.integers(low, high, size, dtype, endpoint)
-        shape, count = np.shape(like), np.size(like)
+        example = REAL_GENERATOR.integers(low, high, size, dtype, endpoint)
+        shape, count = np.shape(example), np.size(example)
         if not count:
-            return like
-        # Python's integers, for the span may not fit any dtype.
+            return example
+        # The ends become Python's integers, because their difference may not fit any dtype.
         ends = (0, low) if high is None else (low, high)
-        first, last = (flat(np.asarray(_whole(end), object), shape) for end in ends)
-        span = last - first + bool(endpoint)
-        if np.all(span <= DIGIT) and np.all(abs(first) < counts.LARGEST):
-            offsets = counts.index(self._take(count), np.asarray(span, np.float64))
-            values = offsets + np.asarray(first, np.int64)
+        start, stop = (flat(np.asarray(_to_python_ints(end), object), shape) for end in ends)
+        length = stop - start + 1 if endpoint else stop - start
+        if np.all(length <= indices.MOST_PER_NORMAL) and np.all(abs(start) < counts.LARGEST):
+            offsets = indices.uniform(self._take(count), np.asarray(length, np.float64))
+            values = offsets + np.asarray(start, np.int64)
         else:
-            digits = counts.index(self._take(3 * count), DIGIT).astype(object).reshape(3, count)
-            values = (
-                first + ((digits[0] * DIGIT + digits[1]) * DIGIT + digits[2]) * span // DIGIT**3
-            )
-        if isinstance(like, np.ndarray):
-            return values.astype(like.dtype).reshape(shape)
-        return type(like)(values[0])
+            values = start + indices.wide_uniform(self._take(indices.WIDE_DIGITS * count), length)
+        if isinstance(example, np.ndarray):
+            return values.astype(example.dtype).reshape(shape)
+        return type(example)(values[0])
 
     def choice(
         self,
@@ -274,46 +310,44 @@ class Draws(_Generator):  # type: ignore[misc]
         axis: int = 0,
         shuffle: bool = True,
     ) -> Any:
+        """Draw indices, and return the items at them. A whole number ``a`` stands for range(a)."""
         self._pool.discrete = True
         items, shape = np.asarray(a), shape_of(size)
         count = math.prod(shape or ())
-        REFEREE.choice(items, min(count, 1) if replace else size, replace, p, axis)
+        # With replacement, one draw checks the arguments as well as many would.
+        REAL_GENERATOR.choice(items, min(count, 1) if replace else size, replace, p, axis)
         length = items.shape[axis] if items.ndim else operator.index(items.item())
         chances = None if p is None else np.asarray(p, np.float64)
-        if not replace:
-            chosen = self._distinct(length, count, chances)
-        elif chances is None:
-            chosen = self._indices(length, count)
+        if replace:
+            chosen = self._indices_with_replacement(length, count, chances)
         else:
-            chosen = counts.weighted_index(self._take(count), chances)
+            chosen = self._distinct_indices(length, count, chances)
         chosen = shaped(chosen, shape)
         if not items.ndim:
             return chosen
         taken = items.take(chosen, axis=axis)
         return taken if shape is None else np.asarray(taken, items.dtype)
 
-    def _indices(self, length: int, count: int) -> Any:
-        if length > DIGIT:
+    def _indices_with_replacement(self, length: int, count: int, chances: Floats | None) -> Any:
+        if chances is not None:
+            return indices.weighted(self._take(count), chances)
+        if length > indices.MOST_PER_NORMAL:
             return self.integers(length, size=count)
-        return counts.index(self._take(count), length)
+        return indices.uniform(self._take(count), length)
 
-    def _distinct(self, length: int, count: int, chances: Floats | None) -> Any:
+    def _distinct_indices(self, length: int, count: int, chances: Floats | None) -> Any:
         """Indices in the order in which they would be drawn one by one, without replacement."""
         if chances is not None:
-            # The first to ring among exponential clocks whose rates are the chances.
-            with np.errstate(divide="ignore"):
-                times = quantiles.log_exponential(-self._take(length)) - np.log(chances)
-            return times.argsort(kind="stable")[:count]
-        if length <= KEYS_PER_ITEM * count:
+            return indices.weighted_order(self._take(length), chances)[:count]
+        if length <= MOST_NORMALS_PER_CHOSEN * count:
             return self._take(length).argsort()[:count]
-        # The first steps of Fisher and Yates's shuffle, on a list that is never written out.
-        moved: dict[int, int] = {}
-        for place, other in enumerate(self.integers(np.arange(count), length).tolist()):
-            moved[place], moved[other] = moved.get(other, other), moved.get(place, place)
-        return np.array([moved[place] for place in range(count)], np.int64)
+        return indices.start_of_shuffle(self.integers(np.arange(count), length).tolist())
 
     def _order(self, shape: tuple[int, ...], axis: int = 0) -> Any:
-        """Ranks of normals: a small move of the chain swaps neighbours in the order."""
+        """A random order along the axis: the one that sorts as many normals.
+
+        So a small move of the chain only swaps neighbours in the order.
+        """
         self._pool.discrete = True
         return self._take(math.prod(shape)).reshape(shape).argsort(axis)
 
@@ -328,17 +362,35 @@ class Draws(_Generator):  # type: ignore[misc]
             return
         if axis != 0:
             raise NotImplementedError("Axis argument is only supported on ndarray objects")
-        for place, item in enumerate([x[k] for k in self._order((len(x),)).tolist()]):
+        shuffled = [x[k] for k in self._order((len(x),)).tolist()]
+        for place, item in enumerate(shuffled):
             x[place] = item
 
     def permuted(self, x: Any, *, axis: int | None = None, out: Any = None) -> Any:
         items = np.array(x)
-        result = REFEREE.permuted(items, axis=axis, out=out)
+        result = REAL_GENERATOR.permuted(items, axis=axis, out=out)
         if axis is None:
             result[...] = self.permutation(items.ravel()).reshape(items.shape)
         else:
             result[...] = np.take_along_axis(items, self._order(items.shape, axis), axis)
         return result
+
+    def bytes(self, length: int) -> bytes:
+        """Random bytes, from one normal each. networkx feeds Python's module random with them.
+
+        For a whole number below n, that module asks for bits again and again until they make such
+        a number. Each retry would shift the normals of all later draws. So when it is the caller,
+        it gets a number below n at once, from one normal, in the leading bits that it reads.
+        """
+        self._pool.discrete = True
+        frame = random_module_frame(sys._getframe(1))
+        if frame and frame.f_code.co_name == "_randbelow_with_getrandbits":
+            n = frame.f_locals.get("n", 0)
+            if 0 < n <= indices.MOST_PER_NORMAL:
+                number = int(indices.uniform(self._take(1), n)[0])
+                unread_bits = 8 * length - n.bit_length()
+                return int(number << unread_bits).to_bytes(length, "big")
+        return bytes(indices.uniform(self._take(length), 2**8).astype(np.uint8))
 
     # What ``np.random`` has and a Generator lacks, so that ``rng.`` can replace ``np.random.``.
 
@@ -354,8 +406,9 @@ class Draws(_Generator):  # type: ignore[misc]
     ranf = random_sample
 
     def sample(self, size: Any = None, k: object = None) -> Any:
+        """NumPy's ``sample``. A second argument shows that Python's ``random.sample`` was meant."""
         if k is not None:
-            raise InputError(f"random.sample is rng.{PYTHONS_NAMES['sample']}")
+            raise InputError(f"random.sample is rng.{RANDOM_MODULE_EQUIVALENTS['sample']}")
         return self.random(size)
 
     def randint(self, low: Any, high: Any = None, size: Any = None, dtype: Any = int) -> Any:
@@ -365,46 +418,40 @@ class Draws(_Generator):  # type: ignore[misc]
         low, high = (1, low) if high is None else (low, high)
         return self.integers(low, high, size, int, endpoint=True)
 
-    def bytes(self, length: int) -> bytes:
-        """networkx runs Python's random on these.
-
-        That takes k bits until they make a number below n, and each retry would shift all later
-        draws. So it is given such a number at once, from one normal.
-        """
-        self._pool.discrete = True
-        frame = random_module_frame(sys._getframe(1))
-        if frame and frame.f_code.co_name == "_randbelow_with_getrandbits":
-            n = frame.f_locals.get("n", 0)
-            if 0 < n <= DIGIT:
-                number = int(counts.index(self._take(1), n)[0])
-                return int(number << (8 * length - n.bit_length())).to_bytes(length, "big")
-        return bytes(counts.index(self._take(length), 256).astype(np.uint8))
-
-    # A seed for all draws only made the code repeatable, and is ignored. Any other is refused.
-
     def seed(self, seed: object = None) -> None:
-        if seed is not None and (self._seeds or self._pool.used):
-            _refuse_seed()
-        if any(each is not None for each in self._seeds):
+        """Ignore a seed that holds for all draws, and refuse one that holds for only some.
+
+        The first kind only made the user's code repeatable. The second may be meant to fix a part
+        of the model, such as a network, and ignoring it would then change the ensemble.
+        """
+        starts_late = seed is not None and (self._seeds or self._pool.used)
+        ends_an_earlier_seed = any(earlier is not None for earlier in self._seeds)
+        if starts_late or ends_an_earlier_seed:
             _refuse_seed()
         self._seeds += (seed,)
 
     def default_rng(self, seed: object = None) -> Self:
+        """Stands for every way to make a generator. The new one draws from the same normals.
+
+        If it has a seed, all draws must come from it, or else the seed would hold for only some.
+        So from then on the old generator refuses to draw.
+        """
         if isinstance(seed, type(self)):
             return seed
         self.seed(seed)
         if seed is None:
             return self
         seeded = type(self)(self._pool)
-        seeded._seeds, self._take = self._seeds, _refuse_seed
+        seeded._seeds = self._seeds
+        self._take = _refuse_seed
         return seeded
 
     RandomState = Generator = SeedSequence = default_rng
     MT19937 = PCG64 = PCG64DXSM = Philox = SFC64 = default_rng
 
 
-def _withhold(name: str) -> None:
-    """Hide one of NumPy's own methods, which would draw from outside the chain."""
+def _hide(name: str) -> None:
+    """Make an inherited method count as missing, since it would not draw from our normals."""
     setattr(Draws, name, property(lambda self: self.__getattr__(name)))
 
 
@@ -412,6 +459,8 @@ for _law in LAWS:
     setattr(Draws, _law.quantile.__name__, method_for(_law))
 
 METHODS = sorted(name for name in vars(Draws) if not name.startswith("_"))
+"""All that the stand-in offers. Whatever else a Generator has, in any NumPy, is hidden."""
+
 for _name in dir(np.random.Generator):
     if not _name.startswith("_") and _name not in METHODS:
-        _withhold(_name)
+        _hide(_name)

@@ -1,4 +1,11 @@
-"""Finds the generators other than ``rng`` that a user's function draws from."""
+"""Finds the generators other than ``rng`` that a user's function draws from.
+
+Comparing matrices is not enough for that: a draw may change the matrix only once in 1e9 calls, and
+still decide the rare event. So the generators themselves are watched. One that outlives a call
+shows by its state. One that is made during a call shows among the variables of Python's frames.
+
+A generator with a fixed seed is allowed, since it builds a fixed part of the model.
+"""
 
 import contextlib
 import functools
@@ -12,49 +19,94 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rarematrix._problems.functions.draws import UNDERLYING, Draws
+from rarematrix._problems.functions.draws import BASE_CLASS_BITS, Draws
 
-_KINDS = (np.random.Generator, np.random.RandomState, random.Random)
+CONFIRMING_CALLS = 3
+"""A generator counts as drawn from if it moves in this many calls in a row. One call would blame
+the function for the draws of another thread, or for seeding the generator to build a fixed part."""
 
-REMEDIES = {
-    "np.random": "Replace 'np.random.' by 'rng.'; that is enough. SciPy's rvs() also draws from "
-    "there without random_state=rng",
-    "the module random": "Write rng.random, rng.uniform, rng.choice and rng.shuffle for their "
-    "namesakes, rng.normal for gauss, rng.integers for randrange, and rng.choice(items, k, "
-    "replace=False) for sample. Beware: random.randint(a, b) includes the upper end b, and so is "
-    "rng.randint(a, b + 1). Give networkx's generators seed=rng",
-}
+MOST_CHANCE_SEEDS = 2
+"""This many seeds may occur in one trial only without being blamed on rng. A function may choose
+among a few fixed parts, and some of those are then seen just once."""
 
 MERSENNE_WORDS = 624
 """``RandomState(seed)`` first asks the system for this many words, and then overwrites them."""
 
+_GENERATOR_TYPES = (np.random.Generator, np.random.RandomState, random.Random)
 
-class Sighting(NamedTuple):
-    """A generator that one call of the function has used, with its seed or its state."""
+
+class Source(NamedTuple):
+    """A source of randomness other than rng, as the user is told of it."""
 
     name: str
+    remedy: str = "Take every draw from that"
+
+
+NUMPY_GLOBAL = Source(
+    "np.random",
+    "Replace 'np.random.' by 'rng.'; that is enough. SciPy's rvs() also draws from there without "
+    "random_state=rng",
+)
+PYTHON_GLOBAL = Source(
+    "the module random",
+    "Write rng.random, rng.uniform, rng.choice and rng.shuffle for their namesakes, rng.normal for "
+    "gauss, rng.integers for randrange, and rng.choice(items, k, replace=False) for sample. "
+    "Beware: random.randint(a, b) includes the upper end b, and so is rng.randint(a, b + 1). Give "
+    "networkx's generators seed=rng",
+)
+BASE_CLASS = Source("NumPy's own methods, past those of rng")
+
+# These two show only in the matrix, where ``sampler`` and ``nudges`` find them.
+UNKNOWN = Source("elsewhere, or keeps state between calls: the same draws gave another matrix")
+HIDDEN_SEEDING = Source(
+    "a generator that it seeds from rng, it seems: the least change of the draws gives unrelated "
+    "entries"
+)
+
+
+class Use(NamedTuple):
+    """A generator that one call of the function has made or moved.
+
+    Attributes:
+        source: Which generator it is.
+        state: Its seed, or the state in which it was left.
+        made_by_user: Whether the function's own file made it. A library may make an unseeded one
+            for a harmless purpose, such as the start of an iteration.
+    """
+
+    source: Source
     state: object
-    direct: bool = False
-    """Whether the function's own file made it. A library may need one to start an iteration."""
+    made_by_user: bool = False
+
+
+PairsOfUses = Sequence[tuple[list[Use], list[Use]]]
+"""For each trial, the uses in two calls of the function on the same normals."""
 
 
 def _within_reach(function: Any) -> dict[str, Any]:
-    """The function's global, enclosed and bound values, by the names that the user knows."""
+    """The values that the function holds, by the names that the user knows.
+
+    They are its globals, the attributes of its object, the variables that it encloses, and the
+    arguments that defaults or ``functools.partial`` fix.
+    """
     if isinstance(function, functools.partial):
         return _within_reach(function.func) | function.keywords
     values = dict(getattr(function, "__globals__", {}))
-    values |= getattr(getattr(function, "__self__", function), "__dict__", {})
+    owner = getattr(function, "__self__", function)  # A method's object, or a callable object.
+    values |= getattr(owner, "__dict__", {})
     if code := getattr(function, "__code__", None):
         for name, cell in zip(code.co_freevars, function.__closure__ or (), strict=True):
             with contextlib.suppress(ValueError):  # A cell may be empty.
                 values[name] = cell.cell_contents
-        arguments = code.co_varnames[: code.co_argcount]
-        values |= zip(arguments[::-1], (function.__defaults__ or ())[::-1], strict=False)
+        arguments, defaults = code.co_varnames[: code.co_argcount], function.__defaults__ or ()
+        # The defaults belong to the last arguments.
+        values |= zip(reversed(arguments), reversed(defaults), strict=False)
         values |= function.__kwdefaults__ or {}
     return values
 
 
 def _state(generator: Any) -> object:
+    """The generator's state, in a form that can be compared and hashed."""
     if isinstance(generator, random.Random):
         return generator.getstate()
     if isinstance(generator, np.random.RandomState):
@@ -63,82 +115,96 @@ def _state(generator: Any) -> object:
 
 
 class OtherGenerators:
-    """The global generators, and those that a function holds."""
+    """Watches the global generators, those that a function holds, and those that it makes."""
 
     def __init__(self, function: object) -> None:
+        # A stand-in and a SystemRandom have no state to read.
         self._held = {
-            f"the generator {name!r}": value
+            Source(f"the generator {name!r}"): value
             for name, value in _within_reach(function).items()
-            if issubclass(type(value), _KINDS)
+            if issubclass(type(value), _GENERATOR_TYPES)
             and not isinstance(value, Draws | random.SystemRandom)
         }
         while isinstance(function, functools.partial):
             function = function.func
-        self._file = getattr(getattr(function, "__code__", None), "co_filename", None)
+        self._users_file = getattr(getattr(function, "__code__", None), "co_filename", None)
 
-    def states(self) -> dict[str, object]:
-        """The state of each, which changes with every draw."""
-        legacy = np.random.get_state(legacy=False)  # noqa: NPY002
+    def states(self) -> dict[Source, object]:
+        """The state of each global or held generator, which changes with every draw."""
         return {
-            "np.random": pickle.dumps(legacy),
-            "the module random": random.getstate(),
-            "NumPy's own methods, past those of rng": UNDERLYING.state,
-        } | {name: _state(generator) for name, generator in self._held.items()}
+            NUMPY_GLOBAL: pickle.dumps(np.random.get_state(legacy=False)),  # noqa: NPY002
+            PYTHON_GLOBAL: random.getstate(),
+            BASE_CLASS: BASE_CLASS_BITS.state,
+        } | {source: _state(generator) for source, generator in self._held.items()}
 
-    def used_by(self, call: Callable[[], object]) -> str | None:
-        """The generator that a call draws from.
-
-        It has to move in each of several calls. Another thread then raises no false alarm, nor
-        does a function that seeds a generator to build a fixed part of its matrix.
-        """
-        suspects = list(before := self.states())
-        for _ in range(3):
+    def used_by(self, call: Callable[[], object]) -> Source | None:
+        """A global or held generator that moves each time the call is repeated, or None."""
+        before = self.states()
+        suspects = list(before)
+        for _ in range(CONFIRMING_CALLS):
             call()
             after = self.states()
-            suspects, before = [name for name in suspects if after[name] != before[name]], after
+            suspects = [source for source in suspects if after[source] != before[source]]
             if not suspects:
                 return None
+            before = after
         return suspects[0]
 
     @contextlib.contextmanager
-    def watch(self) -> Iterator[list[Sighting]]:
-        """Collects the generators that are made or moved meanwhile."""
-        seen: list[Sighting] = []
+    def watch(self) -> Iterator[list[Use]]:
+        """Collects the generators that are made or moved inside the ``with`` block.
 
-        def notice(frame: FrameType, event: str, _: object) -> None:
+        It uses Python's hook for profilers to look into every frame that returns. If a profiler is
+        running, the hook is left alone, because the profiler could not be put back afterwards.
+        """
+        uses: list[Use] = []
+
+        def on_event(frame: FrameType, event: str, _: object) -> None:
             if event == "return" and frame.f_globals.get("__package__") != __package__:
-                seen.extend(self._sightings(frame))
+                uses.extend(self._uses_in(frame))
 
-        before, profiler = self.states(), sys.getprofile()
-        if profiler is None:  # Another one could not be put back.
-            sys.setprofile(notice)
+        before = self.states()
+        hook_is_free = sys.getprofile() is None
+        if hook_is_free:
+            sys.setprofile(on_event)
         try:
-            yield seen
+            yield uses
         finally:
-            if profiler is None:
+            if hook_is_free:
                 sys.setprofile(None)
-        seen += [Sighting(*item) for item in self.states().items() if item[1] != before[item[0]]]
+        for source, state in self.states().items():
+            if state != before[source]:
+                uses.append(Use(source, state))
 
-    def _sightings(self, frame: FrameType) -> Iterator[Sighting]:
-        """The generators among a frame's variables.
+    def _uses_in(self, frame: FrameType) -> Iterator[Use]:
+        """The generators that show among the variables of a frame.
 
-        NumPy's compiled seeding shows in one frame: that of a wrapper of ``generate_state``.
+        NumPy makes a Generator in compiled code, which has no frames. But it seeds it through a
+        Python wrapper of ``SeedSequence.generate_state``, whose variable ``args`` shows the seed.
+        If the user's own line made the Generator, the wrapper's frame is directly below that line.
         """
         for name, value in list(frame.f_locals.items()):
             if type(value) in (np.random.RandomState, random.Random):
-                state = _state(value)
+                source, depth = self._origin(frame)
+                yield Use(source, _state(value), made_by_user=depth == 0)
             elif name == "args" and type(value) is tuple and _is_seeding(value):
-                state = repr(value[0])
-            else:
-                continue
-            user, depth = frame, 0
-            while user.f_back is not None and user.f_code.co_filename != self._file:
-                user, depth = user.f_back, depth + 1
-            place = f" in line {user.f_lineno}" if depth and user.f_back else ""
-            yield Sighting(f"a generator that it makes{place}", state, depth <= (name == "args"))
+                source, depth = self._origin(frame)
+                yield Use(source, repr(value[0]), made_by_user=depth <= 1)
+
+    def _origin(self, frame: FrameType) -> tuple[Source, int]:
+        """Name a generator in this frame, and count the calls between the user's file and it."""
+        depth = 0
+        while frame.f_back is not None and frame.f_code.co_filename != self._users_file:
+            frame, depth = frame.f_back, depth + 1
+        # At depth 0 the user's frame is returning, so its line is not the one that made anything.
+        # At the top of the stack, the user's file was not found.
+        if depth == 0 or frame.f_back is None:
+            return Source("a generator that it makes"), depth
+        return Source(f"a generator that it makes in line {frame.f_lineno}"), depth
 
 
 def _is_seeding(arguments: tuple[Any, ...]) -> bool:
+    """Whether these are the arguments of ``SeedSequence.generate_state``, for words that count."""
     return (
         len(arguments) > 1
         and type(arguments[0]) is np.random.SeedSequence
@@ -146,21 +212,35 @@ def _is_seeding(arguments: tuple[Any, ...]) -> bool:
     )
 
 
-def unsteered(pairs: Sequence[tuple[list[Sighting], list[Sighting]]]) -> str | None:
-    """The generator that is unseeded, or seeded from rng, judged by pairs of calls on equal draws.
-
-    A seed that recurs belongs to a fixed part of the model, or to one of a few.
-    """
-    stable = []
+def unseeded(pairs: PairsOfUses) -> Source | None:
+    """A generator that the user's file makes, and that differs between calls on equal normals."""
     for first, second in pairs:
-        stable.append(set(first) & set(second))
-        for each in first:
-            if each.direct and each not in stable[-1]:
-                return each.name
-    counts = Counter(each[:2] for seen in stable for each in seen)
-    calls = Counter(name for seen in stable for name in {each.name for each in seen})
-    fresh = Counter(
-        name for seen in stable for name in {each.name for each in seen if counts[each[:2]] == 1}
-    )
-    seeded = [name for name, count in fresh.items() if count > max(2, calls[name] / 2)]
-    return f"{min(seeded)}, which it seeds from rng" if seeded else None
+        repeated = set(second)
+        for use in first:
+            if use.made_by_user and use not in repeated:
+                return use.source
+    return None
+
+
+def seeded_from_rng(pairs: PairsOfUses) -> Source | None:
+    """A generator whose seed follows the normals, or None.
+
+    Such a seed is the same in both calls of a trial, but new in most trials. A seed that recurs in
+    other trials belongs to a fixed part of the model, or to one of a few such parts.
+    """
+    trials = [set(first) & set(second) for first, second in pairs]
+    occurrences = Counter((use.source, use.state) for uses in trials for use in uses)
+    trials_with_source: Counter[Source] = Counter()
+    trials_with_new_seed: Counter[Source] = Counter()
+    for uses in trials:
+        trials_with_source.update({use.source for use in uses})
+        trials_with_new_seed.update(
+            {use.source for use in uses if occurrences[use.source, use.state] == 1}
+        )
+    names = [
+        source.name
+        for source, count in trials_with_new_seed.items()
+        if count > max(MOST_CHANCE_SEEDS, trials_with_source[source] / 2)
+    ]
+    # The order of a set differs between processes, so the alphabet picks the one to report.
+    return Source(f"{min(names)}, which it seeds from rng") if names else None

@@ -1,7 +1,14 @@
 """Which of the chain's normals serves which draw.
 
-Any rule gives the right law, as long as it serves no normal twice and chooses by earlier draws
-alone. A good rule also keeps the chain local: one more draw here should shift no draw elsewhere.
+A pool holds the normals for one call of the function, and hands them out. Any rule for that gives
+the right law, as long as it serves no normal twice and chooses by earlier draws alone.
+
+If the function always takes the same number, they are served in order. If the number varies, that
+would mix badly: one more draw would shift the normals of all later ones, so a small move of the
+chain would change most of the matrix. Then each site, which is a place in the code that draws,
+gets a stretch of the normals for itself. The trial matrices show how long each stretch must be.
+
+Stored runs hold normals, so they depend on this layout, and on the three numbers that tune it.
 """
 
 import sys
@@ -18,33 +25,42 @@ from rarematrix._inputs import InputError
 from rarematrix._problems.functions.tails import Floats
 
 Site = tuple[str, int, str]
-"""Where a draw is asked for: the file, the line and the generator's method."""
+"""Where a draw is asked for: the file, the line and the name of the generator's method."""
 
-Trace = Sequence[tuple[Site, int]]
-"""The draws of one matrix in order, each with the number of normals that it took."""
+Requests = Sequence[tuple[Site, int]]
+"""The draws of one matrix in order, each as its site and the number of normals that it took."""
 
-SPARE = 64
-"""Normals beyond any need that was seen, for a line that runs too seldom to be seen."""
+LEAST_RESERVE = 64
+"""Normals beyond any need that the trials showed, for a line that runs too seldom to be seen."""
 
-SPARE_DEVIATIONS = 12
-"""A rejection loop's need has an exponential tail, and a run meets millions of matrices."""
+RESERVE_DEVIATIONS = 12
+"""The reserve grows by this many standard deviations of each site's need. It takes so many because
+the need of a rejection loop has an exponential tail, and a run meets millions of matrices."""
 
-SLOT_WASTE = 4
-"""Slots may take this many times the room of a plain stretch, or of one normal each."""
+MOST_SLOT_OVERHEAD = 4
+"""Slots leave normals unused, which the chain must still move. So they may make a stretch at most
+this many times as long as it would be without them, or with one normal in each."""
 
 
 def random_module_frame(frame: FrameType) -> FrameType | None:
-    """The frame in Python's random that called this one, if this one serves it bits."""
+    """The frame in Python's module random that called this one for bits, or None.
+
+    networkx wraps rng in a ``random.Random`` whose ``getrandbits`` calls ``rng.bytes``.
+    """
     caller = frame.f_back
-    served = caller is not None and caller.f_globals.get("__name__") == "random"
-    return caller if served and frame.f_code.co_name == "getrandbits" else None
+    if caller is None or frame.f_code.co_name != "getrandbits":
+        return None
+    return caller if caller.f_globals.get("__name__") == "random" else None
 
 
 def _site() -> Site:
-    frame = sys._getframe(2)
+    """The site of the draw that a pool's ``take`` is serving, read from the call stack."""
+    frame = sys._getframe(2)  # The caller of ``take``.
     method = ""
+    # The outermost of this package's frames is the method that was called on rng.
     while frame.f_back is not None and frame.f_globals.get("__package__") == __package__:
         method, frame = frame.f_code.co_name, frame.f_back
+    # All draws through Python's module random pass the same few lines, so go on to its caller.
     frame = random_module_frame(frame) or frame
     while frame.f_back is not None and frame.f_globals.get("__name__") == "random":
         frame = frame.f_back
@@ -55,7 +71,7 @@ class Pool:
     """Serves the normals in order."""
 
     exhausted = False
-    """Stays set, for the user's code may catch the error."""
+    """Whether the normals have run out. The user's code may catch the error that says so."""
 
     discrete = False
     """Whether a law with atoms has been drawn from."""
@@ -66,6 +82,7 @@ class Pool:
 
     @property
     def used(self) -> bool:
+        """Whether anything has been drawn yet."""
         return self._next > 0
 
     def take(self, count: int) -> Floats:
@@ -77,6 +94,7 @@ class Pool:
         return self._normals[start:stop]
 
     def refuse(self) -> NoReturn:
+        """Report that the normals have run out."""
         self.exhausted = True
         raise InputError(
             f"the number of draws varies, and has outgrown the {len(self._normals)} that were set "
@@ -86,53 +104,65 @@ class Pool:
 
 
 class Recorder(Pool):
-    """Serves seeded normals of any mean and spread, up to a limit, and notes who asks."""
+    """The pool of a trial matrix, which makes up normals on demand and notes each request.
 
-    def __init__(self, seed: int, mean: float, spread: float, limit: int) -> None:
+    They have the given mean and standard deviation, and there are at most ``limit`` of them.
+    """
+
+    def __init__(self, seed: int, mean: float, deviation: float, limit: int) -> None:
+        # The base class only counts against the limit, on an array that takes no memory.
         super().__init__(np.broadcast_to(0.0, limit))
         self._source = np.random.default_rng(seed)
-        self._mean, self._spread = mean, spread
-        self.trace: list[tuple[Site, int]] = []
-        self._seen: dict[tuple[Site, int], tuple[Site, int]] = {}
+        self._mean, self._deviation = mean, deviation
+        self.requests: list[tuple[Site, int]] = []
+        self._distinct: dict[tuple[Site, int], tuple[Site, int]] = {}
 
     def take(self, count: int) -> Floats:
         super().take(count)
-        draw = (_site(), count)
-        self.trace.append(self._seen.setdefault(draw, draw))  # A long loop shares one tuple.
-        return self._source.normal(self._mean, self._spread, count)
+        request = (_site(), count)
+        # Equal requests share one tuple, which saves memory in a long loop.
+        self.requests.append(self._distinct.setdefault(request, request))
+        return self._source.normal(self._mean, self._deviation, count)
 
 
 @dataclass(frozen=True)
 class Stretch:
-    """The normals of one site: ``slots`` runs of ``room`` each.
+    """The normals of one site: from ``start`` on, ``slots`` equal parts of ``slot_size`` each.
 
-    A site with a leader moves to its next slot whenever the leader draws. So in a loop over
-    ``if rng.random() < c: a[i, j] = rng.normal()``, each entry keeps a normal of its own.
+    Most stretches are a single slot. One in a loop may have a slot for each pass, and moves to the
+    next whenever its ``loop_site`` draws. In a loop over ``if rng.random() < c: a[i, j] =
+    rng.normal()``, the loop site of ``normal`` is ``random``. So each entry keeps a normal of its
+    own, whichever other entries are drawn.
     """
 
     start: int
-    room: int
+    slot_size: int
     slots: int = 1
-    leader: Site | None = None
+    loop_site: Site | None = None
+
+    @property
+    def stop(self) -> int:
+        return self.start + self.slots * self.slot_size
 
 
 @dataclass(frozen=True)
 class Layout:
-    """A stretch for each site. What fits in none takes the normals from ``spare`` to ``count``."""
+    """How ``count`` normals are divided: a stretch for each site, and then a common reserve."""
 
     stretches: Mapping[Site, Stretch]
-    spare: int
+    reserve_start: int
     count: int
 
 
 class SplitPool(Pool):
-    """Serves each site from its own stretch."""
+    """Serves each site from its own stretch, and whatever does not fit there from the reserve."""
 
     def __init__(self, normals: Floats, layout: Layout) -> None:
         super().__init__(normals)
-        self._next, self._stretches = layout.spare, layout.stretches
+        self._next = layout.reserve_start  # So the base class serves the reserve.
+        self._stretches = layout.stretches
         self._calls: dict[Site, int] = {}
-        self._reached: dict[Site, int] = {}
+        self._served_up_to: dict[Site, int] = {}
 
     @property
     def used(self) -> bool:
@@ -142,66 +172,93 @@ class SplitPool(Pool):
         site = _site()
         self._calls[site] = self._calls.get(site, 0) + 1
         if stretch := self._stretches.get(site):
-            slot = self._calls.get(stretch.leader, 0) - 1 if stretch.leader else 0
-            first = stretch.start + slot * stretch.room
-            start = max(first, self._reached.get(site, 0))
-            if 0 <= slot < stretch.slots and start + count <= first + stretch.room:
-                self._reached[site] = start + count
+            # The slot is -1 if the loop site has not drawn yet.
+            slot = self._calls.get(stretch.loop_site, 0) - 1 if stretch.loop_site else 0
+            slot_start = stretch.start + slot * stretch.slot_size
+            start = max(slot_start, self._served_up_to.get(site, 0))
+            if 0 <= slot < stretch.slots and start + count <= slot_start + stretch.slot_size:
+                self._served_up_to[site] = start + count
                 return self._normals[start : start + count]
         return super().take(count)
 
 
-def _leader(site: Site, steady: set[Site], traces: Sequence[Trace]) -> tuple[Site | None, int, int]:
-    """The steady site that draws last before this one, with the slots and room that it implies."""
-    leader = None
-    for other, _ in next(trace for trace in traces if any(site == seen for seen, _ in trace)):
-        if other == site:
-            break
-        if other in steady:
-            leader = other
-    slots = room = 0
-    for trace in traces:
-        calls = taken = 0
-        for other, count in trace:
-            if other == leader:
-                calls, taken = calls + 1, 0
-            elif other == site:
-                taken += count
-                room = max(room, taken)
-        slots = max(slots, calls)
-    return leader, slots, room
+def lay_out(typical: Sequence[Requests], extreme: Sequence[Requests]) -> Layout:
+    """Divide the normals among the sites, given the requests of the trial matrices.
 
-
-def lay_out(typical: Sequence[Trace], extreme: Sequence[Trace]) -> Layout:
-    """Room for the hungriest of these matrices, and more than as much again for all that varies."""
-    traces = [*typical, *extreme]
-    totals: list[Counter[Site]] = [Counter() for _ in traces]
-    for total, trace in zip(totals, traces, strict=True):
-        for site, count in trace:
-            total[site] += count
-    sites = dict.fromkeys(site for total in totals for site in total)
-    needs = {site: [total[site] for total in totals] for site in sites}
+    Each stretch holds the most that its site needed in any trial. If that need varies, the reserve
+    holds as much again and a margin, since a rare matrix may need more than any trial did.
+    """
+    trials = [*typical, *extreme]
+    needs = _needs(trials)
     steady = {site for site, need in needs.items() if min(need) == max(need)}
-    stretches, start, spare = {}, 0, SPARE
+    stretches, start, reserve = {}, 0, LEAST_RESERVE
     for site, need in needs.items():
         stretch = Stretch(start, max(need))
         if site not in steady:
-            spare += max(need) + int(SPARE_DEVIATIONS * np.std(need[: len(typical)]))
-            leader, slots, room = _leader(site, steady, traces)
-            if slots > 1 and slots * room <= SLOT_WASTE * max(*need, slots):
-                stretch = Stretch(start, room, slots, leader)
+            reserve += max(need) + int(RESERVE_DEVIATIONS * np.std(need[: len(typical)]))
+            if loop_site := _loop_site(site, steady, trials):
+                slots, slot_size = _slots(site, loop_site, trials)
+                if slots > 1 and slots * slot_size <= MOST_SLOT_OVERHEAD * max(*need, slots):
+                    stretch = Stretch(start, slot_size, slots, loop_site)
         stretches[site] = stretch
-        start += stretch.slots * stretch.room
-    return Layout(stretches, start, start + spare)
+        start = stretch.stop
+    return Layout(stretches, start, start + reserve)
 
 
-def sites(trace: Trace, layout: Layout | None) -> Iterator[NDArray[np.bool_]]:
-    """For each site, which normals are its own. Without a layout, any trace tells that."""
+def _needs(trials: Sequence[Requests]) -> dict[Site, list[int]]:
+    """The number of normals that each site took in each trial. Sites are in order of first use."""
+    totals: list[Counter[Site]] = []
+    for requests in trials:
+        total: Counter[Site] = Counter()
+        for site, count in requests:
+            total[site] += count
+        totals.append(total)
+    sites = dict.fromkeys(site for total in totals for site in total)
+    return {site: [total[site] for total in totals] for site in sites}
+
+
+def _loop_site(site: Site, steady: set[Site], trials: Sequence[Requests]) -> Site | None:
+    """The steady site that drew last before this site first did, if there is one.
+
+    A steady site has the same need in every trial. If this site is a branch inside a loop, that
+    one is likely to be the branch's condition, which draws once in each pass.
+    """
+    for requests in trials:
+        last_steady = None
+        for other, _ in requests:
+            if other == site:
+                return last_steady
+            if other in steady:
+                last_steady = other
+    return None
+
+
+def _slots(site: Site, loop_site: Site, trials: Sequence[Requests]) -> tuple[int, int]:
+    """The most passes of the loop in any trial, and the most that the site took in one pass."""
+    most_passes = most_taken = 0
+    for requests in trials:
+        passes = taken = 0
+        for other, count in requests:
+            if other == loop_site:
+                passes, taken = passes + 1, 0
+            elif other == site:
+                taken += count
+                most_taken = max(most_taken, taken)
+        most_passes = max(most_passes, passes)
+    return most_passes, most_taken
+
+
+def site_masks(requests: Requests, layout: Layout | None) -> Iterator[NDArray[np.bool_]]:
+    """For each site, a mask of the normals that are its own.
+
+    Without a layout they are served in order, so the requests of one matrix show whose they are.
+    """
     if layout is None:
-        numbers = {site: k for k, (site, _) in enumerate(trace)}
-        owners = np.repeat([numbers[site] for site, _ in trace], [count for _, count in trace])
-        yield from (owners == number for number in numbers.values())
-        return
-    places = np.arange(layout.count)
-    for each in layout.stretches.values():
-        yield (each.start <= places) & (places < each.start + each.slots * each.room)
+        labels = {site: k for k, (site, _) in enumerate(requests)}
+        owners = np.repeat([labels[site] for site, _ in requests], [n for _, n in requests])
+        for label in labels.values():
+            yield owners == label
+    else:
+        places = np.arange(layout.count)
+        for stretch in layout.stretches.values():
+            yield (stretch.start <= places) & (places < stretch.stop)

@@ -1,10 +1,14 @@
-"""How a stored run recognises a user's function.
+"""How a stored run recognises a user's function, so that it never goes on with an edited one.
 
-Each of three means sees an edit that the other two miss:
+There are three tests, and each sees edits that the other two miss:
 
-- the code: one that shows only in a narrow range of arguments;
-- the values on far arguments: one of arrays and other data, or under another version of Python;
-- in a checkpoint, `Witnesses`: one of data that shows only where the run has been.
+- A hash of the code sees an edit that changes the result only for a narrow range of arguments.
+- The values on a few arguments far in the tails see an edit of arrays and other data, which the
+  hash leaves out. They also serve under another version of Python, whose bytecode differs.
+- A checkpoint keeps some matrices of its run with their values. Those show an edit of data that
+  matters only where the run has been. That test is part of the multicanonical method.
+
+The first two make the fingerprint. It is stored, so what goes into the hash must never change.
 """
 
 import dis
@@ -15,7 +19,7 @@ import sys
 import sysconfig
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from types import CodeType, FunctionType, MethodType, ModuleType
+from types import CellType, CodeType, FunctionType, MethodType, ModuleType
 from typing import Any
 
 import numpy as np
@@ -23,7 +27,16 @@ import numpy as np
 TOLERANCE = 1e-6
 """Values may differ by this share between two machines."""
 
+CONSTANT_DIGITS = 12
+"""Digits of a constant that enter the hash. The last ones of a computed constant may differ between
+machines."""
+
+HASH_LENGTH = 16
+"""Hexadecimal digits that are stored. Two functions share 64 bits by chance once in 1e19."""
+
 _Seen = dict[tuple[int, frozenset[str]], object]
+"""The objects that have been described, by their id and the attribute names that were looked up."""
+
 _LIBRARIES = tuple(sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib"))
 _ASSIGNMENTS = ("STORE_GLOBAL", "STORE_DEREF", "STORE_ATTR")
 
@@ -31,7 +44,11 @@ _ASSIGNMENTS = ("STORE_GLOBAL", "STORE_DEREF", "STORE_ATTR")
 def fingerprint(
     function: object, evaluate: Callable[[Any], float], arguments: Iterable[Any]
 ) -> dict[str, Any]:
-    """Plain data. A function may refuse a far argument, which is recorded as None."""
+    """The version of Python, a hash of the function's code, and its values, as plain data.
+
+    ``evaluate`` calls the function on one of the arguments and reduces the result to a number. The
+    function may fail on an argument far in the tails, and that is recorded as None.
+    """
     values: list[float | None] = []
     with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
         for argument in arguments:
@@ -39,63 +56,84 @@ def fingerprint(
                 values.append(float(evaluate(argument)))
             except Exception:
                 values.append(None)
-    code = hashlib.sha256(repr(list(_parts(function, frozenset(), {}))).encode()).hexdigest()
-    return {"python": sys.implementation.cache_tag, "code": code[:16], "values": values}
+    description = repr(list(_describe(function, frozenset(), {})))
+    code = hashlib.sha256(description.encode()).hexdigest()[:HASH_LENGTH]
+    return {"python": sys.implementation.cache_tag, "code": code, "values": values}
 
 
 def same_fingerprint(first: Mapping[str, Any], second: Mapping[str, Any]) -> bool:
+    """Whether the values agree, and also the code if the same version of Python compiled it."""
     if first["python"] == second["python"] and first["code"] != second["code"]:
         return False
+    # A value that should be zero is only rounding, so it is judged by the size of the others.
     sizes = [abs(value) for value in first["values"] if value]
-    floor = TOLERANCE**2 * float(np.median(sizes)) if sizes else 0.0
-    return all(
-        a is b if a is None or b is None else math.isclose(a, b, rel_tol=TOLERANCE, abs_tol=floor)
-        for a, b in zip(first["values"], second["values"], strict=False)
-    )
+    negligible = TOLERANCE**2 * float(np.median(sizes)) if sizes else 0.0
+
+    def agree(a: float | None, b: float | None) -> bool:
+        if a is None or b is None:
+            return a is None and b is None
+        return math.isclose(a, b, rel_tol=TOLERANCE, abs_tol=negligible)
+
+    return all(map(agree, first["values"], second["values"]))
 
 
-def _parts(value: object, names: frozenset[str], seen: _Seen) -> Iterator[object]:
-    """The code that a value leads to, and the constants that this code reads.
+def _describe(value: object, names: frozenset[str], seen: _Seen) -> Iterator[object]:
+    """Plain items for the hash: the code that a value leads to, and the constants that it reads.
 
-    ``names`` are those that the code at hand reads and never assigns, for what it assigns is its
-    own state, such as a count of calls. Containers that can change are left out for that reason.
+    ``names`` are the names that the code which holds the value reads. Of an object, only the
+    attributes with these names count. Lists, dicts and arrays add nothing, because a function may
+    keep its own state in them, such as a cache, and using it must not look like an edit.
     """
     if isinstance(value, bool | int | str | bytes | None):
         yield value
     elif isinstance(value, float | complex | np.number):
-        yield f"{value:.12g}"
+        yield f"{value:.{CONSTANT_DIGITS}g}"
     elif isinstance(value, tuple):
-        yield [list(_parts(item, names, seen)) for item in value]
+        yield [list(_describe(item, names, seen)) for item in value]
     elif isinstance(value, frozenset):
-        yield sorted(repr(list(_parts(item, names, seen))) for item in value)
+        yield sorted(repr(list(_describe(item, names, seen))) for item in value)
     elif isinstance(value, ModuleType) and _is_library(getattr(value, "__file__", None)):
         yield value.__name__
-    elif (key := (id(value), frozenset() if callable(value) else names)) not in seen:
-        seen[key] = value  # Held, so that its id is not used again.
-        yield from _parts_of_object(value, names, seen)
+    else:
+        # Objects may refer to each other in a circle, so a callable is described only once. Any
+        # other object is described again for code that reads other attributes of it.
+        key = (id(value), frozenset() if callable(value) else names)
+        if key not in seen:
+            seen[key] = value  # Holding the object keeps its id from being used again.
+            yield from _describe_object(value, names, seen)
 
 
-def _parts_of_object(value: object, names: frozenset[str], seen: _Seen) -> Iterator[object]:
+def _describe_object(value: object, names: frozenset[str], seen: _Seen) -> Iterator[object]:
+    """Describe a callable by what it calls, and anything else by the attributes that are read.
+
+    A function of a library counts by its name alone, so that an upgrade does not look like an edit.
+    """
     if isinstance(value, functools.partial):
-        yield from _parts((value.func, value.args, (*sorted(value.keywords.items()),)), names, seen)
+        keywords = tuple(sorted(value.keywords.items()))
+        yield from _describe((value.func, value.args, keywords), names, seen)
     elif isinstance(value, MethodType):
-        yield from _parts(value.__func__, names, seen)
+        yield from _describe(value.__func__, names, seen)
         if isinstance(value.__func__, FunctionType):
-            yield from _parts(value.__self__, _names_read(value.__func__.__code__), seen)
+            yield from _describe(value.__self__, _names_read(value.__func__.__code__), seen)
     elif hasattr(value, "__wrapped__") and not isinstance(value, FunctionType):
-        yield from _parts(value.__wrapped__, names, seen)
+        yield from _describe(value.__wrapped__, names, seen)  # As from ``functools.cache``.
     elif isinstance(value, FunctionType) and not _is_library(value.__code__.co_filename):
-        yield from _parts_of_function(value, seen)
+        yield from _describe_function(value, seen)
     elif callable(value) and hasattr(value, "__name__") and not isinstance(value, type):
         yield value.__name__
     else:
-        attributes = {
-            name: item
-            for owner in (*type(value).__mro__[-2::-1], value)
-            for name, item in getattr(owner, "__dict__", {}).items()
-        }
+        attributes = _attributes(value)
         for name in sorted(_names_reached(names | {"__call__"}, attributes)):
-            yield from _parts(attributes[name], names, seen)
+            yield from _describe(attributes[name], names, seen)
+
+
+def _attributes(value: object) -> dict[str, object]:
+    """The attributes of an object and of its classes, read without running any property."""
+    classes = type(value).__mro__[:-1]  # The last is ``object``.
+    attributes: dict[str, object] = {}
+    for owner in (*reversed(classes), value):
+        attributes.update(getattr(owner, "__dict__", {}))
+    return attributes
 
 
 def _names_reached(names: frozenset[str], attributes: Mapping[str, object]) -> frozenset[str]:
@@ -106,27 +144,38 @@ def _names_reached(names: frozenset[str], attributes: Mapping[str, object]) -> f
     return found if more == names else _names_reached(more, attributes)
 
 
-def _parts_of_function(function: FunctionType, seen: _Seen) -> Iterator[object]:
+def _describe_function(function: FunctionType, seen: _Seen) -> Iterator[object]:
+    """The bytecode, then the global and enclosed values that it reads, and then its defaults."""
     code, names = function.__code__, _names_read(function.__code__)
     for step in _instructions(code):
-        # Local names and the places of constants do not count, so neither does a docstring.
-        constant = step.opcode in dis.hasconst and not isinstance(step.argval, CodeType)
-        named = step.argval if step.opcode in dis.hasname else step.arg
-        yield (
-            step.opname,
-            list(_parts(step.argval, names, seen))
-            if constant
-            else (None if isinstance(step.argval, CodeType) else named),
-        )
+        yield step.opname, _operand(step, names, seen)
     read = {name: function.__globals__[name] for name in names & function.__globals__.keys()}
+    empty_cell = CellType()
     for name, cell in zip(code.co_freevars, function.__closure__ or (), strict=True):
-        if name in names and cell != type(cell)():
+        if name in names and cell != empty_cell:
             read[name] = cell.cell_contents
-    defaults = function.__defaults__, (*sorted((function.__kwdefaults__ or {}).items()),)
-    yield from _parts((*(read[name] for name in sorted(read)), defaults), names, seen)
+    values = [read[name] for name in sorted(read)]
+    keyword_defaults = tuple(sorted((function.__kwdefaults__ or {}).items()))
+    yield from _describe((*values, (function.__defaults__, keyword_defaults)), names, seen)
+
+
+def _operand(step: dis.Instruction, names: frozenset[str], seen: _Seen) -> object:
+    """What an instruction acts on, in a form that harmless edits leave as it is.
+
+    A local variable counts by its number, so it may be renamed. A constant counts by its value and
+    not by its place among the constants, which a new docstring would shift.
+    """
+    if isinstance(step.argval, CodeType):
+        return None  # An inner function, whose own instructions follow.
+    if step.opcode in dis.hasconst:
+        return list(_describe(step.argval, names, seen))
+    if step.opcode in dis.hasname:
+        return step.argval
+    return step.arg
 
 
 def _instructions(code: CodeType) -> Iterator[dis.Instruction]:
+    """The instructions that do something, with those of inner functions and comprehensions."""
     for step in dis.get_instructions(code):
         if step.opname not in ("NOP", "EXTENDED_ARG"):
             yield step
@@ -135,10 +184,15 @@ def _instructions(code: CodeType) -> Iterator[dis.Instruction]:
 
 
 def _names_read(code: CodeType) -> frozenset[str]:
+    """The globals, enclosed variables and attributes that the code reads and never assigns.
+
+    What it assigns is its own state, such as a count of calls, and changes without any edit.
+    """
     steps = [step for step in _instructions(code) if step.opcode in (*dis.hasname, *dis.hasfree)]
     assigned = {step.argval for step in steps if step.opname in _ASSIGNMENTS}
     return frozenset(step.argval for step in steps) - assigned
 
 
 def _is_library(file: str | None) -> bool:
+    """Whether code from this file is installed, and not the user's. Built-in code has no file."""
     return file is None or file.startswith(_LIBRARIES) or "site-packages" in file

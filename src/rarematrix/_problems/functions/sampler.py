@@ -4,59 +4,73 @@ import functools
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NoReturn
+from typing import NamedTuple, NoReturn
 
 import numpy as np
 from numpy.typing import NDArray
 
 from rarematrix._inputs import InputError
-from rarematrix._problems.functions import pools
+from rarematrix._problems.functions import nudges, outside, pools
 from rarematrix._problems.functions.calling import Caller, Matrix
 from rarematrix._problems.functions.draws import Draws
-from rarematrix._problems.functions.outside import REMEDIES, OtherGenerators, Sighting, unsteered
-from rarematrix._problems.functions.spread import LATE_ROUNDING, ROUNDING, Spread
+from rarematrix._problems.functions.spread import RARE_ROUNDING, TYPICAL_ROUNDING, Spread
 from rarematrix._problems.functions.tails import Floats
 
-PROBES = 24
-"""Typical matrices that are looked at first."""
+TYPICAL_TRIALS = 24
+"""Trial matrices from standard normals: enough for the quartiles of each entry, and still cheap."""
 
-TILTS = (
+EXTREME_TRIALS = (
     ((-1, 1), (-2, 1), (-4, 1), (-8, 1)),
     ((1, 1), (2, 1), (4, 1), (8, 1)),
     ((0, 1.5), (0, 2), (0, 3), (0, 6)),
 )
-"""Mean and spread of the normals in further probes, which take branches as a rare event would."""
+"""The mean and standard deviation of the normals in further trials, which take the function's
+branches as a rare event would. The three series go ever lower, ever higher and ever wider."""
 
 MAX_NORMALS = 5_000_000
 """Twenty for each entry of the largest matrix. More points to a loop without end."""
 
-TILTED_APPETITE = 8
-"""A tilted probe is dropped at this many times the typical draws: a rejection loop may not end."""
+EXTREME_NEED_FACTOR = 8
+"""An extreme trial is given up at this many times the sum of the typical draws and the number of
+entries, because a rejection loop may never end on such normals."""
 
-TRIALS, PASSES = 10, 3
-"""Nudges of the normals, and how many of them each entry must follow closely."""
+EXTREME_REPEAT_ROUNDING = RARE_ROUNDING**0.5
+"""Two calls on the same extreme normals need agree in only half as many digits as others. Rounding
+may differ between calls, and such a matrix may magnify it."""
 
 AUDIT_PERIOD = 200
-"""Calls between searches for outside randomness, each of which costs about three calls."""
+"""Calls between the run's searches for outside randomness. Each costs about three calls."""
 
-WARY_CALLS = 2000
+WATCHED_CALLS = 2000
 """Calls that are watched one by one after another generator has moved, at some 0.3 ms each."""
 
 
 @dataclass(frozen=True)
-class _Probe:
+class _Trial:
+    """One call of the function before the run, and what it did."""
+
     matrix: Matrix
-    trace: pools.Trace
+    requests: pools.Requests
     discrete: bool
-    generators: list[Sighting]
+    other_generators: list[outside.Use]
 
     @property
     def count(self) -> int:
-        return sum(count for _, count in self.trace)
+        """The number of normals that it took."""
+        return sum(count for _, count in self.requests)
+
+
+class _Pair(NamedTuple):
+    """Two trials on the same normals. They agree if all randomness comes from rng."""
+
+    first: _Trial
+    second: _Trial
 
 
 class MatrixFunction:
-    """The function at one size, with what probing it has shown. The probes have fixed seeds.
+    """The function at one size, with what its trial matrices have shown.
+
+    The trials have fixed seeds, so every process, and a run that resumes, finds the same.
 
     Attributes:
         count: The number of normals that ``matrix`` takes.
@@ -66,53 +80,68 @@ class MatrixFunction:
         spread: How each entry varies, which tells its rounding.
         hermitian: Whether the matrix equals its conjugate transpose. ``matrix`` makes that exact.
         has_atoms: Whether a discrete law is drawn from, or an entry has values that recur.
-        stepwise: For each normal, whether the matrix follows it only in steps, as it does a coin.
+        stepwise: For each normal, whether the matrix follows it only in steps, as it follows the
+            one behind ``rng.random() < c``.
     """
 
     def __init__(self, function: Callable[..., object], size: int) -> None:
         self.function, self.size = function, size
         self._call = Caller(function, size)
         self.name = self._call.name
-        self._others = OtherGenerators(function)
+        self._others = outside.OtherGenerators(function)
 
-        pairs = self._typical_pairs()
-        typical = [first.matrix for first, _ in pairs]
-        self.shape: tuple[int, int] = (len(typical[0]), typical[0].shape[1])
-        for matrix in typical:
-            self._check_shape(matrix)
-        self.spread = Spread(typical)
-        pairs += self._tilted_pairs(max(first.count for first, _ in pairs))
-        self._check_pairs(pairs)
-        probes = [first for first, _ in pairs]
-        matrices = [probe.matrix for probe in probes]
-        self.varies = len({probe.count for probe in probes}) > 1
-        traces = [probe.trace for probe in probes]
-        self._layout = pools.lay_out(traces[:PROBES], traces[PROBES:]) if self.varies else None
-        self.count = self._layout.count if self._layout else probes[0].count
-        self.is_complex = any(matrix.dtype.kind == "c" for matrix in matrices)
-        self.hermitian = self.shape[0] == self.shape[1] and not any(
-            self._asymmetric(matrix, ROUNDING if k < PROBES else LATE_ROUNDING).any()
-            for k, matrix in enumerate(matrices)
-        )
-        self.has_atoms = any(probe.discrete for probe in probes) or self._has_ties(matrices)
+        # Run the trials, and refuse a function whose matrix does not depend on rng alone.
+        typical_pairs = self._typical_pairs()
+        typical = [pair.first for pair in typical_pairs]
+        rows, columns = typical[0].matrix.shape
+        self.shape: tuple[int, int] = (rows, columns)
+        for trial in typical:
+            self._check_shape(trial.matrix)
+        self.spread = Spread([trial.matrix for trial in typical])
+        extreme_pairs = self._extreme_pairs(max(trial.count for trial in typical))
+        extreme = [pair.first for pair in extreme_pairs]
+        self._check_pairs(typical_pairs, extreme_pairs)
+        trials = typical + extreme
 
+        # Decide which normal serves which draw.
+        self.varies = len({trial.count for trial in trials}) > 1
+        self._layout: pools.Layout | None = None
+        self.count = typical[0].count
+        if self.varies:
+            self._layout = pools.lay_out(
+                [trial.requests for trial in typical], [trial.requests for trial in extreme]
+            )
+            self.count = self._layout.count
+
+        # Find what kind of matrix it is, and how it follows the normals of each site.
+        self.is_complex = any(np.iscomplexobj(trial.matrix) for trial in trials)
+        self.hermitian = rows == columns and self._all_hermitian(typical, extreme)
+        self.has_atoms = any(trial.discrete for trial in trials) or self._has_ties(typical, extreme)
         self.stepwise = np.zeros(self.count, bool)
-        for own in pools.sites(probes[0].trace, self._layout):
-            self._check_continuity(own)
-            if self.has_atoms and self._is_stepwise(own):
+        for own in pools.site_masks(typical[0].requests, self._layout):
+            if nudges.acts_as_a_seed(self._evaluate_with_shape_check, own, self.shape):
+                self._refuse_outside(outside.HIDDEN_SEEDING)
+            if self.has_atoms and nudges.is_stepwise(self._evaluate, own, self.spread):
                 self.stepwise |= own
-        self._witness = np.random.default_rng(0).standard_normal(self.count)
-        self._witnessed = self._evaluate(self._witness)
-        self._states, self._calls, self._wary_until = self._others.states(), 0, 0
+
+        # Keep what the audits during the run will compare with.
+        self._reference_normals = np.random.default_rng(0).standard_normal(self.count)
+        self._reference_matrix = self._evaluate(self._reference_normals)
+        self._states_at_audit = self._others.states()
+        self._calls = 0
+        self._watch_until = 0
 
     def matrix(self, normals: Floats) -> Matrix:
-        """A new array, from ``count`` normals that are left unchanged."""
+        """A new array, from ``count`` normals that are left unchanged.
+
+        A rare matrix may take a branch that no trial took, so what the trials found is checked.
+        """
         if len(normals) != self.count:
             raise ValueError(f"{self.name} takes {self.count} normals, not {len(normals)}")
-        before = self._others.states() if self._calls < self._wary_until else None
-        matrix = self._evaluate(normals)
-        if before is not None and before != self._others.states():
-            self._check_generators(lambda: self._evaluate(normals))
+        if self._calls < self._watch_until:
+            matrix = self._evaluate_watched(normals)
+        else:
+            matrix = self._evaluate(normals)
         self._check_shape(matrix)
         self._calls += 1
         if self._calls % AUDIT_PERIOD == 0:
@@ -127,9 +156,72 @@ class MatrixFunction:
             matrix = matrix.real.copy()
         return self._made_hermitian(matrix) if self.hermitian else matrix
 
+    # Calling the function on given normals.
+
     def _evaluate(self, normals: Floats) -> Matrix:
         pool = pools.SplitPool(normals, self._layout) if self._layout else pools.Pool(normals)
         return self._call(pool, Draws(pool))
+
+    def _evaluate_with_shape_check(self, normals: Floats) -> Matrix:
+        matrix = self._evaluate(normals)
+        self._check_shape(matrix)
+        return matrix
+
+    def _evaluate_watched(self, normals: Floats) -> Matrix:
+        """Evaluate, and if another generator moves meanwhile, see whether the function moved it."""
+        before = self._others.states()
+        matrix = self._evaluate(normals)
+        if self._others.states() != before:
+            self._check_other_generators(lambda: self._evaluate(normals))
+        return matrix
+
+    # The trials.
+
+    def _trial(
+        self, seed: int, mean: float = 0, deviation: float = 1, limit: int = MAX_NORMALS
+    ) -> _Trial:
+        """Call the function on seeded normals, of which it may take up to ``limit``."""
+        recorder = pools.Recorder(seed, mean, deviation, limit)
+        with self._others.watch() as uses:
+            matrix = self._call(recorder, Draws(recorder))
+        return _Trial(matrix, recorder.requests, recorder.discrete, uses)
+
+    def _typical_pairs(self) -> list[_Pair]:
+        """Run all typical trials, and then all of them again.
+
+        If each were repeated at once, a function that keeps something from its last call could
+        give the same matrix twice for that reason alone.
+        """
+        # Draws from np.random and the like are looked for first, since that message has a remedy.
+        self._check_other_generators(lambda: self._trial(0))
+        firsts = [self._trial(seed) for seed in range(TYPICAL_TRIALS)]
+        return [_Pair(first, self._trial(seed)) for seed, first in enumerate(firsts)]
+
+    def _extreme_pairs(self, typical_count: int) -> list[_Pair]:
+        """Run each series of extreme trials until the function fails or changes its shape.
+
+        Such a failure is no reason to refuse the function, since the chain may never go so far.
+        """
+        pairs: list[_Pair] = []
+        entries = self.shape[0] * self.shape[1]
+        limit = EXTREME_NEED_FACTOR * (typical_count + entries) + pools.LEAST_RESERVE
+        for series in EXTREME_TRIALS:
+            for mean, deviation in series:
+                seed = TYPICAL_TRIALS + len(pairs)
+                run_trial = functools.partial(self._trial, seed, mean, deviation, limit)
+                with warnings.catch_warnings(action="ignore"):
+                    try:
+                        pair = _Pair(run_trial(), run_trial())
+                    except InputError:
+                        break
+                    if pair.second.other_generators:
+                        self._check_other_generators(run_trial)
+                if pair.first.matrix.shape != self.shape:
+                    break
+                pairs.append(pair)
+        return pairs
+
+    # The kind of matrix.
 
     def _check_shape(self, matrix: Matrix) -> None:
         if matrix.shape != self.shape:
@@ -138,22 +230,41 @@ class MatrixFunction:
                 "the shape must not vary"
             )
 
-    def _asymmetric(self, matrix: Matrix, share: float) -> NDArray[np.bool_]:
-        """An entry may be rounding alone, so its mirror image has a say."""
-        apart = self.spread.apart(matrix, matrix.conj().T, share)
-        return apart & apart.T
+    def _asymmetric(self, matrix: Matrix, rounding: float) -> NDArray[np.bool_]:
+        """A mask of the entries that differ from the conjugates of their mirror images.
 
-    def _has_ties(self, matrices: list[Matrix]) -> bool:
-        """Whether an entry takes one value in two typical probes, and yet is not constant."""
-        typical = np.sort(matrices[:PROBES], axis=0)
-        tied = (typical[1:] == typical[:-1]).any(axis=0)
-        return any(self.spread.apart(matrix, matrices[0])[tied].any() for matrix in matrices)
+        The difference must exceed rounding on the scales of both entries. One of them may be a
+        zero that holds only rounding, and on its scale any difference looks large.
+        """
+        differing = self.spread.differing(matrix, matrix.conj().T, rounding)
+        return differing & differing.T
+
+    def _all_hermitian(self, typical: list[_Trial], extreme: list[_Trial]) -> bool:
+        """Whether every trial matrix is Hermitian up to rounding."""
+        if any(self._asymmetric(trial.matrix, TYPICAL_ROUNDING).any() for trial in typical):
+            return False
+        return not any(self._asymmetric(trial.matrix, RARE_ROUNDING).any() for trial in extreme)
+
+    def _has_ties(self, typical: list[_Trial], extreme: list[_Trial]) -> bool:
+        """Whether an entry takes the same value in two typical trials, and yet is not constant.
+
+        That shows an atom which the function makes from continuous draws, as in max(x, 0).
+        """
+        ordered = np.sort([trial.matrix for trial in typical], axis=0)
+        tied = (ordered[1:] == ordered[:-1]).any(axis=0)
+        first = typical[0].matrix
+        return any(
+            self.spread.differing(trial.matrix, first)[tied].any() for trial in typical + extreme
+        )
 
     def _made_hermitian(self, matrix: Matrix) -> Matrix:
+        """Average away an asymmetry that is only rounding, and refuse a larger one."""
         mirror = matrix.conj().T
         if (matrix == mirror).all():
             return matrix
-        for i, j in np.argwhere(self._asymmetric(matrix, LATE_ROUNDING))[:1]:
+        asymmetric = self._asymmetric(matrix, RARE_ROUNDING)
+        if asymmetric.any():
+            i, j = np.argwhere(asymmetric)[0]
             self._call.refuse(
                 f"gave {'Hermitian' if self.is_complex else 'symmetric'} matrices at first, but "
                 f"now one with {matrix[i, j]} at [{i}, {j}] and {matrix[j, i]} at [{j}, {i}]; "
@@ -161,107 +272,53 @@ class MatrixFunction:
             )
         return (matrix + mirror) / 2
 
-    def _probe(
-        self, seed: int, tilt: tuple[float, float] = (0, 1), limit: int = MAX_NORMALS
-    ) -> _Probe:
-        recorder = pools.Recorder(seed, *tilt, limit)
-        with self._others.watch() as generators:
-            matrix = self._call(recorder, Draws(recorder))
-        return _Probe(matrix, recorder.trace, recorder.discrete, generators)
+    # Randomness that does not come from rng.
 
-    def _typical_pairs(self) -> list[tuple[_Probe, _Probe]]:
-        """Each probe twice, with others between, so that the second cannot be a mere leftover."""
-        self._check_generators(lambda: self._probe(0))
-        firsts, seconds = ([self._probe(seed) for seed in range(PROBES)] for _ in range(2))
-        return list(zip(firsts, seconds, strict=True))
-
-    def _tilted_pairs(self, typical_count: int) -> list[tuple[_Probe, _Probe]]:
-        """Each series up to its first failure, which is no fault: the chain may never go so far."""
-        pairs: list[tuple[_Probe, _Probe]] = []
-        limit = TILTED_APPETITE * (typical_count + self.shape[0] * self.shape[1]) + pools.SPARE
-        for series in TILTS:
-            for tilt in series:
-                probe = functools.partial(self._probe, PROBES + len(pairs), tilt, limit)
-                with warnings.catch_warnings(action="ignore"):
-                    try:
-                        first, second = probe(), probe()
-                    except InputError:
-                        break
-                    if second.generators:
-                        self._check_generators(probe)
-                if first.matrix.shape != self.shape:
-                    break
-                pairs.append((first, second))
-        return pairs
-
-    def _check_pairs(self, pairs: list[tuple[_Probe, _Probe]]) -> None:
-        if source := unsteered([(first.generators, second.generators) for first, second in pairs]):
+    def _check_pairs(self, typical: list[_Pair], extreme: list[_Pair]) -> None:
+        """Refuse a function that is random in some other way than by rng, or not at all."""
+        pairs = typical + extreme
+        uses = [(first.other_generators, second.other_generators) for first, second in pairs]
+        if source := outside.unseeded(uses) or outside.seeded_from_rng(uses):
             self._refuse_outside(source)
-        for k, (first, second) in enumerate(pairs):
-            # Far out, rounding that differs between calls may be magnified.
-            share = LATE_ROUNDING if k < PROBES else LATE_ROUNDING**0.5
-            self._check_repeated(first.matrix, second.matrix, share)
-        if not any(first.count for first, _ in pairs):
+        for first, second in typical:
+            self._check_repeated(first.matrix, second.matrix)
+        for first, second in extreme:
+            self._check_repeated(first.matrix, second.matrix, EXTREME_REPEAT_ROUNDING)
+        if all(pair.first.count == 0 for pair in pairs):
             self._call.refuse(
                 f"draws nothing from rng at size {self.size}, so its matrix is not random; take "
                 "every draw from that argument, and neither replace nor seed it"
             )
 
-    def _refuse_outside(self, source: str) -> NoReturn:
-        self._call.refuse(
-            f"takes randomness from {source}. The sampler can steer only what is drawn from the "
-            f"argument rng. {REMEDIES.get(source, 'Take every draw from that')}"
-        )
-
-    def _check_generators(self, call: Callable[[], object]) -> None:
+    def _check_other_generators(self, call: Callable[[], object]) -> None:
+        """Refuse the function if this call of it draws from a global generator or one it holds."""
         if source := self._others.used_by(call):
             self._refuse_outside(source)
 
-    def _check_repeated(self, first: Matrix, second: Matrix, share: float = LATE_ROUNDING) -> None:
-        if second.shape != self.shape or self.spread.apart(first, second, share).any():
-            self._refuse_outside(
-                "elsewhere, or keeps state between calls: the same draws gave another matrix"
-            )
-
-    def _check_continuity(self, own: NDArray[np.bool_]) -> None:
-        """Refuse a site that seeds a generator of another library, or a hash.
-
-        A nudge of its normals then changes an entry, or their sum, as much as fresh normals do.
-        A steep entry, such as cos(n x), differs in that it follows a far finer nudge a little.
-        """
-        source, passes = np.random.default_rng(1), np.zeros(self.spread.centre.size + 1, int)
-        for _ in range(TRIALS):
-            here, there = source.standard_normal((2, self.count))
-            # So small a nudge changes a discrete draw or an order in one of some 500 matrices.
-            nudge = 3e-3 * own * np.sign(there) / max(1, own.sum()) ** 2
-            points = (here, here + 1e-5 * nudge, here + nudge, np.where(own, there, here))
-            matrices = [self._evaluate(point) for point in points]
-            for matrix in matrices:
-                self._check_shape(matrix)
-            fine, coarse, large = (np.abs(each - matrices[0]) for each in matrices[1:])
-            small = np.where(fine > 0, fine, coarse)
-            # An entry may be rounding alone, of the others that this site moves.
-            small[small <= LATE_ROUNDING * np.abs(matrices[0])[large > 0].max(initial=0)] = 0
-            passes += np.append(small <= 0.02 * large, small.sum() <= 0.2 * large.sum())
-            if passes.min() >= PASSES:
-                return
-        self._refuse_outside(
-            "a generator that it seeds from rng, it seems: the least change of the draws gives "
-            "unrelated entries"
-        )
-
-    def _is_stepwise(self, own: NDArray[np.bool_]) -> bool:
-        """Nudge the normals of one site. This decides only how the chain moves them."""
-        return not any(
-            self.spread.apart(self._evaluate(z), self._evaluate(z + 1e-7 * own * nudge)).any()
-            for z, nudge in np.random.default_rng(2).standard_normal((3, 2, self.count))
-        )
+    def _check_repeated(
+        self, first: Matrix, second: Matrix, rounding: float = RARE_ROUNDING
+    ) -> None:
+        """Refuse the function if two matrices from the same normals differ."""
+        if second.shape != self.shape or self.spread.differing(first, second, rounding).any():
+            self._refuse_outside(outside.UNKNOWN)
 
     def _audit(self, normals: Floats, matrix: Matrix) -> None:
-        """Catch randomness that the probes did not meet, and state that drifts."""
+        """Look for outside randomness during the run.
+
+        Repeating the latest matrix finds it in a branch that no trial took. Repeating one from
+        before the run finds a state in the function that drifts slowly.
+        """
         self._check_repeated(matrix, self._evaluate(normals))
-        self._check_repeated(self._witnessed, self._evaluate(self._witness))
-        # Other code may have drawn, so watch each call for a while to see whose doing it is.
+        self._check_repeated(self._reference_matrix, self._evaluate(self._reference_normals))
+        # If another generator has moved since the last audit, the function may have drawn from
+        # it, but so may any other code. Watching each call for a while shows which it was.
         states = self._others.states()
-        if states != self._states:
-            self._states, self._wary_until = states, self._calls + WARY_CALLS
+        if states != self._states_at_audit:
+            self._states_at_audit = states
+            self._watch_until = self._calls + WATCHED_CALLS
+
+    def _refuse_outside(self, source: outside.Source) -> NoReturn:
+        self._call.refuse(
+            f"takes randomness from {source.name}. The sampler can steer only what is drawn from "
+            f"the argument rng. {source.remedy}"
+        )

@@ -1,4 +1,8 @@
-"""Which differences between a function's matrices are rounding. Each entry is judged alone."""
+"""Which differences between a function's matrices are rounding.
+
+Each entry is judged on its own scale. With one tolerance for the whole matrix, a single huge entry
+would hide real differences among the others.
+"""
 
 from collections.abc import Sequence
 
@@ -7,25 +11,28 @@ from numpy.typing import NDArray
 
 from rarematrix._problems.functions.calling import Matrix
 
-ROUNDING = 1e-11
-"""The share of an entry's variation that is taken for rounding in a typical matrix."""
+TYPICAL_ROUNDING = 1e-11
+"""The share of an entry's variation that is taken for rounding in a typical matrix. It leaves the
+function's own arithmetic five of a float's sixteen digits to lose."""
 
-LATE_ROUNDING = 1e-6
-"""The same for a rare matrix, which may be ill-conditioned."""
+RARE_ROUNDING = 1e-6
+"""The same for a rare matrix, which may be ill-conditioned and lose more."""
 
 LAST_BITS = 256 * float(np.finfo(np.float64).eps)
 """The share of an entry's own value that is rounding, however little the entry varies."""
 
-SPILL = 0.01
-"""A rotation spills rounding into entries that should be zero. So entry [i, j] is taken to vary by
-at least this share of the steadier of [i, i] and [j, j]."""
+SHARE_OF_DIAGONAL = 0.01
+"""Entry [i, j] is taken to vary by at least this share of the steadier of [i, i] and [j, j].
+A rotation leaves rounding in entries that should be zero, and those have no scale of their own."""
 
 
 class Spread:
-    """The median of each entry over typical matrices, and its variation.
+    """Where each entry lies in typical matrices, and how much it varies.
 
-    That is the lower quartile of its changes, which neither a heavy tail nor an occasional huge
-    value inflates.
+    Attributes:
+        centre: The median of each entry.
+        variation: The lower quartile of its changes from one matrix to the next. Unlike a standard
+            deviation, that is inflated by neither a heavy tail nor an occasional huge value.
     """
 
     def __init__(self, typical: Sequence[Matrix]) -> None:
@@ -33,9 +40,16 @@ class Spread:
         changes = np.abs(np.diff(typical, axis=0))
         self.variation = np.sort(changes, axis=0)[len(changes) // 4]
 
-    def apart(self, matrix: Matrix, other: Matrix, share: float = ROUNDING) -> NDArray[np.bool_]:
-        """The entries in which the other differs from the matrix by more than rounding."""
+    def differing(
+        self, matrix: Matrix, other: Matrix, rounding: float = TYPICAL_ROUNDING
+    ) -> NDArray[np.bool_]:
+        """A mask of the entries in which the other differs from the matrix by more than rounding.
+
+        ``rounding`` is a share of each entry's variation plus its distance from its centre.
+        """
         scale = self.variation + np.abs(matrix - self.centre)
-        if len(scale) == len(scale.T):
-            scale = np.maximum(scale, SPILL * np.minimum.outer(scale.diagonal(), scale.diagonal()))
-        return np.asarray(np.abs(matrix - other) > share * scale + LAST_BITS * np.abs(matrix))
+        rows, columns = scale.shape
+        if rows == columns:
+            steadier = np.minimum.outer(scale.diagonal(), scale.diagonal())
+            scale = np.maximum(scale, SHARE_OF_DIAGONAL * steadier)
+        return np.asarray(np.abs(matrix - other) > rounding * scale + LAST_BITS * np.abs(matrix))
