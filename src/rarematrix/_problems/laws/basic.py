@@ -20,9 +20,10 @@ def uniform(lower: float, upper: float) -> Law:
 def discrete(values: ArrayLike, log_masses: ArrayLike = 0.0) -> Law:
     """Finitely many values. Repeated ones add up, and the masses need not sum to one."""
     given, logs = np.broadcast_arrays(np.asarray(values, float), np.asarray(log_masses, float))
-    nodes, places = np.unique(given[logs > -np.inf], return_inverse=True)
+    possible = logs > -np.inf
+    nodes, places = np.unique(given[possible], return_inverse=True)
     merged = np.full(len(nodes), -np.inf)
-    np.logaddexp.at(merged, places, logs[logs > -np.inf])
+    np.logaddexp.at(merged, places, logs[possible])
     merged -= np.logaddexp.reduce(merged)
     masses = np.exp(merged)
     centre = float(masses @ nodes)
@@ -39,6 +40,7 @@ def diluted(law: Law, density: float) -> Law:
         return law
     if law.kind != Kind.DISCRETE:
         return replace(law, density=density, has_atom=True)
+    # Zero becomes one more value. The support may be wider than the listed values, and is kept.
     logs = np.append(law.log_density + math.log(density), math.log1p(-density))
     return replace(
         discrete(np.append(law.nodes, 0), logs),

@@ -10,6 +10,7 @@ import numpy as np
 
 from rarematrix._inputs import InputError
 from rarematrix._kernel.arrays import Floats
+from rarematrix._tail import Tail
 
 MAX_SECONDS = 120.0
 """CPU time for all evaluations of one density, after which the law is refused."""
@@ -17,8 +18,18 @@ MAX_SECONDS = 120.0
 USUAL_POINTS = 10_000
 """About the fewest evaluations that make a table: a density too slow for these is refused early."""
 
+MIN_SECONDS = 1
+"""CPU time that must have passed before a density's speed is judged."""
 
-class Density:
+FIRST_BATCH, BATCH_GROWTH, QUICK_SECONDS = 16, 4, 0.1
+"""Points are evaluated in batches, which start small and grow as long as one is quick. So a batch
+takes under a second, and between two of them the time is checked and Ctrl-C is heard."""
+
+TINY_STEP = 1e-60
+"""Keeps a step of a few roundings from shrinking to a denormal number at x = 0."""
+
+
+class LnDensity:
     """ln of a pdf or a pmf on arrays, however the function behind it was written.
 
     Where that gives NaN or cannot be computed, the value is -inf. The caller finds out from the
@@ -34,26 +45,29 @@ class Density:
         """``pointwise`` takes plain numbers, and is used where ``function`` fails."""
         self._label, self._function = label, function
         self._pointwise = pointwise or (lambda x: function(np.array([x])))
-        self._points, self._seconds, self._batch = 0, 0.0, 16
+        self._points, self._seconds, self._batch = 0, 0.0, FIRST_BATCH
         self.failure = ""
-        """The first exception at a single point."""
+        """The first exception at a single point, in words, to be quoted if the law is refused."""
 
     def __call__(self, x: Floats) -> Floats:
         found, done = np.empty(len(x)), 0
         while done < len(x):
-            part, start = x[done : done + self._batch], time.thread_time()
+            part = x[done : done + self._batch]
+            start = time.thread_time()
             found[done : done + len(part)] = self._evaluate(part)
             done += len(part)
-            self._account(len(part), time.thread_time() - start)
+            self._record_time(len(part), time.thread_time() - start)
         return np.where(np.isnan(found), -np.inf, found)
 
     def _evaluate(self, x: Floats) -> Any:
+        """All points at once if the function can do that, and else one by one."""
         try:
             return np.asarray(self._function(x), float).reshape(x.shape)
         except Exception:
             return [self._at(float(point)) for point in x]
 
     def _at(self, x: float) -> float:
+        """The value at one point, or NaN if the arithmetic fails. Other errors refuse the law."""
         try:
             value = np.asarray(self._pointwise(x)).item()
             return math.nan if isinstance(value, complex) else float(value)
@@ -63,14 +77,14 @@ class Density:
         except Exception as error:
             raise InputError(f"{self._label} raised {error!r} at {x:g}") from error
 
-    def _account(self, points: int, seconds: float) -> None:
+    def _record_time(self, points: int, seconds: float) -> None:
+        """Adapt the size of the batches, and refuse a density whose table would take too long."""
         self._points += points
         self._seconds += seconds
-        # Batches of under a second let the time be checked, and Ctrl-C be heard.
-        if seconds < 0.1 and points == self._batch:
-            self._batch *= 4
+        if seconds < QUICK_SECONDS and points == self._batch:
+            self._batch *= BATCH_GROWTH
         expected = self._seconds * max(1, USUAL_POINTS / self._points)
-        if self._seconds > 1 and expected > MAX_SECONDS:
+        if self._seconds > MIN_SECONDS and expected > MAX_SECONDS:
             raise InputError(
                 f"{self._label} is too slow to tabulate: its density takes "
                 f"{1e3 * self._seconds / self._points:.2g} ms a point; give a law that is quicker "
@@ -87,21 +101,25 @@ class Distribution:
     discrete: bool
     lower: float
     upper: float
-    ln_density: Density
+    ln_density: LnDensity
     quantile: Callable[[Any], Any] | None
-    """None where SciPy would have to integrate the density blindly."""
+    """None if SciPy could find quantiles only by integrating a density of unknown shape."""
     loc: float = 0.0
     catalogued: bool = False
     """One of SciPy's own, whose support is as stated and has no gaps."""
     landmarks: Floats = field(default_factory=lambda: np.empty(0))
     """Places that a table must look at, for the density may be narrow there."""
 
-    def grain(self, x: Any) -> Any:
-        """The rounding of x, and of x - loc, below which the density is a staircase."""
+    def end(self, tail: Tail) -> float:
+        """The end of the support on one side."""
+        return self.lower if tail is Tail.LOWER else self.upper
+
+    def rounding(self, x: Any) -> Any:
+        """The rounding of x or of x - loc. On a finer scale, the density is a staircase."""
         return np.spacing(np.maximum(abs(x), abs(self.loc)))
 
-    def refusal(self, mass: float, remedy: str) -> InputError:
-        """For a table whose mass is not one."""
+    def mass_error(self, mass: float, remedy: str) -> InputError:
+        """The error that refuses this law because the mass of its table is not 1."""
         if not self.catalogued:
             remedy = f"normalise it, state its support, or {remedy}"
         failure = f" ({self.ln_density.failure})" if self.ln_density.failure else ""

@@ -36,9 +36,10 @@ def parse(name: str, given: object) -> Law:
 
 
 def _from_mapping(name: str, block: Mapping[Any, Any]) -> Law:
+    """A law from a mapping with one of `FORMS` as a key, diluted if it has a ``density``."""
     forms = [form for form in FORMS if form in block]
     if len(forms) != 1:
-        if not forms:
+        if not forms:  # A misspelt key is the likely cause, and gets its own message.
             check_keys(name, block, (*FORMS, "density", "weights", "loc", "scale"))
         raise InputError(f"{name}: give exactly one of {', '.join(FORMS)}")
     density = positive(f"{name}.density", block.get("density", 1))
@@ -56,20 +57,22 @@ def _from_mapping(name: str, block: Mapping[Any, Any]) -> Law:
 
 
 def _is_array(given: object) -> bool:
+    """Whether this holds several values, as an array, a list or a set does."""
     return hasattr(given, "__array__") or (
         isinstance(given, Collection) and not isinstance(given, str | bytes | Mapping)
     )
 
 
 def _numbers(name: str, given: Any) -> Floats:
-    """From a list, an array, a pandas Series or the like, or a table of one column."""
+    """The finite numbers in a list, an array, a pandas Series or a table of one column."""
     if not _is_array(given):
         raise InputError(f"{name}: {given!r} is not a list; write one like [-1, 0, 1]")
     if hasattr(given, "__array__"):
         array = np.ma.asarray(given)
-        if array.size != max(array.shape, default=1) and array.size:
+        is_one_column = array.size == max(array.shape, default=1)
+        if array.size > 0 and not is_one_column:
             raise InputError(f"{name}: the values have the shape {array.shape}; give one column")
-        if array.dtype.kind in "mM":
+        if array.dtype.kind in "mM":  # NumPy's codes for timedelta and datetime
             raise InputError(f"{name}: the values are dates or times; convert them to numbers")
         given = array.ravel().tolist()
     values = list(given)
@@ -84,13 +87,14 @@ def _numbers(name: str, given: Any) -> Floats:
 
 
 def _is_missing(value: object) -> bool:
-    """None, which also stands for a masked value, NaN, or the NA of pandas."""
+    """Whether a value is NaN, the NA of pandas, or None, which a masked value becomes."""
     if isinstance(value, float | np.floating):
         return math.isnan(value)
     return value is None or type(value).__name__ == "NAType"
 
 
 def _from_choice(name: str, block: Mapping[Any, Any]) -> Law:
+    """The law on the values under ``choice``: equally likely, unless there are ``weights``."""
     values = _numbers(f"{name}.choice", block["choice"])
     if "weights" not in block:
         return discrete(values)
@@ -107,6 +111,7 @@ def _from_choice(name: str, block: Mapping[Any, Any]) -> Law:
 
 
 def _from_scipy(name: str, block: Mapping[Any, Any]) -> Law:
+    """The law under the key ``scipy``, which holds a distribution or the name of one."""
     # Importing scipy.stats takes most of a second, so only those who need it wait.
     from rarematrix._problems.laws.from_scipy import by_name, from_scipy
 

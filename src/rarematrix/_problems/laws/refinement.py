@@ -1,132 +1,245 @@
-"""Nodes between which the ln density of a continuous distribution is linear."""
+"""Nodes between which the ln density of a continuous distribution is linear.
+
+A table starts from nodes at every scale. Each segment between two nodes is then halved, until ln
+density at its middle lies on the straight line between its ends. The *depth* of a point is how far
+its ln density lies below a typical value in the bulk of the law.
+"""
 
 import math
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rarematrix._inputs import MAX_DEPTH, InputError
 from rarematrix._kernel.arrays import Floats
 from rarematrix._kernel.law import ln_segment_masses
-from rarematrix._problems.laws.distributions import Distribution
+from rarematrix._problems.laws.distributions import TINY_STEP, Distribution
+
+# How exact a table is, and how far it goes.
 
 TOLERANCE = 1e-6
-"""Error of ln density at the middle of a segment near the peak. It grows as the depth^1.5."""
+"""The error of ln density that is allowed at the middle of a segment in the bulk."""
 
-FLOOR = -2 * MAX_DEPTH
-"""ln density, from its peak, that stands for zero: deeper than any run goes."""
+TOLERANCE_GROWTH = 1.5
+"""The allowed error grows as this power of the depth, which saves nodes far in a tail."""
 
-ABRUPT = -25.0
-"""A density that drops to zero from above this ends there. From below, it may be rounding."""
+ROUNDINGS_ALLOWED = 4
+"""An error that moving x by this many roundings would explain is accepted: no halving cures it."""
 
-REACH = 1e60
-"""Tails are followed this many scales out, so that squares of entries stay finite."""
+RANGE_IN_SCALES = 1e60
+"""Tails are followed this many scales out, so that squares of entries stay finite. Segments are
+halved down to the scale divided by it."""
 
 MAX_NODES = 400_000
+"""Bounds the time and the memory that one table takes."""
+
+# Values of ln density, measured from its typical value in the bulk.
+
+LN_ZERO = -2 * MAX_DEPTH
+"""Stands for a density of zero. It is deeper than any run goes."""
+
+LN_ABRUPT = -25.0
+"""A density that drops to zero from above this ends there. A drop from below it may be due to
+rounding in the density's formula, and says nothing of the support."""
+
+LN_UNDERFLOW_BEGINS, LN_UNDERFLOW_ENDS = -700, -760
+"""A float loses its digits from exp(-708) on, and is zero from exp(-745). So between these two
+values, a density that was computed without logarithms is a staircase."""
+
+# The starting nodes.
 
 LEVELS = np.linspace(0, 1, 65)[1:-1]
-"""The quantiles at these span the bulk of a law."""
+"""The probabilities 1/64 to 63/64. The quantiles at these span the bulk of a law."""
 
-CROWDED, NOISE = 2048, 32_768
-"""Nodes between two seeds. A smooth density needs fewer than the first. Beyond it the tolerance
-rises to `MAX_NOISE`, and at the second the density counts as unknown."""
+LOWER_QUARTILE, MEDIAN, UPPER_QUARTILE = np.searchsorted(LEVELS, [0.25, 0.5, 0.75])
+"""Their indices in `LEVELS`."""
+
+NORMAL_INTERQUARTILE_RANGE = 1.35
+"""In standard deviations. A table's scale is that of the normal law with the same range."""
+
+START_DISTANCES = 800
+"""Starting nodes lie at this many distances from each end of the support. They are spaced evenly
+in the logarithm, over `RANGE_IN_SCALES` each way, so that each is 1.4 times the one before."""
+
+FIRST_FROM_CENTRE = 380
+"""Around the centre, the distances are used from this one on, which is a thousandth of a scale."""
+
+# Densities that are noisy, such as those from a quadrature. Halving never makes noise linear, so
+# noise shows itself by the number of nodes that pile up between two starting nodes.
+
+SMOOTH_NODES = 2048
+"""A smooth density needs fewer nodes than this between two starting nodes."""
+
+NOISE_GROWTH = 4
+"""Beyond `SMOOTH_NODES`, the allowed error grows as this power of the number of nodes."""
+
 MAX_NOISE = 1e-3
+"""The allowed error grows no further than this on account of noise."""
 
-AT_ONCE = 16_384
-"""Segments halved in one round, from the centre outwards, so that noise is met where it begins."""
+NOISY_NODES = 32_768
+"""Where even this many nodes are too few, the density counts as unknown, and the table ends."""
+
+HALVED_AT_ONCE = 16_384
+"""Segments halved in one round. Those nearest to the centre come first, so that noise is met where
+it begins, before any nodes are spent beyond it."""
+
+MAX_RISE = 500
+"""A change of ln density over one segment is cut to this, so that its exponential stays finite."""
 
 
 @dataclass(frozen=True)
 class Table:
-    """ln density at the nodes, measured from a typical value in the bulk, ``peak``."""
+    """A density whose logarithm is linear between nodes."""
 
     nodes: Floats
     logs: Floats
-    peak: float
+    """ln density at the nodes, minus ``ln_typical``."""
+    ln_typical: float
+    """A typical ln density in the bulk."""
     centre: float
     scale: float
 
     @property
     def masses(self) -> Floats:
-        return np.exp(ln_segment_masses(self.nodes, self.logs) + self.peak)
+        """The probability of each segment."""
+        return np.exp(ln_segment_masses(self.nodes, self.logs) + self.ln_typical)
 
     def quantiles(self) -> Floats:
+        """The quantiles at `LEVELS`."""
         masses = self.masses / self.masses.sum()
-        ends = np.cumsum(masses)
-        k = np.searchsorted(ends, LEVELS)
-        # Segments that hold much mass are steep only if the density is exactly exponential.
-        part, rise = 1 - (ends[k] - LEVELS) / masses[k], np.diff(self.logs)[k].clip(-500, 500)
-        part = np.where(rise == 0, part, np.log1p(part * np.expm1(rise)) / rise)
-        return np.asarray(self.nodes[k] + part.clip(0, 1) * np.diff(self.nodes)[k])
+        cumulative = np.cumsum(masses)
+        segment = np.searchsorted(cumulative, LEVELS)
+        share_of_mass = 1 - (cumulative[segment] - LEVELS) / masses[segment]
+        # Within a segment the density is exponential, and its integral can be inverted.
+        rise = np.diff(self.logs)[segment].clip(-MAX_RISE, MAX_RISE)
+        if_sloping = np.log1p(share_of_mass * np.expm1(rise)) / rise
+        share_of_width = np.where(rise == 0, share_of_mass, if_sloping).clip(0, 1)
+        return np.asarray(self.nodes[segment] + share_of_width * np.diff(self.nodes)[segment])
 
 
 def allowed_error(logs: Floats) -> Floats:
-    return np.asarray(TOLERANCE * np.maximum(1, abs(logs)) ** 1.5)
+    """The error of ln density that a table may have where it holds these values."""
+    return np.asarray(TOLERANCE * np.maximum(1, abs(logs)) ** TOLERANCE_GROWTH)
 
 
-def ln_density(law: Distribution, x: Floats, peak: float) -> Floats:
-    found = law.ln_density(x) - peak
-    # A pole is integrable, and one float wide at most: use its neighbour. More is an overflow.
+def ln_density(law: Distribution, x: Floats, ln_typical: float) -> Floats:
+    """The values that a table holds at x: measured from ``ln_typical``, and always finite."""
+    found = law.ln_density(x) - ln_typical
+    # At a pole the density is infinite at one float only, so the next float stands in for it.
+    # If it is infinite there too, its formula has overflowed, and it is taken for zero.
     poles = np.isposinf(found)
-    found[poles] = law.ln_density(x[poles] + law.grain(abs(x[poles]) + 1e-60)) - peak
-    return np.where(np.isfinite(found), np.maximum(found, FLOOR), FLOOR)
+    beside_poles = x[poles] + law.rounding(abs(x[poles]) + TINY_STEP)
+    found[poles] = law.ln_density(beside_poles) - ln_typical
+    return np.where(np.isfinite(found), np.maximum(found, LN_ZERO), LN_ZERO)
 
 
 def refine(law: Distribution, quantiles: Floats) -> Table:
-    """Start from seeds at every scale, and halve segments until ln density is linear on each."""
-    centre, scale = float(quantiles[31]), float(quantiles[47] - quantiles[15]) / 1.35
-    peak = float(np.median(law.ln_density(quantiles)))
-    if not (math.isfinite(peak) and 0 < scale < math.inf):
+    """Halve segments until ln density is linear on each. The quantiles are those at `LEVELS`."""
+    centre = float(quantiles[MEDIAN])
+    interquartile_range = float(quantiles[UPPER_QUARTILE] - quantiles[LOWER_QUARTILE])
+    scale = interquartile_range / NORMAL_INTERQUARTILE_RANGE
+    ln_typical = float(np.median(law.ln_density(quantiles)))
+    if not (math.isfinite(ln_typical) and 0 < scale < math.inf):
         raise InputError(
             f"{law.label} cannot be tabulated: most of its mass lies within the rounding of "
             f"{centre:g}, or has no density; bring loc nearer to zero, or choose a wider law"
         )
-    ladder = scale * np.geomspace(1 / REACH, REACH, 800)
-    around = [quantiles, law.landmarks, centre - ladder[380:], centre + ladder[380:]]
-    seeds = np.unique(np.concatenate([*around, law.lower + ladder, law.upper - ladder]))
-    seeds = seeds[(law.lower < seeds) & (seeds < law.upper)]
-    nodes, logs = seeds, ln_density(law, seeds, peak)
-    rough = np.ones(len(nodes), bool)  # of the segment to the right of each node
+    starting_nodes = _starting_nodes(law, quantiles, centre, scale)
+    nodes, logs = starting_nodes, ln_density(law, starting_nodes, ln_typical)
+    # Whether the segment to the right of each node has yet to be tested.
+    untested = np.ones(len(nodes), bool)
     while len(nodes) <= MAX_NODES:
-        crowd = np.diff(np.searchsorted(nodes, seeds))
-        noise = seeds[:-1][crowd > NOISE], seeds[1:][crowd > NOISE]
-        known = _known(law, nodes, logs, *noise, quantiles)
-        nodes, logs, rough = nodes[known], logs[known], rough[known]
-        left = np.flatnonzero(rough[:-1])
-        if not len(left):
-            return Table(nodes, logs, peak, centre, scale)
-        left = np.sort(left[np.argsort(abs(nodes[left] - centre), kind="stable")[:AT_ONCE]])
-        middle, half = (nodes[left] + nodes[left + 1]) / 2, (nodes[left + 1] - nodes[left]) / 2
-        found, grain = ln_density(law, middle, peak), law.grain(middle)
-        error = abs(found - (logs[left] + logs[left + 1]) / 2)
-        crowding = crowd[np.searchsorted(seeds, nodes[left], "right") - 1] / CROWDED
-        allowed = np.maximum(allowed_error(found), np.minimum(TOLERANCE * crowding**4, MAX_NOISE))
-        # Rounding x moves ln density by its slope times a grain, which no halving cures.
-        gentler = np.minimum(abs(found - logs[left]), abs(found - logs[left + 1]))
-        allowed += 4 * grain * gentler / half
-        # Between exp(-745) and exp(-700) a density computed without logarithms is only noise.
-        denormal = (found < -700) & (found > -760) & (error < 1)
-        split = (half > np.maximum(scale / REACH, grain)) & ~denormal & (error > allowed)
-        rough[left] = split
-        places = left[split] + 1
-        rough = np.insert(rough, places, True)
-        nodes, logs = np.insert(nodes, places, middle[split]), np.insert(logs, places, found[split])
+        # A stretch is the interval between two neighbouring starting nodes.
+        nodes_in_stretch = np.diff(np.searchsorted(nodes, starting_nodes))
+        noisy = nodes_in_stretch > NOISY_NODES
+        noise_starts, noise_ends = starting_nodes[:-1][noisy], starting_nodes[1:][noisy]
+        known = _known_part(law, nodes, logs, noise_starts, noise_ends, quantiles)
+        nodes, logs, untested = nodes[known], logs[known], untested[known]
+        table = Table(nodes, logs, ln_typical, centre, scale)
+        if not untested[:-1].any():
+            return table
+
+        segments = _nearest_to_centre(table, np.flatnonzero(untested[:-1]))
+        middles = (nodes[segments] + nodes[segments + 1]) / 2
+        at_middles = ln_density(law, middles, ln_typical)
+        stretches = np.searchsorted(starting_nodes, nodes[segments], "right") - 1
+        noise = _allowed_noise(nodes_in_stretch[stretches])
+        halve = _needs_halving(law, table, segments, middles, at_middles, noise)
+
+        untested[segments] = halve
+        places = segments[halve] + 1
+        untested = np.insert(untested, places, True)
+        nodes = np.insert(nodes, places, middles[halve])
+        logs = np.insert(logs, places, at_middles[halve])
     raise InputError(
         f"{law.label} cannot be tabulated: its density is too noisy or too rough for "
         f"{MAX_NODES} nodes; choose a law with a smoother density"
     )
 
 
-def _known(
-    law: Distribution, nodes: Floats, logs: Floats, starts: Floats, ends: Floats, bulk: Floats
-) -> slice:
-    """The nodes between the stretches of noise that are nearest to the centre.
+def _starting_nodes(law: Distribution, quantiles: Floats, centre: float, scale: float) -> Floats:
+    """The quantiles, the landmarks, and points at every scale from the centre and from each end."""
+    distances = scale * np.geomspace(1 / RANGE_IN_SCALES, RANGE_IN_SCALES, START_DISTANCES)
+    from_centre = distances[FIRST_FROM_CENTRE:]
+    around_centre = [centre - from_centre, centre + from_centre]
+    near_ends = [law.lower + distances, law.upper - distances]
+    nodes = np.unique(np.concatenate([quantiles, law.landmarks, *around_centre, *near_ends]))
+    return np.asarray(nodes[(law.lower < nodes) & (nodes < law.upper)])
 
-    What a law without gaps returns beyond its first zero is noise too.
-    """
+
+def _nearest_to_centre(table: Table, segments: NDArray[np.intp]) -> NDArray[np.intp]:
+    """The segments to test in one round, in order. Each is the index of its left node."""
+    by_distance = np.argsort(abs(table.nodes[segments] - table.centre), kind="stable")
+    return np.sort(segments[by_distance[:HALVED_AT_ONCE]])
+
+
+def _allowed_noise(nodes_in_stretch: NDArray[np.intp]) -> Floats:
+    """The error that is put down to noise, where a stretch has taken so many nodes already."""
+    crowding = nodes_in_stretch / SMOOTH_NODES
+    return np.asarray(np.minimum(TOLERANCE * crowding**NOISE_GROWTH, MAX_NOISE))
+
+
+def _needs_halving(
+    law: Distribution,
+    table: Table,
+    segments: NDArray[np.intp],
+    middles: Floats,
+    at_middles: Floats,
+    noise: Floats,
+) -> NDArray[np.bool_]:
+    """Whether ln density at each middle is too far from the table, and halving would help."""
+    at_left, at_right = table.logs[segments], table.logs[segments + 1]
+    half_width = (table.nodes[segments + 1] - table.nodes[segments]) / 2
+    error = abs(at_middles - (at_left + at_right) / 2)
+    allowed = np.maximum(allowed_error(at_middles), noise)
+    # Rounding x moves ln density by its slope times that rounding. The slope is that of the
+    # gentler half, so that a jump in the other half is not excused as rounding.
+    rounding = law.rounding(middles)
+    gentler_rise = np.minimum(abs(at_middles - at_left), abs(at_middles - at_right))
+    allowed += ROUNDINGS_ALLOWED * rounding * gentler_rise / half_width
+    underflows = (at_middles < LN_UNDERFLOW_BEGINS) & (at_middles > LN_UNDERFLOW_ENDS)
+    is_staircase = underflows & (error < 1)
+    is_wide_enough = half_width > np.maximum(table.scale / RANGE_IN_SCALES, rounding)
+    return np.asarray(is_wide_enough & ~is_staircase & (error > allowed))
+
+
+def _known_part(
+    law: Distribution,
+    nodes: Floats,
+    logs: Floats,
+    noise_starts: Floats,
+    noise_ends: Floats,
+    quantiles: Floats,
+) -> slice:
+    """The nodes around the median, up to the nearest stretch of noise on each side."""
     if law.catalogued:
-        zeros = nodes[(logs <= FLOOR) & ((nodes < bulk[0]) | (nodes > bulk[-1]))]
-        starts, ends = np.append(starts, zeros), np.append(ends, zeros)
-    first = ends[starts < bulk[31]].max(initial=-np.inf)
-    last = starts[starts >= bulk[31]].min(initial=np.inf)
+        # Such a law has no gaps. Once its density has fallen to zero in a tail, any other value
+        # that SciPy returns further out is noise.
+        in_tails = (nodes < quantiles[0]) | (nodes > quantiles[-1])
+        zeros = nodes[(logs <= LN_ZERO) & in_tails]
+        noise_starts, noise_ends = np.append(noise_starts, zeros), np.append(noise_ends, zeros)
+    median = quantiles[MEDIAN]
+    first = noise_ends[noise_starts < median].max(initial=-np.inf)
+    last = noise_starts[noise_starts >= median].min(initial=np.inf)
     return slice(np.searchsorted(nodes, first), np.searchsorted(nodes, last, "right"))
