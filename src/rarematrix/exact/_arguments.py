@@ -2,7 +2,7 @@
 
 import math
 import reprlib
-from typing import SupportsFloat
+from typing import NamedTuple, SupportsFloat
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -11,6 +11,21 @@ from rarematrix._inputs import InputError
 
 MAX_SIZE = 2000
 """Well beyond the sampler's reach, and small enough that no call takes minutes."""
+
+
+class Event(NamedTuple):
+    """That a variable lies above a threshold, or below it."""
+
+    threshold: float
+    is_above: bool
+
+    def ln_p_outside(self, lower: float, upper: float) -> float | None:
+        """ln P, which is 0 or -inf, unless the threshold lies inside this range of the variable."""
+        if self.threshold <= lower:
+            return 0.0 if self.is_above else -math.inf
+        if self.threshold >= upper:
+            return -math.inf if self.is_above else 0.0
+        return None
 
 
 def checked_number(name: str, value: SupportsFloat) -> float:
@@ -47,12 +62,12 @@ def checked_size(size: int, most: int = MAX_SIZE) -> int:
     return int(number)
 
 
-def checked_event(below: float | None, above: float | None) -> tuple[float, bool]:
-    """The threshold, and whether the event lies above it. The default is ``below=0``."""
+def checked_event(below: float | None, above: float | None) -> Event:
+    """The event that the two keywords ask for. The default is ``below=0``."""
     if below is not None and above is not None:
         raise InputError("give below or above, not both")
     if above is not None:
-        return checked_number("above", above), True
+        return Event(checked_number("above", above), is_above=True)
     if below is not None:
-        return checked_number("below", below), False
-    return 0.0, False
+        return Event(checked_number("below", below), is_above=False)
+    return Event(0.0, is_above=False)

@@ -12,9 +12,12 @@ from collections.abc import Iterator
 
 from flint import arb
 
-from rarematrix.exact._arguments import checked_event, checked_size
+from rarematrix.exact._arguments import Event, checked_event, checked_size
 from rarematrix.exact._certified import ln_tail
-from rarematrix.exact._polynomials import integral
+from rarematrix.exact._polynomials import eigenvalue_integral
+
+_FIRST_BITS, _BITS_PER_ROW = 128, 4
+"""The first precision to try. Each step of the recurrence loses bits. Too few cost only time."""
 
 
 def goe_ln_p(size: int, *, below: float | None = None, above: float | None = None) -> float:
@@ -22,32 +25,39 @@ def goe_ln_p(size: int, *, below: float | None = None, above: float | None = Non
 
     The diagonal has variance 1 and the rest 1/2. The default event is ``below=0``.
     """
-    return _ln_p(checked_size(size), 1, *checked_event(below, above))
+    return _ln_p(checked_size(size), 1, checked_event(below, above))
 
 
 def gue_ln_p(size: int, *, below: float | None = None, above: float | None = None) -> float:
     """The same as `goe_ln_p` for the GUE, whose density is proportional to exp(-tr H^2)."""
-    return _ln_p(checked_size(size), 2, *checked_event(below, above))
+    return _ln_p(checked_size(size), 2, checked_event(below, above))
 
 
-def _ln_p(size: int, beta: int, threshold: float, upper: bool) -> float:
-    if math.isinf(threshold):
-        return -math.inf if (threshold > 0) == upper else 0.0
+def _ln_p(size: int, beta: int, event: Event) -> float:
+    """P(lambda_1 < s) is the integral over eigenvalues below s, divided by that over all."""
+    if (trivial := event.ln_p_outside(-math.inf, math.inf)) is not None:
+        return trivial
 
     def p_below() -> arb:
-        s, root = arb(threshold), arb.pi().sqrt()
-        mass = root * arb(2).sqrt()
-        part = _polynomials(size, s, (-s * s / 2).exp(), root * (-s).erfc() / 2)
-        whole = integral(beta, mass, _polynomials(size, s, arb(0), root))
-        return integral(beta, mass * (-s / arb(2).sqrt()).erfc() / 2, part) / whole
+        s, root_pi = arb(event.threshold), arb.pi().sqrt()
+        # The integrals of w and of w^2, over the whole line and up to s. The latter is h_0.
+        mass = root_pi * arb(2).sqrt()
+        mass_below = mass * (-s / arb(2).sqrt()).erfc() / 2
+        h_0_below = root_pi * (-s).erfc() / 2
+        terms_below = _recurrence(size, s, v=(-s * s / 2).exp(), h=h_0_below)
+        # On the whole line every v_k is zero, because W vanishes at its end.
+        whole = eigenvalue_integral(beta, mass, _recurrence(size, s, v=arb(0), h=root_pi))
+        return eigenvalue_integral(beta, mass_below, terms_below) / whole
 
-    return ln_tail(p_below, upper, 128 + 4 * size)
+    return ln_tail(p_below, event.is_above, _FIRST_BITS + _BITS_PER_ROW * size)
 
 
-def _polynomials(size: int, s: arb, v: arb, h: arb) -> Iterator[tuple[arb, arb]]:
-    """v_k and h_k for k < N, from the first of them."""
+def _recurrence(size: int, s: arb, v: arb, h: arb) -> Iterator[tuple[arb, arb]]:
+    """v_k and h_k for k < N, from v_0 and h_0, by the two formulas at the top of this module."""
     v_before, h_before = arb(0), arb(1)
     for k in range(size):
         yield v, h
-        v_before, v = v, (s + v * v / (2 * h)) * v - v_before * h / h_before
-        h_before, h = h, ((k + 1) * h - v_before * v) / 2
+        v_next = (s + v * v / (2 * h)) * v - v_before * h / h_before
+        h_next = ((k + 1) * h - v * v_next) / 2
+        v_before, h_before = v, h
+        v, h = v_next, h_next

@@ -6,6 +6,11 @@ from rarematrix.exact._gaussian import goe_ln_p, gue_ln_p
 from rarematrix.exact._wishart import jacobi_ln_p, wishart_ln_p
 
 _BETA = {"goe": 1, "gue": 2, "wishart": 1, "wishart-complex": 2}
+"""Dyson's index of the ensembles whose name fixes it."""
+
+_ANY_BETA = ("hermite", "laguerre", "jacobi")
+"""The ensembles that have it as a parameter."""
+
 _GAUSSIAN = ("goe", "gue", "hermite")
 
 
@@ -17,21 +22,27 @@ def ln_p(
     below: float | None,
     above: float | None,
 ) -> float | None:
-    """The certified ln P, or None."""
-    if ensemble not in (*_BETA, "hermite", "laguerre", "jacobi"):
+    """The exact ln P for a built-in ensemble, or None if this package has no formula for it."""
+    if ensemble not in (*_BETA, *_ANY_BETA):
         return None
     if parameters.get("covariance") or parameters.get("mean"):
         return None
-    if statistic == "smallest" and ensemble in _GAUSSIAN:  # They are symmetric under A -> -A.
-        below, above = (None if above is None else -above), (None if below is None else -below)
+    if statistic == "smallest" and ensemble in _GAUSSIAN:
+        # These are symmetric under A -> -A, which turns the smallest eigenvalue into the largest.
+        below, above = _negated(above), _negated(below)
     elif statistic != "largest":
         return None
-    if (beta := _BETA.get(ensemble) or parameters.get("beta", 1)) not in (1, 2):
+    beta = _BETA.get(ensemble) or parameters.get("beta", 1)
+    if beta not in (1, 2):
         return None
     event = {"below": below, "above": above}
     if ensemble in _GAUSSIAN:
-        return (goe_ln_p if beta == 1 else gue_ln_p)(size, **event)
+        return goe_ln_p(size, **event) if beta == 1 else gue_ln_p(size, **event)
     samples = parameters.get("samples") or round(parameters.get("aspect", 1) * size)
     if ensemble == "jacobi":
         return jacobi_ln_p(size, samples, parameters["residual"], beta=int(beta), **event)
     return wishart_ln_p(size, samples, beta=int(beta), **event)
+
+
+def _negated(threshold: float | None) -> float | None:
+    return None if threshold is None else -threshold

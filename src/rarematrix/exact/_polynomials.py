@@ -21,28 +21,37 @@ from collections.abc import Iterable, Iterator
 from flint import arb
 
 
-def integral(beta: int, mass: arb, terms: Iterable[tuple[arb, arb]]) -> arb:
-    """That over all eigenvalues up to a constant, from Z_1 and the N pairs of v_k and g_k h_k."""
+def eigenvalue_integral(beta: int, mass: arb, terms: Iterable[tuple[arb, arb]]) -> arb:
+    """The integral of the joint density over all eigenvalues, up to a factor that s leaves alone.
+
+    ``mass`` is Z_1, and ``terms`` holds the pair (v_k, g_k h_k) for each k < N. At beta = 1 the
+    result is Z_N. At beta = 2 it is the product of the h_k, and the g_k are part of that factor.
+    """
     if beta == 2:
         return math.prod((gh for _, gh in terms), start=arb(1))
-    before, z = arb(-1), mass
+    z_before, z = arb(-1), mass
     for v, gh in list(terms)[:-1]:
-        before, z = z, v * z + 2 * gh * before
+        z_before, z = z, v * z + 2 * gh * z_before
     return z
 
 
 def from_moments(moments: list[arb], s: arb) -> Iterator[tuple[arb, arb]]:
     """P_k(s) and h_k for k < N, from 2 N moments, by Chebyshev's algorithm in O(N^2).
 
-    Row k holds the integrals of P_k x^l from l = k on.
+    The polynomials obey P_{k+1} = (x - a_k) P_k - b_k P_{k-1}. Row k holds the integrals of
+    P_k x^l under the weight, from l = k on, and so starts with h_k. The rows obey the same
+    recurrence, and give its coefficients: b_k = h_k / h_{k-1}, and a_0 + .. + a_k is the second
+    entry of row k divided by the first.
     """
-    older, row = [arb(0)] * (len(moments) + 2), moments
-    p_before, p, shift, ratio = arb(0), arb(1), arb(0), arb(0)
+    row_before, row = [arb(0)] * (len(moments) + 2), moments
+    p_before, p = arb(0), arb(1)
+    sum_of_a, b = arb(0), arb(0)
     while row:
         yield p, row[0]
-        centre = row[1] / row[0] - shift
-        shift += centre
-        p_before, p = p, (s - centre) * p - ratio * p_before
-        new = [row[j + 1] - centre * row[j] - ratio * older[j + 1] for j in range(1, len(row) - 1)]
-        ratio = new[0] / row[0] if new else ratio
-        older, row = row, new
+        a = row[1] / row[0] - sum_of_a
+        sum_of_a += a
+        p_before, p = p, (s - a) * p - b * p_before
+        row_next = [row[j + 1] - a * row[j] - b * row_before[j + 1] for j in range(1, len(row) - 1)]
+        if row_next:
+            b = row_next[0] / row[0]
+        row_before, row = row, row_next

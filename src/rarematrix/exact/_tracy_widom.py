@@ -39,6 +39,9 @@ _BITS = 300
 _FLOAT_TERMS = 24
 """Terms of L that are kept: the next is below the rounding of a float."""
 
+_LAGUERRE_NODES = 12
+"""For the integral of Ai beyond `_RIGHT`. Few suffice: only its exponential varies quickly."""
+
 
 def tracy_widom_density(s: ArrayLike) -> NDArray[np.float64]:
     """The density of F_1 at s = sqrt(2) N^(1/6) (lambda_1 - sqrt(2 N)), down to 1e-308."""
@@ -48,25 +51,29 @@ def tracy_widom_density(s: ArrayLike) -> NDArray[np.float64]:
 
 def tracy_widom_ln_p(*, below: float | None = None, above: float | None = None) -> float:
     """ln F_1(below) or ln(1 - F_1(above)). Tails reach from s = -27 to s = 1e4."""
-    s, upper = checked_event(below, above)
+    s, is_above = checked_event(below, above)
     if not _LEFT <= s <= _FAR_RIGHT:
-        if (s < 0) == upper:
+        is_certain = s < _LEFT if is_above else s > _FAR_RIGHT
+        if is_certain:
             return 0.0
         if math.isinf(s):
             return -math.inf
         raise InputError(f"s = {s:g} lies outside the range {_LEFT:g} to {_FAR_RIGHT:g}")
     if s >= _RIGHT:
+        # Here both 1 - F_1 and L are half the integral of Ai from s to infinity.
         ln_tail = _ln_airy_integral(s) - math.log(2)
-        return ln_tail if upper else -math.exp(ln_tail)
+        return ln_tail if is_above else -math.exp(ln_tail)
     minus_ln_f, _ = _evaluate(s)
-    if not upper:
+    if not is_above:
         return -minus_ln_f
+    # ln(1 - exp(-L)), in whichever form keeps its digits.
     if minus_ln_f < 1:
         return math.log(-math.expm1(-minus_ln_f))
     return math.log1p(-math.exp(-minus_ln_f))
 
 
 def _density(s: float) -> float:
+    """F_1'(s) = -L'(s) exp(-L(s)). On the far right that is Ai(s) / 2."""
     if not _LEFT <= s <= _FAR_RIGHT:
         return 0.0
     if s >= _RIGHT:
@@ -78,13 +85,18 @@ def _density(s: float) -> float:
 def _evaluate(s: float) -> tuple[float, float]:
     """L(s) and L'(s)."""
     piece = int((_RIGHT - s) / _STEP)
-    series, offset = _pieces()[piece], s - (_RIGHT - piece * _STEP)
+    series = _pieces()[piece]
+    offset = s - (_RIGHT - piece * _STEP)
     return float(series(offset)), float(series.deriv()(offset))
 
 
 def _ln_airy_integral(s: float) -> float:
-    """ln of the integral of Ai from a large s to infinity, by Gauss-Laguerre in (2/3) x^(3/2)."""
-    nodes, weights = np.polynomial.laguerre.laggauss(12)
+    """ln of the integral of Ai from a large s to infinity.
+
+    In the variable t = (2/3) x^(3/2), Ai(x) dx is exp(-t) airye(x) dt / sqrt(x), where airye is
+    SciPy's scaled Airy function. That suits Gauss-Laguerre quadrature.
+    """
+    nodes, weights = np.polynomial.laguerre.laggauss(_LAGUERRE_NODES)
     exponent = 2 / 3 * math.pow(s, 1.5)
     x = (1.5 * (exponent + nodes)) ** (2 / 3)
     return math.log(weights @ (scipy.special.airye(x)[0] / np.sqrt(x))) - exponent
@@ -95,27 +107,46 @@ def _pieces() -> list[np.polynomial.Polynomial]:
     """The Taylor series of L about _RIGHT, _RIGHT - _STEP, .., _LEFT."""
     pieces = []
     with ctx.workprec(_BITS):
-        value, slope, _, _ = arb(_RIGHT).airy()
-        minus_ln_f, its_slope = math.exp(_ln_airy_integral(_RIGHT)) / 2, -float(value) / 2
+        q, q_slope, _, _ = arb(_RIGHT).airy()
+        minus_ln_f, slope = math.exp(_ln_airy_integral(_RIGHT)) / 2, -float(q) / 2
         for centre in np.arange(_RIGHT, _LEFT - _STEP / 2, -_STEP):
-            q, square = _painleve_series(arb(float(centre)), value, slope)
-            curvature = [float(square[k] - (k + 1) * q[k + 1]) / 2 for k in range(_FLOAT_TERMS)]
-            series = np.polynomial.Polynomial(curvature).integ(2, k=[its_slope, minus_ln_f])
+            of_q, of_square = _painleve_series(arb(float(centre)), q, q_slope)
+            # L'' = (q^2 - q') / 2 is integrated twice, from L' and L at the centre.
+            curvature = [
+                float(of_square[k] - (k + 1) * of_q[k + 1]) / 2 for k in range(_FLOAT_TERMS)
+            ]
+            series = np.polynomial.Polynomial(curvature).integ(2, k=[slope, minus_ln_f])
             pieces.append(series)
-            minus_ln_f, its_slope = float(series(-_STEP)), float(series.deriv()(-_STEP))
-            value, slope = arb(0), arb(0)
-            for coefficient in reversed(q):
-                value, slope = coefficient - _STEP * value, value - _STEP * slope
-            # The radii say nothing of the truncation, and would swamp the midpoints.
-            value, slope = value.mid(), slope.mid()
+            minus_ln_f, slope = float(series(-_STEP)), float(series.deriv()(-_STEP))
+            q, q_slope = _one_step_left(of_q)
     return pieces
 
 
+def _one_step_left(coefficients: list[arb]) -> tuple[arb, arb]:
+    """The value and the slope of a Taylor series at -`_STEP`, by Horner's rule."""
+    value, slope = arb(0), arb(0)
+    for coefficient in reversed(coefficients):
+        value, slope = coefficient - _STEP * value, value - _STEP * slope
+    # Only the midpoints of the balls are kept. Their radii leave out the error of cutting the
+    # series, so they prove nothing, and over many steps they would outgrow the midpoints.
+    return value.mid(), slope.mid()
+
+
 def _painleve_series(centre: arb, value: arb, slope: arb) -> tuple[list[arb], list[arb]]:
-    """The Taylor coefficients of q and q^2 about a point, from q and q' there."""
-    q, square = [value, slope], []
+    """The Taylor coefficients of q and of q^2 about a point, from q and q' there.
+
+    The coefficient k of q'' = s q + 2 q^3 gives the coefficient k + 2 of q.
+    """
+    q = [value, slope]
+    square: list[arb] = []
     for k in range(_TERMS - 2):
-        square.append(sum(map(mul, q, q[k::-1]), arb(0)))
-        cube = sum(map(mul, square, q[k::-1]), arb(0))
-        q.append((centre * q[k] + (q[k - 1] if k else 0) + 2 * cube) / ((k + 1) * (k + 2)))
+        square.append(_of_product(q, q, k))
+        cube = _of_product(square, q, k)
+        s_times_q = centre * q[k] + (q[k - 1] if k > 0 else 0)
+        q.append((s_times_q + 2 * cube) / ((k + 1) * (k + 2)))
     return q, square
+
+
+def _of_product(first: list[arb], second: list[arb], k: int) -> arb:
+    """The coefficient k of the product of two power series."""
+    return sum(map(mul, first, second[k::-1]), arb(0))

@@ -1,7 +1,8 @@
 """The largest eigenvalue of white Wishart and Jacobi matrices at finite N, in O(N^2) operations.
 
 In the terms of `_polynomials`, W w is x^(a - 1) exp(-x) or x^(a - 1) (1 - x)^(b - 1), with
-a = M - N + 1 and b = R - N + 1. Its moments come downwards from the highest, which only adds.
+a = M - N + 1 and b = R - N + 1. Its moments are found downwards from the highest, since that
+recurrence adds positive terms only and so loses no digits.
 """
 
 import math
@@ -13,10 +14,13 @@ from rarematrix._inputs import InputError
 from rarematrix.exact._arguments import checked_event, checked_number, checked_size
 from rarematrix.exact._certified import ln_tail
 from rarematrix.exact._incomplete import complete_beta, lower_beta, lower_gamma
-from rarematrix.exact._polynomials import from_moments, integral
+from rarematrix.exact._polynomials import eigenvalue_integral, from_moments
 
 MAX_SIZE = 500
 """The sampler's limit. The time grows almost as N^4."""
+
+_FIRST_BITS, _BITS_PER_ROW = 128, 10
+"""The first precision to try. Each further polynomial loses bits. Too few cost only time."""
 
 
 def wishart_ln_p(
@@ -33,23 +37,26 @@ def wishart_ln_p(
     is a whole number, or any number above N - 1.
     """
     size, beta = checked_size(size, MAX_SIZE), _checked_beta(beta)
-    size, samples = _reduced(size, samples)
-    threshold, upper = checked_event(below, above)
-    if not 0 < threshold < math.inf:
-        return -math.inf if (threshold > 0) == upper else 0.0
+    size, samples = _nonzero_part(size, samples)
+    event = checked_event(below, above)
+    if (trivial := event.ln_p_outside(0, math.inf)) is not None:
+        return trivial
 
     def p_below() -> arb:
-        s, a = arb(threshold), arb(samples) - size + 1
-        top, boundary = a + 2 * size - 1, s**a * (-s).exp()
-        moments = _moments(size, lower_gamma(s, top), s, boundary, a, lambda _: arb(1))
-        # P_k(s) W(s) and h_k for the part; for the whole, Laguerre's norms k! Gamma(a + k).
-        part = [(p * boundary.sqrt(), h) for p, h in from_moments(moments, s)]
-        whole = [(arb(0), arb.fac_ui(k) * (a + k).gamma()) for k in range(size)]
-        mass = 2 ** (a / 2) * (a / 2).gamma()
-        share = lower_gamma(s / 2, a / 2) / (a / 2).gamma()
-        return _ratio(beta, mass, share, part, whole, [arb(0.5)] * size)
+        s, a = arb(event.threshold), arb(samples) - size + 1
+        boundary = s**a * (-s).exp()  # W(s)^2
+        highest = lower_gamma(s, a + 2 * size - 1)
+        moments = _moments(size, highest, s, boundary, a, factor=lambda _: arb(1))
+        return _p_below(
+            beta,
+            mass=2 ** (a / 2) * (a / 2).gamma(),
+            share_below=lower_gamma(s / 2, a / 2) / (a / 2).gamma(),
+            terms_below=[(p * boundary.sqrt(), h) for p, h in from_moments(moments, s)],
+            whole_norms=[_laguerre_norm(k, a) for k in range(size)],
+            g=[arb(1)] + [arb(0.5)] * (size - 1),
+        )
 
-    return ln_tail(p_below, upper, _first_bits(size))
+    return ln_tail(p_below, event.is_above, _FIRST_BITS + _BITS_PER_ROW * size)
 
 
 def jacobi_ln_p(
@@ -67,25 +74,30 @@ def jacobi_ln_p(
     is any number above N - 1.
     """
     size, beta = checked_size(size, MAX_SIZE), _checked_beta(beta)
-    nonzero, samples = _reduced(size, samples)
+    nonzero, samples = _nonzero_part(size, samples)
     residual = checked_number("residual", residual)
     if not size - 1 < residual < math.inf:
         raise InputError(f"residual: {residual:g} is not a number above N - 1 = {size - 1}")
-    threshold, upper = checked_event(below, above)
-    if not 0 < threshold < 1:
-        return -math.inf if (threshold > 0) == upper else 0.0
+    event = checked_event(below, above)
+    if (trivial := event.ln_p_outside(0, 1)) is not None:
+        return trivial
 
     def p_below() -> arb:
-        s, a, b = arb(threshold), arb(samples) - nonzero + 1, arb(residual) - size + 1
-        top, boundary = a + 2 * nonzero - 1, s**a * (1 - s) ** b
-        moments = _moments(nonzero, lower_beta(s, top, b), s, boundary, a, lambda p: p + b)
-        part = [(p * boundary.sqrt(), h) for p, h in from_moments(moments, s)]
-        whole = [(arb(0), _jacobi_norm(k, a, b)) for k in range(nonzero)]
+        s, a, b = arb(event.threshold), arb(samples) - nonzero + 1, arb(residual) - size + 1
+        boundary = s**a * (1 - s) ** b  # W(s)^2
+        highest = lower_beta(s, a + 2 * nonzero - 1, b)
+        moments = _moments(nonzero, highest, s, boundary, a, factor=lambda power: power + b)
         mass = complete_beta(a / 2, b / 2)
-        slopes = [(a + b) / 2 + k - 1 for k in range(nonzero)]
-        return _ratio(beta, mass, lower_beta(s, a / 2, b / 2) / mass, part, whole, slopes)
+        return _p_below(
+            beta,
+            mass=mass,
+            share_below=lower_beta(s, a / 2, b / 2) / mass,
+            terms_below=[(p * boundary.sqrt(), h) for p, h in from_moments(moments, s)],
+            whole_norms=[_jacobi_norm(k, a, b) for k in range(nonzero)],
+            g=[arb(1)] + [(a + b) / 2 + k - 1 for k in range(1, nonzero)],
+        )
 
-    return ln_tail(p_below, upper, _first_bits(nonzero))
+    return ln_tail(p_below, event.is_above, _FIRST_BITS + _BITS_PER_ROW * nonzero)
 
 
 def _checked_beta(beta: int) -> int:
@@ -95,8 +107,11 @@ def _checked_beta(beta: int) -> int:
     return int(number)
 
 
-def _reduced(size: int, samples: float) -> tuple[int, float]:
-    """N and M. With fewer samples than rows, the nonzero eigenvalues are those of the transpose."""
+def _nonzero_part(size: int, samples: float) -> tuple[int, float]:
+    """N and M of the ensemble that has just the nonzero eigenvalues of this one.
+
+    With fewer samples than rows, those are the eigenvalues of G* G, and so N and M change places.
+    """
     samples = checked_number("samples", samples)
     if size - 1 < samples < math.inf:
         return size, samples
@@ -107,33 +122,41 @@ def _reduced(size: int, samples: float) -> tuple[int, float]:
     return int(samples), size
 
 
-def _first_bits(size: int) -> int:
-    return 128 + 10 * size
-
-
 def _moments(
     size: int, highest: arb, s: arb, boundary: arb, a: arb, factor: Callable[[arb], arb]
 ) -> list[arb]:
-    """By parts, (a + k) m_k = factor(a + k) m_{k+1} + s^k boundary."""
+    """The moments m_0 to m_{2N-1} of W w below s, from the last of them.
+
+    Integration by parts gives (a + k) m_k = factor(a + k) m_{k+1} + s^k boundary.
+    """
     moments = [highest]
     for k in reversed(range(2 * size - 1)):
         moments.append((factor(a + k) * moments[-1] + s**k * boundary) / (a + k))
     return moments[::-1]
 
 
-def _ratio(
+def _p_below(
     beta: int,
     mass: arb,
-    share: arb,
-    part: list[tuple[arb, arb]],
-    whole: list[tuple[arb, arb]],
-    slopes: list[arb],
+    share_below: arb,
+    terms_below: list[tuple[arb, arb]],
+    whole_norms: list[arb],
+    g: list[arb],
 ) -> arb:
-    """The integral over a part of the interval, which holds this share of w, over the whole one."""
-    below, everywhere = (
-        [(v, h * slopes[k] if k else h) for k, (v, h) in enumerate(each)] for each in (part, whole)
-    )
-    return integral(beta, mass * share, below) / integral(beta, mass, everywhere)
+    """The integral over eigenvalues below s, divided by that over the whole interval.
+
+    ``mass`` is the integral of w, of which ``share_below`` lies below s. ``terms_below`` holds v_k
+    and h_k there. On the whole interval, h_k is in ``whole_norms`` and v_k is zero.
+    """
+    below = [(v, h * g[k]) for k, (v, h) in enumerate(terms_below)]
+    whole = [(arb(0), h * g[k]) for k, h in enumerate(whole_norms)]
+    integral_below = eigenvalue_integral(beta, mass * share_below, below)
+    return integral_below / eigenvalue_integral(beta, mass, whole)
+
+
+def _laguerre_norm(k: int, a: arb) -> arb:
+    """h_k on the whole half-line."""
+    return arb.fac_ui(k) * (a + k).gamma()
 
 
 def _jacobi_norm(k: int, a: arb, b: arb) -> arb:
