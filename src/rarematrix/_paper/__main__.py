@@ -38,6 +38,7 @@ _FITTING = {"fits", "figure", "series-figure", "verdict"}
 
 
 def _parser() -> argparse.ArgumentParser:
+    """The command line, with one subcommand for each step."""
     parser = argparse.ArgumentParser(
         prog="python -m rarematrix._paper",
         description=__doc__,
@@ -47,36 +48,41 @@ def _parser() -> argparse.ArgumentParser:
     steps = parser.add_subparsers(dest="step", required=True, metavar="STEP")
     for name, summary in (_FROM_RUNS | _FROM_TABLES).items():
         step = steps.add_parser(name, help=summary, description=summary)
-        if name == "figure":
-            step.add_argument("name", choices=FIGURES, metavar="NAME", help=", ".join(FIGURES))
-        if name in _FROM_RUNS:
-            step.add_argument("inputs", nargs="+", type=Path, metavar="RUN.npz")
-            step.add_argument("--series", required=True, help="the name of the series")
-        else:
-            step.add_argument("inputs", nargs="*", type=Path, metavar="TABLE.csv")
-        if name in _DRAWING:
-            step.add_argument("--output", required=True, nargs="+", type=Path, help=".pdf, .png")
-        else:
-            step.add_argument("--output", required=True, type=Path)
-        if name in _FITTING:
-            step.add_argument(
-                "--range",
-                nargs=3,
-                action="append",
-                default=[],
-                metavar=("SERIES", "SMALLEST", "LARGEST"),
-                help="fit this series over these sizes only, ends included (default: all); "
-                "may be repeated",
-            )
-            step.add_argument(
-                "--fit",
-                nargs=2,
-                action="append",
-                default=[],
-                metavar=("SERIES", "MODEL"),
-                help=f"{', '.join(FITS)} (default: linear if sparse, else quadratic)",
-            )
+        _add_arguments(step, name)
     return parser
+
+
+def _add_arguments(step: argparse.ArgumentParser, name: str) -> None:
+    """Give the step of this name its inputs, its output and its options."""
+    if name == "figure":
+        step.add_argument("name", choices=FIGURES, metavar="NAME", help=", ".join(FIGURES))
+    if name in _FROM_RUNS:
+        step.add_argument("inputs", nargs="+", type=Path, metavar="RUN.npz")
+        step.add_argument("--series", required=True, help="the name of the series")
+    else:
+        step.add_argument("inputs", nargs="*", type=Path, metavar="TABLE.csv")
+    if name in _DRAWING:
+        step.add_argument("--output", required=True, nargs="+", type=Path, help=".pdf, .png")
+    else:
+        step.add_argument("--output", required=True, type=Path)
+    if name in _FITTING:
+        step.add_argument(
+            "--range",
+            nargs=3,
+            action="append",
+            default=[],
+            metavar=("SERIES", "SMALLEST", "LARGEST"),
+            help="fit this series over these sizes only, ends included (default: all); "
+            "may be repeated",
+        )
+        step.add_argument(
+            "--fit",
+            nargs=2,
+            action="append",
+            default=[],
+            metavar=("SERIES", "MODEL"),
+            help=f"{', '.join(FITS)} (default: linear if sparse, else quadratic)",
+        )
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -26,10 +26,10 @@ PAPER = {
 """The series that the numbered figures show: name -> (command, ensemble, figures)."""
 
 ADDED = "-growth"
-"""How the file's name ends if a run by growth was added to a series, to check or to extend it."""
+"""How the name of a run's file ends if it is a run by growth that checks or extends a series."""
 
 ENSEMBLES = ("goe", "uniform", "sparse-fixed", "sparse-bernoulli")
-"""Those of the paper."""
+"""The ensembles of the paper."""
 
 FITS = {"linear": "ac", "quadratic": "abc", "none": ""}
 """The coefficients of each model: -ln P = a N + c, or a N^2 + b N + c."""

@@ -1,35 +1,47 @@
 """The check of every estimate against its exact value, and against growth."""
 
+from collections.abc import Iterator
+
 import pandas as pd
 
 from rarematrix._paper import cross_check, selection
 from rarematrix._paper.schema import Tables
 
 LIMIT = 5.0
-"""In standard errors. One of 2000 normal deviations passes it in about one workflow of 1000."""
+"""In standard errors. Among 2000 correct values, one lies beyond it in one workflow of 1000."""
 
 
 def failures(tables: Tables) -> list[str]:
     """One line for each point or bin beyond the limit, converged or not."""
-    lines = []
-    for table, name in ((tables.probabilities, "ln_p"), (tables.densities, "ln_density")):
-        beyond = table[table["deviation"].abs() > LIMIT]
-        for index, row in enumerate(beyond.to_dict("records")):
-            place = f", bin {row['lower']:.6g} to {row['upper']:.6g}" if "lower" in row else ""
-            lines.append(
-                f"{selection.run_name(beyond[index:])}{place}: {name} = {row[name]:.4f} "
-                f"+- {row[f'{name}_error']:.4f}, exact {row[f'{name}_exact']:.4f}, "
-                f"{row['deviation']:+.1f} standard errors"
-            )
-    pairs = cross_check.pairs(tables.probabilities)
-    apart = pairs[pairs["difference"].abs() > LIMIT]
-    for index, row in enumerate(apart.to_dict("records")):
-        lines.append(
-            f"{selection.run_name(apart[index:])}: ln_p = {row['ln_p']:.4f} "
+    return [
+        *_far_from_exact(tables.probabilities, "ln_p"),
+        *_far_from_exact(tables.densities, "ln_density"),
+        *_far_from_growth(tables.probabilities),
+    ]
+
+
+def _far_from_exact(table: pd.DataFrame, column: str) -> Iterator[str]:
+    beyond = table[table["deviation"].abs() > LIMIT]
+    for index, row in enumerate(beyond.to_dict("records")):
+        place = selection.run_name(beyond[index : index + 1])
+        if "lower" in row:
+            place += f", bin {row['lower']:.6g} to {row['upper']:.6g}"
+        value, error, exact = row[column], row[f"{column}_error"], row[f"{column}_exact"]
+        yield (
+            f"{place}: {column} = {value:.4f} +- {error:.4f}, exact {exact:.4f}, "
+            f"{row['deviation']:+.1f} standard errors"
+        )
+
+
+def _far_from_growth(table: pd.DataFrame) -> Iterator[str]:
+    pairs = cross_check.pairs(table)
+    beyond = pairs[pairs["difference"].abs() > LIMIT]
+    for index, row in enumerate(beyond.to_dict("records")):
+        yield (
+            f"{selection.run_name(beyond[index : index + 1])}: ln_p = {row['ln_p']:.4f} "
             f"+- {row['ln_p_error']:.4f}, by growth {row['ln_p_growth']:.4f} "
             f"+- {row['ln_p_error_growth']:.4f}, {row['difference']:+.1f} standard errors"
         )
-    return lines
 
 
 def summary(tables: Tables) -> str:
@@ -45,6 +57,7 @@ def summary(tables: Tables) -> str:
 
 
 def _line(name: str, found: "pd.Series[float]", count: int, reference: str) -> str:
+    """How many of ``count`` values were compared with a reference, and the deviations found."""
     line = f"{name}: {len(found)} of {count} have an estimate and {reference}."
     if len(found):
         line += (

@@ -6,9 +6,10 @@ from rarematrix._paper import parameters, references, selection
 
 
 def pairs(table: pd.DataFrame) -> pd.DataFrame:
-    """The rows that have one, with ``ln_p_growth``, ``ln_p_error_growth`` and ``difference``.
+    """The rows that growth has estimated too, each with that estimate beside its own.
 
-    The difference is in standard errors. Simple sampling is a check itself, and is left out.
+    The new columns are ``ln_p_growth``, ``ln_p_error_growth``, and their ``difference`` in standard
+    errors. Simple sampling is a check itself, and is left out.
     """
     point = [*selection.CURVE, "size"]
     grown = table.loc[table["grown_to"].notna(), [*point, "ln_p", "ln_p_error"]]
@@ -20,9 +21,13 @@ def pairs(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def against_simple(rows: pd.DataFrame) -> list[float]:
-    """The differences in standard errors, among the rows on one event in one ensemble."""
-    rows = selection.sound(selection.on_grid(rows))
+    """How many standard errors each estimate lies from simple sampling at the same point.
+
+    The rows must all be on one event in one ensemble.
+    """
+    rows = selection.usable(selection.on_grid(rows))
     simple = rows["method"] == "simple"
-    both = rows[~simple].merge(rows[simple], on=["size", *parameters.COLUMNS])
-    numbers = both[["ln_p_x", "ln_p_error_x", "ln_p_y", "ln_p_error_y"]].to_numpy(float)
+    point = ["size", *parameters.COLUMNS]
+    both = rows[~simple].merge(rows[simple], on=point, suffixes=("", "_simple"))
+    numbers = both[["ln_p", "ln_p_error", "ln_p_simple", "ln_p_error_simple"]].to_numpy(float)
     return [references.deviation(*pair) for pair in numbers]

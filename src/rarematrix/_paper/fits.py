@@ -22,23 +22,18 @@ class Scope(NamedTuple):
 
 
 Ranges = Mapping[str, Scope]
-"""By series."""
+"""What is fitted of each series, by its name. Of any other series, everything is."""
+
+_DIGITS = 6
+"""Digits of the numbers in fits.csv. More would show the rounding of one machine's LAPACK."""
 
 _COLUMNS = [
     *("series", "ensemble", "gamma", "quantity", "model", "smallest_size", "largest_size"),
     *(f"{name}{part}" for name in "abc" for part in ("", "_error", "_published")),
     *("points", "chi_squared", "degrees_of_freedom", "misfit"),
     *(f"{name}{part}" for name in "abc" for part in ("_sampling_error", "_exact")),
-    *(
-        "left_out",
-        "note",
-        "parameters",
-        "method",
-        "kernel",
-        "version",
-        "kernel_build",
-        "format_version",
-    ),
+    *("left_out", "note", "parameters", "method", "kernel"),
+    *("version", "kernel_build", "format_version"),
 ]
 
 
@@ -47,9 +42,11 @@ class Fit:
     """The fit of one curve, or the reason why there is none."""
 
     rows: pd.DataFrame
+    """All points of the curve."""
     used: pd.DataFrame
+    """Those that entered the fit."""
     quantity: str
-    """The column that is fitted: ``ln_p_conditional`` for the two-stage method, else ``ln_p``."""
+    """The column that is fitted: ``ln_p``, or ``ln_p_conditional`` if the rows have that."""
     names: str
     """``abc`` for -ln P = a N^2 + b N + c, ``ac`` for -ln P = a N + c, and empty for no fit."""
     regression: Regression | None
@@ -64,8 +61,12 @@ class Fit:
         return -np.asarray(np.polyval(self.regression.coefficients, sizes), dtype=float)
 
     @property
+    def is_quadratic(self) -> bool:
+        return "b" in self.names
+
+    @property
     def model(self) -> str:
-        return "-ln P = a N^2 + b N + c" if "b" in self.names else "-ln P = a N + c"
+        return "-ln P = a N^2 + b N + c" if self.is_quadratic else "-ln P = a N + c"
 
     @property
     def sizes(self) -> tuple[float, float]:
@@ -81,16 +82,18 @@ class Fit:
         return self.regression.estimator @ -values
 
     @property
-    def published(self) -> published.Law | None:
+    def published(self) -> published.Formula | None:
         """The paper's fit of the same quantity, with the same model."""
         first = self.rows.iloc[0]
-        usual = FITS[_usual_model(self.rows)]
-        if selection.all_negative(self.rows, first["ensemble"]).empty or self.names != usual:
+        has_papers_event = not selection.all_negative(self.rows, first["ensemble"]).empty
+        has_papers_model = self.names == FITS[_usual_model(self.rows)]
+        if not (has_papers_event and has_papers_model):
             return None
-        return published.law(first["ensemble"], first["gamma"])
+        return published.formula(first["ensemble"], first["gamma"])
 
 
 def _usual_model(rows: pd.DataFrame) -> str:
+    """The paper's model, as a key of `FITS`. Ensembles that it lacks get the quadratic."""
     sparse = rows["ensemble"].isin(["sparse-fixed", "sparse-bernoulli"]).any()
     return "linear" if sparse else "quadratic"
 
@@ -103,26 +106,29 @@ def fit(rows: pd.DataFrame, smallest: float = 0, largest: float = math.inf, mode
     names = FITS[model or _usual_model(rows)]
     quantity = "ln_p_conditional" if rows["ln_p_conditional"].notna().any() else "ln_p"
     if not names:
-        return Fit(rows, rows[:0], quantity, names, None, "", "")
-    simple = rows["method"] == "simple"
-    wanted = rows if simple.all() else rows[~simple]
-    wanted = wanted[wanted["size"].between(smallest, largest)]
-    faults = np.select(
-        [~wanted["converged"], ~np.isfinite(wanted[quantity]), ~(wanted["ln_p_error"] > 0)],
-        ["not converged", "no finite ln P", "no error bar"],
-        "",
-    )
-    used = wanted[faults == ""]
-    left_out = "; ".join(
-        f"N = {size} ({fault})" for size, fault in zip(wanted["size"], faults, strict=True) if fault
-    )
+        return Fit(rows, rows[:0], quantity, names, regression=None, left_out="", note="")
+    wanted = selection.main_estimates(rows)
+    used, left_out = _usable_points(wanted[wanted["size"].between(smallest, largest)], quantity)
     if (count := used["size"].nunique()) <= len(names):
         note = f"no fit: it needs {len(names) + 1} usable sizes in its range and has {count}"
-        return Fit(rows, used, quantity, names, None, left_out, note)
+        return Fit(rows, used, quantity, names, regression=None, left_out=left_out, note=note)
     size, ln_p, error = used[["size", quantity, "ln_p_error"]].to_numpy(float).T
     regression = fit_polynomial(size, -ln_p, error, len(names) - 1)
     note = "errors include the misfit" if regression.misfit else ""
     return Fit(rows, used, quantity, names, regression, left_out, note)
+
+
+def _usable_points(rows: pd.DataFrame, quantity: str) -> tuple[pd.DataFrame, str]:
+    """The points that a fit can use, and a text that names each of the others with its fault."""
+    faults = {
+        "not converged": ~rows["converged"],
+        "no finite ln P": ~np.isfinite(rows[quantity]),
+        "no error bar": ~(rows["ln_p_error"] > 0),
+    }
+    is_faulty = np.any(list(faults.values()), axis=0)
+    first_fault = np.select(list(faults.values()), list(faults), default="")
+    others = zip(rows["size"][is_faulty], first_fault[is_faulty], strict=True)
+    return rows[~is_faulty], "; ".join(f"N = {size} ({fault})" for size, fault in others)
 
 
 def fit_all(table: pd.DataFrame, ranges: Ranges) -> list[Fit]:
@@ -133,12 +139,18 @@ def fit_all(table: pd.DataFrame, ranges: Ranges) -> list[Fit]:
     ]
 
 
+def widest(table: pd.DataFrame, ranges: Ranges) -> Fit | None:
+    """Of the fits to all curves, the one with the most points. None if there is no curve."""
+    return max(fit_all(table, ranges), key=lambda fit: len(fit.used), default=None)
+
+
 def table(fits: list[Fit]) -> pd.DataFrame:
     """The content of fits.csv."""
     return pd.DataFrame([_row(each) for each in fits if each.names], columns=_COLUMNS)
 
 
 def _row(fit: Fit) -> dict[str, object]:
+    """One row of fits.csv. Its columns are explained in docs/reproduction.md."""
     row: dict[str, object] = {
         **{name: fit.rows[name].iloc[0] for name in ("ensemble", *selection.CURVE)},
         **{name: " ".join(sorted(set(fit.rows[name]))) for name in ("version", "kernel_build")},
@@ -152,14 +164,19 @@ def _row(fit: Fit) -> dict[str, object]:
         "note": fit.note,
         "format_version": schema.FORMAT_VERSION,
     }
-    if law := fit.published:
-        row |= {f"{name}_published": value for name, value in law.coefficients.items()}
+    if formula := fit.published:
+        row |= {f"{name}_published": value for name, value in formula.coefficients.items()}
     if found := fit.regression:
         numbers = {"chi_squared": found.chi_squared, "misfit": found.misfit}
-        parts = {"": found.coefficients, "_error": found.errors, "_exact": fit.exact}
-        for part, values in (parts | {"_sampling_error": found.sampling_errors}).items():
-            numbers |= {name + part: value for name, value in zip(fit.names, values, strict=True)}
-        # Six digits keep the rounding of one machine's LAPACK out of the table.
-        row |= {name: float(f"{value:.6g}") for name, value in numbers.items()}
+        by_suffix = {
+            "": found.coefficients,
+            "_error": found.errors,
+            "_sampling_error": found.sampling_errors,
+            "_exact": fit.exact,
+        }
+        for suffix, values in by_suffix.items():
+            for name, value in zip(fit.names, values, strict=True):
+                numbers[name + suffix] = value
+        row |= {name: float(f"{value:.{_DIGITS}g}") for name, value in numbers.items()}
         row["degrees_of_freedom"] = found.degrees_of_freedom
     return row

@@ -13,9 +13,12 @@ from rarematrix._problems import keywords
 
 COLUMNS = ["gamma", "parameters"]
 
+_FIRST_PLACE = 4
+"""In a file, the columns of single parameters follow the four that name a row."""
+
 
 def cells(given: Mapping[str, Any]) -> dict[str, Any]:
-    """The two columns. A function's own gamma need not be a number."""
+    """The cells of `COLUMNS`. A gamma that is no number, as a user's can be, joins the rest."""
     rest = dict(given)
     gamma = rest.pop("gamma") if is_number(rest.get("gamma")) else None
     return {"gamma": gamma, "parameters": json.dumps(rest, sort_keys=True) if rest else ""}
@@ -26,15 +29,26 @@ def is_number(value: object) -> bool:
 
 
 def of_rows(rows: pd.DataFrame) -> list[dict[str, Any]]:
-    """Those of each row, by name."""
-    return [
-        ({} if pd.isna(gamma) else {"gamma": gamma}) | json.loads(rest or "{}")
-        for gamma, rest in zip(rows["gamma"], rows["parameters"], strict=True)
-    ]
+    """The parameters of each row, by name."""
+    points = []
+    for gamma, rest in zip(rows["gamma"], rows["parameters"], strict=True):
+        point = {} if pd.isna(gamma) else {"gamma": gamma}
+        points.append(point | _from_json(rest))
+    return points
+
+
+def of_first_row(rows: pd.DataFrame) -> dict[str, Any]:
+    return of_rows(rows[:1])[0]
+
+
+def _from_json(cell: str) -> dict[str, Any]:
+    """The content of a cell of the column ``parameters``, which is empty if there are none."""
+    return dict(json.loads(cell)) if cell else {}
 
 
 def distinct(rows: pd.DataFrame) -> dict[str, list[Any]]:
     """The values that each parameter has in these rows, in order."""
+    # Values are told apart by their repr, since in Python False == 0 and True == 1.
     found: dict[str, dict[str, Any]] = {}
     for point in of_rows(rows.drop_duplicates(COLUMNS)):
         for name, value in point.items():
@@ -43,7 +57,7 @@ def distinct(rows: pd.DataFrame) -> dict[str, list[Any]]:
 
 
 def varying(rows: pd.DataFrame) -> list[str]:
-    """The names of those with several values."""
+    """The names of the parameters that have several values in these rows."""
     return [name for name, values in distinct(rows).items() if len(values) > 1]
 
 
@@ -55,26 +69,27 @@ def _order(value: object) -> tuple[float, str, str]:
 
 
 def sort_key(column: "pd.Series[Any]") -> "pd.Series[Any]":
-    """Any column, for sorting. As text, sigma = 10 would come before sigma = 2."""
+    """What to sort a column by. Parameters go by value: as text, 10 would come before 2."""
     if column.name != "parameters":
         return column
-    texts = sorted(
-        set(column),
-        key=lambda text: [(name, _order(each)) for name, each in json.loads(text or "{}").items()],
-    )
+
+    def by_values(text: str) -> list[tuple[str, tuple[float, str, str]]]:
+        return [(name, _order(value)) for name, value in _from_json(text).items()]
+
+    texts = sorted(set(column), key=by_values)
     return column.map({text: place for place, text in enumerate(texts)})
 
 
-def spread(table: pd.DataFrame) -> pd.DataFrame:
-    """With a column for each, after the first four. A name that is taken gets a prefix."""
-    points = [json.loads(text or "{}") for text in table["parameters"]]
+def with_own_columns(table: pd.DataFrame) -> pd.DataFrame:
+    """The table with a column for each parameter. A name that is taken gets a prefix."""
+    points = [_from_json(text) for text in table["parameters"]]
     table = table.copy()
     for name in sorted({name for point in points for name in point}, reverse=True):
         column = pd.Series([point.get(name) for point in points], table.index, dtype=object)
         heading = name
         while heading in table:
             heading = f"parameter_{heading}"
-        table.insert(4, heading, column)
+        table.insert(_FIRST_PLACE, heading, column)
     return table
 
 
@@ -82,12 +97,12 @@ def in_words(value: object) -> str:
     """A value for a reader. Text stands in quotes if it could be taken for another value."""
     if isinstance(value, float):
         return f"{value:.12g}"
-    if isinstance(value, str) and _speaks_for_itself(value):
+    if isinstance(value, str) and _needs_no_quotes(value):
         return value
     return repr(value)
 
 
-def _speaks_for_itself(text: str) -> bool:
+def _needs_no_quotes(text: str) -> bool:
     """Whether all of this text can be seen, and it looks like no number, truth or quotation."""
     if not text or text != text.strip() or not text.isprintable():
         return False
@@ -100,5 +115,5 @@ def name_in_words(name: str, taken: Collection[str] = ()) -> str:
 
 
 def named(point: Mapping[str, Any], between: str = " = ") -> list[str]:
-    """Such as ``sigma = 0.3``, for each."""
+    """A text such as ``sigma = 0.3`` for each parameter."""
     return [f"{name_in_words(name)}{between}{in_words(value)}" for name, value in point.items()]

@@ -21,8 +21,11 @@ def ln_p(
     parameters: tuple[tuple[str, Any], ...] = (),
 ) -> tuple[float, float]:
     """The exact ln P and its own standard error, or NaN for both where none is known."""
+    # The uniform ensemble is symmetric under A -> -A, so all positive is as likely as all negative.
+    all_negative = statistic == "largest" and below == 0
+    all_positive = statistic == "smallest" and above == 0
     try:
-        if ensemble == "uniform" and {"largest": below, "smallest": above}.get(statistic) == 0:
+        if ensemble == "uniform" and (all_negative or all_positive):
             return exact.uniform_ln_p(size)
         value = _lookup.ln_p(ensemble, size, dict(parameters), statistic, below, above)
     except ValueError:  # The question lies beyond the reach of the reference.
@@ -40,16 +43,19 @@ def ln_density(
 ) -> float:
     """ln of the exact density averaged over a bin, or NaN where none is known."""
 
-    def tail(below: float | None, above: float | None) -> float:
-        return ln_p(ensemble, statistic, size, below, above, parameters)[0]
+    def ln_p_below(x: float) -> float:
+        return ln_p(ensemble, statistic, size, x, None, parameters)[0]
 
-    # The difference is taken in the smaller tail, where it does not cancel.
-    if (inner := tail(upper, None)) < math.log(0.5):
-        outer = tail(lower, None)
+    def ln_p_above(x: float) -> float:
+        return ln_p(ensemble, statistic, size, None, x, parameters)[0]
+
+    # The bin's mass is the difference of two tails. In the rarer direction it does not cancel.
+    if ln_p_below(upper) < math.log(0.5):
+        with_bin, without_bin = ln_p_below(upper), ln_p_below(lower)
     else:
-        inner, outer = tail(None, lower), tail(None, upper)
-    share = -math.expm1(outer - inner)
-    return inner + math.log(share / (upper - lower)) if share > 0 else math.nan
+        with_bin, without_bin = ln_p_above(lower), ln_p_above(upper)
+    share = -math.expm1(without_bin - with_bin)
+    return with_bin + math.log(share / (upper - lower)) if share > 0 else math.nan
 
 
 def deviation(value: float, error: float, reference: float, reference_error: float = 0) -> float:

@@ -14,6 +14,9 @@ from numpy.typing import NDArray
 
 Vector = NDArray[np.float64]
 
+_BISECTIONS = 50
+"""They narrow the misfit down to 1e-15 of its first bound, about the precision of a float."""
+
 
 @dataclass(frozen=True)
 class Regression:
@@ -45,13 +48,18 @@ def fit_polynomial(x: Vector, y: Vector, errors: Vector, degree: int) -> Regress
         residuals = y - design @ (estimator(misfit) @ y)
         return float(np.sum(residuals**2 / (errors**2 + misfit**2)))
 
-    low = misfit = 0.0
+    misfit = 0.0
     if chi_squared(0) > freedom:
-        # The residuals of the first fit bound the misfit; chi-squared falls as it grows.
-        misfit = float(np.linalg.norm(y - design @ (estimator(0) @ y))) / math.sqrt(freedom)
-        for _ in range(50):
-            middle = (low + misfit) / 2
-            low, misfit = (middle, misfit) if chi_squared(middle) > freedom else (low, middle)
+        # Chi-squared falls as the misfit grows. The scatter about the first fit is an upper bound.
+        residuals = y - design @ (estimator(0) @ y)
+        low, high = 0.0, float(np.linalg.norm(residuals)) / math.sqrt(freedom)
+        for _ in range(_BISECTIONS):
+            middle = (low + high) / 2
+            if chi_squared(middle) > freedom:
+                low = middle
+            else:
+                high = middle
+        misfit = high
     matrix = estimator(misfit)
     return Regression(
         coefficients=matrix @ y,

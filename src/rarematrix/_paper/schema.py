@@ -55,8 +55,13 @@ COLUMNS = {
     | _numbers("lower upper eigenvalue_density eigenvalue_density_error matrices below above")
     | _PROVENANCE,
 }
+"""For each kind of table, its columns in order, with their types.
 
-_LATER = {"kernel": "entries", "grown_to": "", "confirmed_by": "none", "confirmation": ""}
+``grown_to`` is empty except in the rows that growth adds to a series. There it is the N at which
+the run ended, which exceeds ``size`` if the run only passed through that size.
+"""
+
+_ADDED_LATER = {"kernel": "entries", "grown_to": "", "confirmed_by": "none", "confirmation": ""}
 """The columns that tables of earlier releases lack, and what they would have held."""
 
 _USERS_TEXT = ("ensemble", "series", "statistic", "reason")
@@ -79,9 +84,10 @@ def frame(kind: str, rows: Iterable[Mapping[str, object]]) -> pd.DataFrame:
 
 def write(path: Path, table: pd.DataFrame) -> None:
     """Write a table atomically, to 12 digits: the rest would show one machine's rounding."""
-    wide = parameters.spread(table)
+    wide = parameters.with_own_columns(table)
     for name in wide.columns:
-        if name in _USERS_TEXT or name not in table:
+        is_parameter = name not in table
+        if name in _USERS_TEXT or is_parameter:
             cells = [
                 for_spreadsheet(cell) if isinstance(cell, str) else cell for cell in wide[name]
             ]
@@ -114,10 +120,11 @@ def read(paths: Iterable[Path]) -> Tables:
 
 
 def _read_one(path: Path) -> tuple[str, pd.DataFrame]:
+    """The kind of the table in a file, which its columns tell, and the table itself."""
     text = pd.read_csv(path, dtype=str, keep_default_na=False, encoding="utf-8-sig")
     if "format_version" in text and (text["format_version"] != str(FORMAT_VERSION)).any():
         raise ValueError(f"it is cut short or not in format {FORMAT_VERSION}")
-    text = text.assign(**{name: value for name, value in _LATER.items() if name not in text})
+    text = text.assign(**{name: value for name, value in _ADDED_LATER.items() if name not in text})
     for kind, columns in COLUMNS.items():
         if set(columns) <= set(text.columns):
             numbers = [name for name, dtype in columns.items() if dtype == "float64"]

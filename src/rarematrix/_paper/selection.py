@@ -26,12 +26,21 @@ def curves(table: pd.DataFrame) -> Iterator[pd.DataFrame]:
     return groups(table, *CURVE)
 
 
-def own(table: pd.DataFrame, command: str) -> pd.DataFrame:
-    """The rows of the series that no numbered figure shows."""
-    named = zip(table["series"], table["ensemble"], strict=True)
-    listed = [catalog.PAPER.get(name, ())[:2] == (command, kind) for name, kind in named]
-    papers = pd.Series(listed, table.index, dtype=bool) & (table["statistic"] == "largest")
-    return table[~(papers & (table["below"] == 0) if command == "probability" else papers)]
+def users_series(table: pd.DataFrame, command: str) -> pd.DataFrame:
+    """The rows that no numbered figure shows. ``command`` is "probability" or "density".
+
+    A series is the paper's only if its name, its ensemble and its question all are.
+    """
+    papers = {
+        (series, ensemble)
+        for series, (its_command, ensemble, _) in catalog.PAPER.items()
+        if its_command == command
+    }
+    is_listed = [pair in papers for pair in zip(table["series"], table["ensemble"], strict=True)]
+    is_papers = pd.Series(is_listed, table.index, dtype=bool) & (table["statistic"] == "largest")
+    if command == "probability":
+        is_papers &= table["below"] == 0
+    return table[~is_papers]
 
 
 def of_largest(table: pd.DataFrame, ensemble: str) -> pd.DataFrame:
@@ -55,7 +64,13 @@ def on_papers_grid(table: pd.DataFrame, ensemble: str) -> pd.DataFrame:
     return on_grid(all_negative(table, ensemble))
 
 
-def sound(table: pd.DataFrame) -> pd.DataFrame:
+def main_estimates(rows: pd.DataFrame) -> pd.DataFrame:
+    """The rows without simple sampling, which is only a check, unless there is nothing else."""
+    is_simple = rows["method"] == "simple"
+    return rows if is_simple.all() else rows[~is_simple]
+
+
+def usable(table: pd.DataFrame) -> pd.DataFrame:
     """The probabilities that converged to a finite value."""
     return estimated(table[table["converged"]])
 
@@ -68,11 +83,11 @@ def estimated(table: pd.DataFrame, column: str = "ln_p") -> pd.DataFrame:
 def run_name(rows: pd.DataFrame) -> str:
     """The run of the first row, in words."""
     row = rows.iloc[0]
-    given = parameters.named(parameters.of_rows(rows[:1])[0])
+    given = parameters.named(parameters.of_first_row(rows))
     return ", ".join([row["series"], f"N = {row['size']}", *given, row["method"]])
 
 
 def curve_name(rows: pd.DataFrame) -> str:
     """The series and the parameters of the first row."""
-    given = parameters.named(parameters.of_rows(rows[:1])[0], " ")
+    given = parameters.named(parameters.of_first_row(rows), " ")
     return ", ".join([rows["series"].iloc[0], *given])

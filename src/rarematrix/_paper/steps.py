@@ -16,7 +16,8 @@ _Run = TypeVar("_Run")
 
 def run(options: argparse.Namespace) -> int:
     """Carry out the parsed command line and return the exit code."""
-    if "series" in options:
+    reads_runs = "series" in options  # Only the steps that read runs have --series.
+    if reads_runs:
         _from_runs(options)
         return 0
     tables = schema.read(options.inputs)
@@ -32,7 +33,7 @@ def run(options: argparse.Namespace) -> int:
             write_text(options.output, report(tables, ranges))
         case "check":
             return _check(tables, options.output)
-        case _:
+        case "figure" | "series-figure":
             from rarematrix._paper import figures
             from rarematrix._paper.figures import canvas
 
@@ -43,6 +44,7 @@ def run(options: argparse.Namespace) -> int:
 
 
 def _from_runs(options: argparse.Namespace) -> None:
+    """Carry out a step that reads the saved runs of one series."""
     if options.step == "diagnostics":
         from rarematrix._paper.figures import canvas
         from rarematrix._paper.figures.diagnostics import diagnostics
@@ -65,6 +67,7 @@ def _from_runs(options: argparse.Namespace) -> None:
 
 
 def _load(paths: list[Path], kind: type[_Run]) -> list[_Run]:
+    """The runs in these files, which must all be of this kind."""
     runs: list[_Run] = []
     for path in paths:
         result = rarematrix.load(path)
@@ -75,6 +78,7 @@ def _load(paths: list[Path], kind: type[_Run]) -> list[_Run]:
 
 
 def _ranges(given: list[list[str]], models: list[list[str]]) -> fits.Ranges:
+    """What to fit of each series, from the words after each --range and each --fit."""
     ranges: dict[str, fits.Scope] = {}
     for series, *ends in given:
         smallest, largest = (_inputs.number(f"--range {series}", end) for end in ends)
@@ -88,6 +92,7 @@ def _ranges(given: list[list[str]], models: list[list[str]]) -> fits.Ranges:
 
 
 def _check(tables: schema.Tables, output: Path) -> int:
+    """Write the summary and return 0, or else print the failures, leave no file and return 1."""
     if failures := check.failures(tables):
         output.unlink(missing_ok=True)
         headline = (

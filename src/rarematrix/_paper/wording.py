@@ -14,22 +14,28 @@ _METHODS = {
     "paper": "the paper's appendix",
     "simple": SIMPLE,
 }
+"""How a reader knows the methods. The braces take the kernel. Other methods keep their names."""
+
+_DECIMALS_WITHOUT_ERROR = 4
 
 
 def methods(rows: pd.DataFrame) -> str:
     """What made these rows. Simple sampling is named only where it is alone."""
-    names = {
-        _METHODS.get(method, method).format(kernel.replace("+", " and the "))
-        for merged, kernel in set(zip(rows["method"], rows["kernel"], strict=True))
-        for method in merged.split("+")
-    }
-    return " and ".join(sorted(names - {SIMPLE} or names))
+    names = set()
+    # A run that was merged from several joins their methods, and their kernels, with a plus sign.
+    for merged, kernel in set(zip(rows["method"], rows["kernel"], strict=True)):
+        kernels = kernel.replace("+", " and the ")
+        names |= {_METHODS.get(method, method).format(kernels) for method in merged.split("+")}
+    if len(names) > 1:
+        names.discard(SIMPLE)
+    return " and ".join(sorted(names))
 
 
 def threshold(rows: pd.DataFrame) -> tuple[str, float, float]:
     """The sign, x and p of the event "< x N^p" or "> x N^p" that the rows of a series ask for."""
     column, sign = ("above", ">") if rows["below"].isna().all() else ("below", "<")
-    (small, first), (large, last) = rows.sort_values("size")[["size", column]].to_numpy()[[0, -1]]
+    by_size = rows.sort_values("size")[["size", column]].to_numpy()
+    (small, first), (large, last) = by_size[0], by_size[-1]
     power = math.log(last / first) / math.log(large / small) if first != last else 0
     return sign, first / small**power, power
 
@@ -49,5 +55,9 @@ def with_error(value: float, error: float) -> str:
 
 def rounded_like(value: float, error: float) -> str:
     """A number with the decimals that this error calls for; nothing for NaN."""
-    decimals = max(0, 1 - math.floor(math.log10(error))) if 0 < error < math.inf else 4
-    return "" if math.isnan(value) else f"{value:.{decimals}f}"
+    if math.isnan(value):
+        return ""
+    decimals = _DECIMALS_WITHOUT_ERROR
+    if 0 < error < math.inf:
+        decimals = max(0, 1 - math.floor(math.log10(error)))  # Down to the error's second digit.
+    return f"{value:.{decimals}f}"

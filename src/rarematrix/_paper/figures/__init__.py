@@ -10,7 +10,7 @@ from rarematrix._paper.schema import Tables
 
 
 def numbered(name: str) -> Callable[[Tables, Ranges], Figure]:
-    """The function that has the name of a figure."""
+    """The function that draws a figure. It bears the figure's name, in one of these modules."""
     found = vars(densities) | vars(probabilities) | vars(beyond) | vars(large_sizes)
     function: Callable[[Tables, Ranges], Figure] = found[name]
     return function

@@ -10,6 +10,10 @@ from rarematrix._paper import fits, parameters
 from rarematrix._paper.figures import canvas, marks
 from rarematrix._paper.wording import methods, with_error
 
+_SHIFTS_IN_RANGE = 80
+"""The residuals of neighbouring curves are set apart by the range of N over this. Without that,
+their error bars would hide each other."""
+
 
 def whole_ticks(axes: Axes) -> None:
     """Put ticks at whole N only."""
@@ -21,6 +25,11 @@ def every_size(rows: pd.DataFrame) -> list[int]:
     return list(range(rows["size"].min(), rows["size"].max() + 1)) if len(rows) else []
 
 
+def shift(index: int, curves: int, range_of_sizes: float) -> float:
+    """How far along N the residuals of one of several curves are moved. The middle one stays."""
+    return (index - (curves - 1) / 2) * range_of_sizes / _SHIFTS_IN_RANGE
+
+
 def draw(
     table: pd.DataFrame,
     ranges: fits.Ranges,
@@ -30,33 +39,45 @@ def draw(
     name: str = "",
     with_fit: bool = True,
 ) -> tuple[Figure, list[Axes], list[str]]:
-    """Points and fits, over residuals from the exact values or else from the fits."""
-    found = fits.fit_all(table, ranges)
+    """Draw each curve's points and fit, with the residuals in a panel below.
+
+    Residuals are from the exact values, or else from the fits. With neither there is no such panel.
+    ``name`` labels a curve that has no parameters. Returns the figure, its panels, and notes for
+    `canvas.finish` on whatever could not be drawn.
+    """
+    curves = fits.fit_all(table, ranges)
     has_exact = not with_fit or table["ln_p_exact"].notna().any()
-    coefficients = {name for fit in found if with_fit and fit.regression for name in fit.names}
-    reference = "exact" if has_exact else "fit" if coefficients else ""
-    figure, axes = canvas.panels("$N$", y_label, reference and rf"$\ln P$ $-$ {reference}")
-    notes, labelled = marks.missing(table, "ln_p"), marks.labelled(table)
-    # Residuals are set side by side, or the error bars of different curves would hide each other.
-    shifts = (np.arange(len(found)) - (len(found) - 1) / 2) * (len(every_size(table)) - 1) / 80
-    for fit, look, shift in zip(found, canvas.looks(), shifts, strict=False):
+    drawn_fits = [fit for fit in curves if with_fit and fit.regression]
+    if has_exact:
+        residual_label = r"$\ln P$ $-$ exact"
+    elif drawn_fits:
+        residual_label = r"$\ln P$ $-$ fit"
+    else:
+        residual_label = ""
+    figure, axes = canvas.panels("$N$", y_label, residual_label)
+    notes = marks.missing(table, "ln_p")
+    in_legend = marks.legend_parameters(table)
+    coefficients = {letter for fit in drawn_fits for letter in fit.names}
+    range_of_sizes = len(every_size(table)) - 1
+    for index, (fit, look) in enumerate(zip(curves, canvas.looks(), strict=False)):
         size, value, error = fit.rows[["size", column, "ln_p_error"]].to_numpy(float).T
-        point = marks.point_label(parameters.of_rows(fit.rows[:1])[0], labelled, taken=coefficients)
+        point = marks.point_label(parameters.of_first_row(fit.rows), in_legend, taken=coefficients)
         label = point or name or methods(fit.rows)
         if with_fit and fit.regression:
             rate = f"$a$ = {with_error(fit.regression.coefficients[0], fit.regression.errors[0])}"
-            sizes = np.linspace(*fit.sizes, 60)
-            (line,) = axes[0].plot(sizes, fit.ln_p(sizes), color=look[0])
+            sizes = np.linspace(*fit.sizes, canvas.CURVE_POINTS)
+            (line,) = axes[0].plot(sizes, fit.ln_p(sizes), color=look.colour)
             if point:
                 label += f", {rate}"
             else:
-                line.set_label(f"{'quadratic' if 'b' in fit.names else 'linear'} fit, {rate}")
+                line.set_label(f"{'quadratic' if fit.is_quadratic else 'linear'} fit, {rate}")
         elif with_fit:
             notes.append(fit.note)
             marks.joined(axes[0], fit.rows, "size", column, look)
         marks.points(axes[0], fit.rows, size, value, error, look, label)
-        if reference:
+        if residual_label:
             expected = fit.rows["ln_p_exact"].to_numpy(float) if has_exact else fit.ln_p(size)
-            marks.points(axes[1], fit.rows, size + shift, value - expected, error, look, label)
+            shifted = size + shift(index, len(curves), range_of_sizes)
+            marks.points(axes[1], fit.rows, shifted, value - expected, error, look, label)
     whole_ticks(axes[0])
     return figure, axes, notes

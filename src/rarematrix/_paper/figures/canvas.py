@@ -5,9 +5,10 @@ import textwrap
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import matplotlib.style
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
@@ -17,13 +18,25 @@ from rarematrix._files import atomic
 from rarematrix._inputs import InputError
 from rarematrix._paper.wording import SIMPLE
 
-UNSOUND = "not converged"
+NOT_CONVERGED = "not converged"
 
-_CROWDED = 5
+FULL_WIDTH = 7.0
+"""In inches: both columns of a journal. The style's default is one column."""
+
+CURVE_POINTS = 60
+"""Points along a fitted curve, enough for it to look smooth."""
+
+_MARKERS = "osD^v<>"
+"""One more than the style has colours, so that a colour comes back with another marker."""
+
+_MAX_ENTRIES_INSIDE = 5
 """A legend with more entries would hide points."""
 
-_COLUMN = 18
+_ENTRIES_IN_COLUMN = 18
 """Entries that fit beside a panel, one above the other."""
+
+_NOTE_WIDTH, _NOTE_LINES = 70, 4
+"""Characters in a line and lines of the notes that fit above a panel."""
 
 Place = Literal["best", "upper left", "upper right", "lower left", "lower right"]
 
@@ -31,6 +44,13 @@ _WITHOUT_DATES: dict[str, dict[str, None]] = {
     "pdf": {"CreationDate": None, "Creator": None, "Producer": None},
     "png": {"Software": None},
 }
+
+
+class Look(NamedTuple):
+    """What tells one curve from the others."""
+
+    colour: str
+    marker: str
 
 
 @contextmanager
@@ -73,37 +93,48 @@ def panels(x_label: str, y_label: str, residual_label: str = "") -> tuple[Figure
     return figure, axes
 
 
-def looks() -> Iterator[tuple[str, str]]:
+def looks() -> Iterator[Look]:
     """A colour and a marker for each curve, so that curves also differ in grey print."""
-    return ((f"C{index}", "osD^v<>"[index % 7]) for index in itertools.count())
+    for index, marker in enumerate(itertools.cycle(_MARKERS)):
+        yield Look(f"C{index}", marker)
 
 
 def finish(axes: Axes, notes: Iterable[str] = (), place: Place = "best", method: str = "") -> None:
-    """Add the legend, headed by the method, and above the panel whatever is missing."""
-    entries = {
-        label: handle for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
-    }
-    # Estimates come first, then the keys to their markers, then curves.
-    labels = sorted(
-        entries, key=lambda label: (isinstance(entries[label], Line2D), label in (SIMPLE, UNSOUND))
-    )
-    if labels:
+    """Add the legend, headed by the method, and write the notes above the panel, each once."""
+    entries = _legend_entries(axes)
+
+    def rank(label: str) -> tuple[bool, bool]:
+        """Estimates come first, then the keys to their markers, then curves."""
+        return isinstance(entries[label], Line2D), label in (SIMPLE, NOT_CONVERGED)
+
+    if labels := sorted(entries, key=rank):
         handles = [entries[label] for label in labels]
         axes.legend(handles, labels, loc=place, title=method or None, alignment="left")
-    if text := "; ".join(dict.fromkeys(filter(None, notes))):
-        lines = textwrap.wrap(text, 70, max_lines=4, placeholder=" ... (see the tables)")
+    if text := "; ".join(dict.fromkeys(note for note in notes if note)):
+        ellipsis = " ... (see the tables)"
+        lines = textwrap.wrap(text, _NOTE_WIDTH, max_lines=_NOTE_LINES, placeholder=ellipsis)
         axes.set_title("\n".join(map(for_plot, lines)), loc="left", fontsize=6.5)
 
 
 def make_room(axes: Axes) -> None:
     """Move a long legend beside its panel, and widen the figure by as much."""
     legend, figure = axes.get_legend(), axes.figure
-    if legend and len(legend.get_texts()) > _CROWDED and isinstance(figure, Figure):
+    if legend and len(legend.get_texts()) > _MAX_ENTRIES_INSIDE and isinstance(figure, Figure):
         labels = [text.get_text() for text in legend.get_texts()]
-        handles = dict(zip(*axes.get_legend_handles_labels()[::-1], strict=True))
+        entries = _legend_entries(axes)
         beside = figure.legend(
-            [handles[label] for label in labels], labels, loc="outside right upper",
-            title=legend.get_title().get_text(), alignment="left", ncols=1 + len(labels) // _COLUMN,
-        )  # fmt: skip
+            [entries[label] for label in labels],
+            labels,
+            loc="outside right upper",
+            title=legend.get_title().get_text(),
+            alignment="left",
+            ncols=1 + len(labels) // _ENTRIES_IN_COLUMN,
+        )
         legend.remove()
         figure.set_figwidth(figure.get_figwidth() + beside.get_window_extent().width / figure.dpi)
+
+
+def _legend_entries(axes: Axes) -> dict[str, Artist]:
+    """What has been drawn with a label, by that label. A repeated label counts once."""
+    handles, labels = axes.get_legend_handles_labels()
+    return dict(zip(labels, handles, strict=True))

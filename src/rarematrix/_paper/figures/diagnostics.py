@@ -19,15 +19,29 @@ from rarematrix._paper.figures.against_size import whole_ticks
 
 Run = Probability | Density
 
+_ROW_HEIGHT = 2.4
+"""In inches, for each row of two panels."""
+
+_LEAST_VISIT_RANGE = (0.1, 10)
+"""The axis of visits covers at least this, so that a flat histogram looks flat."""
+
+_TRIPS_HEADROOM = 3
+"""The logarithmic axis of round trips goes on by this factor above the highest count."""
+
 
 def diagnostics(runs: Sequence[Run], series: str) -> Figure:
     """Every run's histogram, weights and count of round trips, and the trace of the worst run."""
     runs = sorted(runs, key=lambda run: (run.size, _label(run), run.method, run.seed))
     grown = [run for run in runs if "growth" in run.method]
     chains = [run for run in runs if run not in grown and run.method != "simple"]
-    binned = chains or ([] if grown else runs)
-    rows = (2 if binned else 0) + (1 if grown else 0)
-    figure = Figure(figsize=(7.0, 2.4 * rows))
+    # Histograms of simple sampling are shown only if the series has nothing else.
+    binned = chains if chains or grown else runs
+    rows = 0
+    if binned:
+        rows += 2
+    if grown:
+        rows += 1
+    figure = Figure(figsize=(canvas.FULL_WIDTH, _ROW_HEIGHT * rows))
     panels = figure.subplots(rows, 2, squeeze=False)
     if binned:
         _histograms(figure, panels[0, 0], panels[0, 1], binned)
@@ -35,7 +49,7 @@ def diagnostics(runs: Sequence[Run], series: str) -> Figure:
         _round_trips(panels[1, 0], panels[1, 1], chains)
     if grown:
         _populations(panels[-1, 0], panels[-1, 1], grown)
-    failed = sum(not run.converged for run in runs)
+    failed = len([run for run in runs if not run.converged])
     state = f"{failed} of {len(runs)} runs not converged" if failed else "all runs converged"
     canvas.make_room(panels[-1, 1])
     figure.suptitle(for_plot(f"{series}: {state}"))
@@ -43,22 +57,27 @@ def diagnostics(runs: Sequence[Run], series: str) -> Figure:
 
 
 def _label(run: Run) -> str:
+    """The run's parameters, for a legend."""
     return marks.point_label(run.parameters, sorted(run.parameters))
 
 
-def _looks(runs: Sequence[Run]) -> dict[str, tuple[str, str]]:
+def _looks(runs: Sequence[Run]) -> dict[str, canvas.Look]:
+    """One look for each `_label`."""
     return dict(zip(sorted(set(map(_label, runs))), canvas.looks(), strict=False))
 
 
 def _populations(scatter: Axes, effective: Axes, runs: Sequence[Run]) -> None:
-    """A sound run has populations that agree, none of which hung on a few matrices."""
+    """Draw the scatter of growth's populations in ln P, and their least effective sizes.
+
+    In a good run the populations agree, and none has rested on a few matrices at any step.
+    """
     looks = _looks(runs)
     for run in runs:
         if "population" not in (found := run.diagnostics()):
             continue
         found = found.dropna(subset="population")
-        size, colour = np.full(len(found), run.size), looks[_label(run)][0]
-        shape, label = ("_", _label(run)) if run.converged else ("x", canvas.UNSOUND)
+        size, colour = np.full(len(found), run.size), looks[_label(run)].colour
+        shape, label = ("_", _label(run)) if run.converged else ("x", canvas.NOT_CONVERGED)
         scatter.plot(size, found["ln_p"] - found["ln_p"].median(), shape, color=colour)
         effective.plot(size, found["least_effective"], shape, color=colour, label=label)
     scatter.set(xlabel="$N$", ylabel=r"growth: a population's $\ln P$ $-$ median")
@@ -69,6 +88,7 @@ def _populations(scatter: Axes, effective: Axes, runs: Sequence[Run]) -> None:
 
 
 def _histograms(figure: Figure, visits: Axes, weights: Axes, runs: Sequence[Run]) -> None:
+    """Draw each replica's visits and weights, coloured by N, and dotted if not converged."""
     scale = Normalize(runs[0].size - 0.5, runs[-1].size + 0.5)
     colours = ScalarMappable(scale, matplotlib.colormaps["cividis"])
     symbol = f"${marks.symbol(runs[0].statistic)}$"
@@ -82,21 +102,26 @@ def _histograms(figure: Figure, visits: Axes, weights: Axes, runs: Sequence[Run]
             visits.plot(x, counts.where(counts > 0) / max(counts.mean(), 1), **look)
             weights.plot(x, bins["log_weight"] - bins["log_weight"].min(), **look)
     visits.set(xlabel=symbol, ylabel="visits to a bin / mean", yscale="log")
-    visits.set_ylim(min(visits.get_ylim()[0], 0.1), max(visits.get_ylim()[1], 10))
+    limits = (*visits.get_ylim(), *_LEAST_VISIT_RANGE)
+    visits.set_ylim(min(limits), max(limits))
     weights.set(xlabel=symbol, ylabel=r"$\ln w$")
     ticks = MaxNLocator(integer=True, min_n_ticks=1)
     figure.colorbar(colours, ax=weights, label="$N$", ticks=ticks)
 
 
 def _round_trips(trace: Axes, trips: Axes, chains: Sequence[Run]) -> None:
+    """Draw each chain's count of round trips, and the trace of the worst chain.
+
+    That is the one with the fewest round trips, among the unconverged if there are any.
+    """
     trips.set(xlabel="$N$", ylabel="round trips")
     trips.set_yscale("symlog", linthresh=1)
-    trips.set_ylim(0, 3 * max([1, *(run.round_trips for run in chains)]))
+    trips.set_ylim(0, _TRIPS_HEADROOM * max([1, *(run.round_trips for run in chains)]))
     whole_ticks(trips)
     looks = _looks(chains)
     for run in sorted(chains, key=_label):
         colour, marker = looks[_label(run)]
-        shape, label = (marker, _label(run)) if run.converged else ("x", canvas.UNSOUND)
+        shape, label = (marker, _label(run)) if run.converged else ("x", canvas.NOT_CONVERGED)
         trips.plot(run.size, run.round_trips, shape, color=colour, label=label, clip_on=False)
     canvas.finish(trips)
     if traced := [run for run in chains if len(run.trace)]:

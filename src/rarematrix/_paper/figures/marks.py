@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from rarematrix._escaping import for_plot
 from rarematrix._paper import parameters, selection
@@ -16,6 +16,14 @@ from rarematrix._paper.wording import SIMPLE
 
 _GREEK = "alpha beta gamma delta epsilon eta theta kappa mu nu rho sigma tau phi omega"
 
+_GREY = "0.35"
+
+_SIMPLE_SIZE, _CROSS_SIZE = 5.5, 5.0
+"""In points. An open circle is large enough to surround the estimate that it checks."""
+
+_OPEN_LAYER, _FILLED_LAYER = 2.2, 2.4
+"""Matplotlib draws lines at 2. Open circles lie above those, and all other markers on top."""
+
 
 def points(
     axes: Axes,
@@ -23,7 +31,7 @@ def points(
     x: ArrayLike,
     y: ArrayLike,
     error: ArrayLike,
-    look: tuple[str, str],
+    look: canvas.Look,
     label: str,
     size: float = 3.0,
     simple_label: str | None = None,
@@ -32,43 +40,50 @@ def points(
 
     Simple sampling shares one grey key in the legend, unless it is alone or has a label of its own.
     """
-    colour, marker = look
     values = np.array([x, y, error], dtype=float)
     finite = np.isfinite(values).all(axis=0)
     simple, converged = rows["method"].to_numpy() == "simple", rows["converged"].to_numpy(bool)
     if simple_label is None:
         simple_label = label if simple.all() else ""
-    simple_colour = colour if simple_label else "0.35"
-    kinds = [
-        (~simple & converged, marker, size, colour, colour, label),
-        (simple & converged, "o", 5.5, "none", simple_colour, simple_label or SIMPLE),
-        (~converged, "x", 5.0, colour, colour, canvas.UNSOUND),
-    ]
-    for chosen, shape, width, face, edge, name in kinds:
-        if (shown := values[:, chosen & finite]).size:
+
+    def draw(
+        chosen: NDArray[np.bool_], name: str, shape: str, width: float, edge: str, is_open: bool
+    ) -> None:
+        """Draw the chosen rows with one kind of marker, under this name in the legend."""
+        x, y, error = values[:, chosen & finite]
+        if len(x):
             axes.errorbar(
-                shown[0],
-                shown[1],
-                shown[2],
+                x,
+                y,
+                error,
                 fmt=shape,
                 markersize=width,
-                markerfacecolor=face,
+                markerfacecolor="none" if is_open else edge,
                 color=edge,
                 elinewidth=0.6,
                 label=name,
-                zorder=2.2 if face == "none" else 2.4,
+                zorder=_OPEN_LAYER if is_open else _FILLED_LAYER,
             )
 
+    draw(~simple & converged, label, look.marker, size, look.colour, is_open=False)
+    if simple_label:
+        draw(simple & converged, simple_label, "o", _SIMPLE_SIZE, look.colour, is_open=True)
+    else:
+        draw(simple & converged, SIMPLE, "o", _SIMPLE_SIZE, _GREY, is_open=True)
+    draw(~converged, canvas.NOT_CONVERGED, "x", _CROSS_SIZE, look.colour, is_open=False)
 
-def joined(axes: Axes, rows: pd.DataFrame, x: str, y: str, look: tuple[str, str]) -> None:
+
+def joined(axes: Axes, rows: pd.DataFrame, x: str, y: str, look: canvas.Look) -> None:
     """A thin line through the converged estimates of one curve, to guide the eye."""
-    simple = rows["method"] == "simple"
-    rows = selection.sound(rows[simple == simple.all()]).sort_values(x)
-    axes.plot(rows[x], rows[y], color=look[0], linewidth=0.4)
+    rows = selection.usable(selection.main_estimates(rows)).sort_values(x)
+    axes.plot(rows[x], rows[y], color=look.colour, linewidth=0.4)
 
 
 def parameter(name: str, taken: Collection[str] = ()) -> str:
-    """A parameter's name, as a Greek letter if it is one. The figure's own are ``taken``."""
+    """A parameter's name, as a Greek letter if it is one.
+
+    A name that the figure has ``taken`` for a symbol of its own is marked as a parameter.
+    """
     if name in _GREEK.split():
         return rf"$\{name}$"
     return for_plot(parameters.name_in_words(name, taken))
@@ -77,16 +92,20 @@ def parameter(name: str, taken: Collection[str] = ()) -> str:
 def point_label(point: Mapping[str, Any], names: Iterable[str], taken: Collection[str] = ()) -> str:
     """These parameters with their values, for a legend that also shows the symbols ``taken``."""
     words = []
-    for name in filter(point.__contains__, names):
+    for name in names:
+        if name not in point:
+            continue
         value = parameters.in_words(point[name])
-        if name in _GREEK.split() and parameters.is_number(point[name]) and "e" not in value:
+        # Set as mathematics, a number like 1e-05 would read as a difference.
+        is_plain_number = parameters.is_number(point[name]) and "e" not in value
+        if name in _GREEK.split() and is_plain_number:
             words.append(rf"$\{name} = {value}$")
         else:
             words.append(f"{parameter(name, taken)} = {for_plot(value)}")
     return ", ".join(words)
 
 
-def labelled(table: pd.DataFrame) -> list[str]:
+def legend_parameters(table: pd.DataFrame) -> list[str]:
     """The parameters by which legends tell the table's curves apart. Gamma is always one."""
     return sorted({"gamma", *parameters.varying(table)})
 
@@ -104,7 +123,7 @@ def missing(rows: pd.DataFrame, column: str) -> list[str]:
 
 
 def symbol(statistic: str) -> str:
-    """A statistic, in mathematics."""
+    """The symbol of a statistic in TeX, without dollar signs. A user's own is called x."""
     symbols = {
         "largest": r"\lambda_1",
         "smallest": r"\lambda_N",
@@ -114,6 +133,7 @@ def symbol(statistic: str) -> str:
         "radius": r"\max |\lambda|",
         "gap": r"\min |\lambda|",
     }
+    # "largest:3" is the third largest eigenvalue, and "smallest:3" the third smallest.
     end, _, count = statistic.partition(":")
     if count.isdigit():
         place = count if end == "largest" else f"N - {int(count) - 1}"

@@ -64,14 +64,14 @@ def fig8_sparse_bernoulli_negative(tables: Tables, ranges: fits.Ranges) -> Figur
     table = selection.on_papers_grid(tables.probabilities, "sparse-bernoulli")
     figure, (main, residual) = canvas.panels("$N$", _NEGATIVE, r"$\ln P$ $-$ paper's fit")
     for rows, look in zip(selection.groups(table, "gamma"), canvas.looks(), strict=False):
-        rows = rows if (rows["method"] == "simple").all() else rows[rows["method"] != "simple"]
+        rows = selection.main_estimates(rows)
         size, value, error, gamma = rows[["size", "ln_p", "ln_p_error", "gamma"]].to_numpy(float).T
         label = rf"$\gamma = {gamma[0]:g}$"
-        if law := published.law("sparse-bernoulli", gamma[0]):
-            label += f", paper's $a$ = {law.coefficients['a']}"
+        if formula := published.formula("sparse-bernoulli", gamma[0]):
+            label += f", paper's $a$ = {formula.coefficients['a']}"
             sizes = np.array(every_size(rows), dtype=float)
-            slope = law.ln_p(1)
-            main.plot(sizes, slope * sizes + _ln_diagonal(sizes, gamma[0]), "--", color=look[0])
+            slope = -float(formula.coefficients["a"])
+            main.plot(sizes, slope * sizes + _ln_diagonal(sizes, gamma[0]), "--", color=look.colour)
             difference = value - slope * size - _ln_diagonal(size, gamma[0])
             marks.points(residual, rows, size, difference, error, look, label)
         marks.points(main, rows, size, value, error, look, label)

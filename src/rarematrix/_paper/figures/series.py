@@ -18,26 +18,33 @@ _DECADES = 1.5
 
 def probabilities(rows: pd.DataFrame, ranges: fits.Ranges) -> Figure:
     """Any ensemble, statistic and threshold."""
-    label, own = r"$\ln P$", selection.on_grid(rows)
-    if len(rows):
-        sign, factor, power = threshold(rows)
-        event = f"{sign} {factor:g}".replace("-", "\N{MINUS SIGN}")
-        scaling = rf"\,N^{{{power:g}}}" if power else ""
-        label = rf"$\ln P({marks.symbol(rows['statistic'].iloc[0])}$ {event}${scaling})$"
-    if rows["size"].nunique() == 1 and parameters.varying(own):
-        figure, axes, notes = _against_parameter(own, label)
+    label = _axis_label(rows)
+    on_grid = selection.on_grid(rows)
+    if rows["size"].nunique() == 1 and parameters.varying(on_grid):
+        figure, axes, notes = _against_parameter(on_grid, label)
     else:
         figure, axes, notes = _against_size(rows, ranges, label)
     models = {fit.model for fit in fits.fit_all(rows, ranges) if fit.regression}
     formulas = [f"fit: ${model}$".replace("ln", r"\ln") for model in models]
-    canvas.finish(axes[0], notes, method="\n".join([methods(own), *formulas]))
+    canvas.finish(axes[0], notes, method="\n".join([methods(on_grid), *formulas]))
     canvas.make_room(axes[0])
     return figure
+
+
+def _axis_label(rows: pd.DataFrame) -> str:
+    """ln P of the event that the series asks for, in TeX."""
+    if rows.empty:
+        return r"$\ln P$"
+    sign, factor, power = threshold(rows)
+    event = f"{sign} {factor:g}".replace("-", "\N{MINUS SIGN}")
+    scaling = rf"\,N^{{{power:g}}}" if power else ""
+    return rf"$\ln P({marks.symbol(rows['statistic'].iloc[0])}$ {event}${scaling})$"
 
 
 def _against_size(
     rows: pd.DataFrame, ranges: fits.Ranges, label: str
 ) -> tuple[Figure, list[Axes], list[str]]:
+    """The grid with its fits, and plus signs at the further sizes that growth has added."""
     column = "ln_p"
     if rows["ln_p_conditional"].notna().any():
         label, column = label + ", given a negative diagonal", "ln_p_conditional"
@@ -46,12 +53,17 @@ def _against_size(
     for each, look in zip(selection.curves(rows), canvas.looks(), strict=False):
         larger = each[~each["size"].isin(selection.on_grid(rows)["size"])]
         size, value, error = larger[["size", column, "ln_p_error"]].to_numpy(float).T
-        marks.points(axes[0], larger, size, value, error, (look[0], "P"), "growth, not fitted", 4)
+        plus = canvas.Look(look.colour, marker="P")
+        marks.points(axes[0], larger, size, value, error, plus, "growth, not fitted", size=4)
     return figure, axes, notes
 
 
 def _against_parameter(rows: pd.DataFrame, label: str) -> tuple[Figure, list[Axes], list[str]]:
-    """Against the one with the most values, a number if there is any. The others make curves."""
+    """Draw ln P against one parameter, with a curve for each value of the others.
+
+    That one is the numeric parameter with the most values, or if none is numeric, any with the
+    most. Values that are not numbers are set out evenly, each at a tick of its own.
+    """
     values, varying = parameters.distinct(rows), parameters.varying(rows)
     numeric = {
         key: all(parameters.is_number(each) and math.isfinite(each) for each in values[key])
@@ -72,8 +84,8 @@ def _against_parameter(rows: pd.DataFrame, label: str) -> tuple[Figure, list[Axe
     size = f"$N = {rows['size'].iloc[0]}$"
     for (_, each), look in zip(rows.groupby("curve", sort=False), canvas.looks(), strict=False):
         x, value, error, exact = each[["x", "ln_p", "ln_p_error", "ln_p_exact"]].to_numpy(float).T
-        curve = marks.point_label(parameters.of_rows(each[:1])[0], others)
-        words = ", ".join(filter(None, [size, curve]))
+        curve = marks.point_label(parameters.of_first_row(each), others)
+        words = f"{size}, {curve}" if curve else size
         marks.points(axes[0], each, x, value, error, look, words)
         if numeric[name]:
             marks.joined(axes[0], each, "x", "ln_p", look)

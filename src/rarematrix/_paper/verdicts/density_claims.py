@@ -12,50 +12,55 @@ from scipy.interpolate import CubicSpline
 from rarematrix._paper import published, references, selection
 from rarematrix._paper.regression import Vector
 from rarematrix._paper.verdicts import rule
-from rarematrix._paper.verdicts.rule import Claim
+from rarematrix._paper.verdicts.rule import Claim, Verdict
 from rarematrix._paper.wording import methods
 
-_NORMAL_ERROR = 0.3
+_MAX_SIMPLE_ERROR = 0.3
 """Simple sampling with a larger error has under ten hits, and its ln P is far from normal."""
 
 
 def claims(table: pd.DataFrame) -> Iterator[Claim]:
-    """All of them, in the order of the paper."""
-    for figure, ensemble, gamma, sizes, depth in published.DENSITIES:
-        rows = selection.of_largest(table, ensemble)
-        rows = rows if math.isnan(gamma) else rows[rows["gamma"] == gamma]
+    """The claims of each figure at each of its sizes, judged on a table of densities."""
+    for shown in published.DENSITIES:
+        rows = selection.of_largest(table, shown.ensemble)
+        if shown.gamma is not None:
+            rows = rows[rows["gamma"] == shown.gamma]
         rows = selection.estimated(rows[rows["converged"]], "ln_density")
-        for size in sizes:
-            name = f"GOE, N = {size}"
-            if ensemble != "goe":
-                name = f"{ensemble}, gamma {gamma:g}, N = {size}"
+        ensemble = "GOE" if shown.ensemble == "goe" else f"{shown.ensemble}, gamma {shown.gamma:g}"
+        for size in shown.sizes:
+            name = f"{ensemble}, N = {size}"
             runs = rows[rows["size"] == size]
             is_simple = runs["method"] == "simple"
             run, simple = _deepest(runs[~is_simple]), _deepest(runs[is_simple])
             method = methods(run)
-            yield replace(_reach(figure, name, depth, run), method=method)
-            if figure != "2":
+            yield replace(_depth_claim(shown.figure, name, shown.depth, run), method=method)
+            if shown.has_simple_sampling:
                 ours, verdict = rule.judge_deviations(_tail_deviations(run, simple))
                 statement = f"{name}: simple sampling gives the same"
-                yield Claim(figure, statement, "yes", ours, method=method, verdict=verdict)
+                yield Claim(shown.figure, statement, "yes", ours, method=method, verdict=verdict)
 
 
 def _deepest(rows: pd.DataFrame) -> pd.DataFrame:
+    """The bins of the run that was asked to go furthest down, or none if there is no run."""
     runs = selection.groups(rows, *selection.RUN)
     return min(runs, key=lambda run: run["depth"].iloc[0], default=rows)
 
 
-def _reach(figure: str, name: str, depth: float, run: pd.DataFrame) -> Claim:
-    """A run that converged at the paper's depth, and matches the exact bins if there are any."""
+def _depth_claim(figure: str, name: str, depth: float, run: pd.DataFrame) -> Claim:
+    """The claim that a density can be followed to this depth, judged on a converged run.
+
+    It agrees if the run goes that deep, and matches the exact bins where there are any.
+    """
     statement = f"{name}: the density can be followed down to"
     if run.empty:
         return Claim(figure, statement, f"{depth:g}")
     ours = f"1e{run['ln_density'].min() / math.log(10):.0f}, {len(run)} bins"
-    exact, verdict = rule.judge_deviations(run["deviation"].dropna().tolist())
+    deviations = run["deviation"].dropna().tolist()
+    exact, verdict = rule.judge_deviations(deviations)
     if run["depth"].iloc[0] > depth:
-        verdict = rule.NOT_TESTED
-    elif not exact:
-        verdict = "agrees"
+        verdict = Verdict.NOT_TESTED
+    elif not deviations:
+        verdict = Verdict.AGREES
     return Claim(figure, statement, f"{depth:g}", ours, exact, verdict=verdict)
 
 
@@ -67,7 +72,7 @@ def _tail_deviations(run: pd.DataFrame, simple: pd.DataFrame) -> list[float]:
     interpolation is added to its error.
     """
     simple = selection.estimated(simple, "ln_tail")
-    simple = simple[simple["ln_tail_error"] < _NORMAL_ERROR]
+    simple = simple[simple["ln_tail_error"] < _MAX_SIMPLE_ERROR]
     if len(simple) < 2:
         return []
     knots = simple["upper"].to_numpy(float)
@@ -82,4 +87,5 @@ def _tail_deviations(run: pd.DataFrame, simple: pd.DataFrame) -> list[float]:
 
 
 def _signs(rows: pd.DataFrame) -> Vector:
+    """The sign that turns the probit of a row's tail into that of the distribution function."""
     return np.where(rows["side"] == "below", 1.0, -1.0)

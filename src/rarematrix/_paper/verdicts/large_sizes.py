@@ -7,15 +7,16 @@ import pandas as pd
 
 from rarematrix._paper import published, selection, slopes
 from rarematrix._paper.verdicts import rule
+from rarematrix._paper.verdicts.rule import Verdict
 from rarematrix._paper.wording import methods, rounded_like, with_error
 
 HEADER = ("Ensemble", "N", "Published", "Ours", "Exact", "Difference", "Method", "Verdict")
 
 _FINDINGS = {
-    "agrees": "holds within our errors",
-    "close": f"is off by more than our errors, but by at most {rule.CLOSE:.0%},",
-    "differs": "does not hold",
-    "inconclusive": "cannot be judged, our errors being too large,",
+    Verdict.AGREES: "holds within our errors",
+    Verdict.CLOSE: f"is off by more than our errors, but by at most {rule.CLOSE:.0%},",
+    Verdict.DIFFERS: "does not hold",
+    Verdict.INCONCLUSIVE: "cannot be judged, our errors being too large,",
 }
 
 
@@ -30,41 +31,50 @@ class Slope:
     exact: str
     difference: str
     method: str
-    verdict: str
+    verdict: Verdict
 
 
 def judged(table: pd.DataFrame) -> Iterator[Slope]:
-    """The slope between the two largest sizes of each law, if neither lies inside its range."""
+    """For each published fit, the slope between our two largest sizes.
+
+    A fit is skipped if the smaller of those lies below the largest N that the fit was made on.
+    """
     for ensemble in slopes.ENSEMBLES:
-        for every in selection.groups(selection.all_negative(table, ensemble), "gamma"):
-            gamma = every["gamma"].iloc[0]
-            law, rows = published.law(ensemble, gamma), selection.sound(slopes.independent(every))
-            if law is None or len(rows) < 2 or rows["size"].iloc[-2] < law.sizes[1]:
+        for curve in selection.groups(selection.all_negative(table, ensemble), "gamma"):
+            gamma = curve["gamma"].iloc[0]
+            formula = published.formula(ensemble, gamma)
+            rows = selection.usable(slopes.independent(curve))
+            if formula is None or len(rows) < 2 or rows["size"].iloc[-2] < formula.sizes[1]:
                 continue
             last = slopes.local(rows).iloc[-1]
             slope, error, quoted = last[["slope", "error", "published"]]
+            rounding = _rounding_of_slope(formula, *rows["size"].iloc[-2:])
             yield Slope(
                 name=ensemble if pd.isna(gamma) else f"{ensemble}, gamma {gamma:g}",
                 sizes=f"{last['smaller']:g}..{last['larger']:g}",
-                published=f"{quoted:.2f}" if pd.isna(gamma) else law.coefficients["a"],
+                published=f"{quoted:.2f}" if formula.is_quadratic else formula.coefficients["a"],
                 ours=with_error(slope, error),
                 exact=rounded_like(last["exact"], error),
                 difference=f"{slope / quoted - 1:+.1%}",
                 method=methods(rows.iloc[-2:]),
-                verdict=rule.judge(quoted, _rounding(law, *rows["size"].iloc[-2:]), slope, error),
+                verdict=rule.judge(quoted, rounding, slope, error),
             )
 
 
-def _rounding(law: published.Law, smaller: int, larger: int) -> float:
-    """Of the slope, which for a parabola is a (N + N') + b."""
-    a, *rest = map(published.rounding, law.coefficients.values())
-    return a * (smaller + larger) + rest[0] if rest else a
+def _rounding_of_slope(formula: published.Formula, smaller: int, larger: int) -> float:
+    """How far the rounding of the printed coefficients can move the slope between two sizes.
+
+    That slope is a for a line, and a (N + N') + b for a parabola.
+    """
+    of_a = published.rounding(formula.coefficients["a"])
+    if not formula.is_quadratic:
+        return of_a
+    return of_a * (smaller + larger) + published.rounding(formula.coefficients["b"])
 
 
 def findings(found: list[Slope]) -> Iterator[str]:
     """One sentence for each verdict that occurs."""
     for verdict, words in _FINDINGS.items():
-        if names := [
-            f"{each.name} ({each.difference})" for each in found if each.verdict == verdict
-        ]:
+        names = [f"{each.name} ({each.difference})" for each in found if each.verdict == verdict]
+        if names:
             yield f"The published slope {words} for {'; '.join(names)}."

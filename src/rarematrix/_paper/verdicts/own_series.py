@@ -19,15 +19,18 @@ RULE = (
 
 def checks(probabilities: pd.DataFrame, densities: pd.DataFrame) -> Iterator[list[str]]:
     """Series, reference, outcome and verdict, for each comparison that could be made."""
-    for table in (probabilities, densities):
-        for rows in selection.groups(table, "series"):
-            deviations = {"exact values": rows["deviation"].dropna().tolist()}
-            if table is probabilities:
-                deviations[wording.SIMPLE] = cross_check.against_simple(rows)
-                deviations["growth"] = cross_check.pairs(rows)["difference"].tolist()
-            for reference, found in deviations.items():
-                if found:
-                    yield [rows["series"].iloc[0], reference, *rule.judge_deviations(found)]
+    for rows in selection.groups(probabilities, "series"):
+        yield from _comparison(rows, "exact values", rows["deviation"].dropna().tolist())
+        yield from _comparison(rows, wording.SIMPLE, cross_check.against_simple(rows))
+        yield from _comparison(rows, "growth", cross_check.pairs(rows)["difference"].tolist())
+    for rows in selection.groups(densities, "series"):
+        yield from _comparison(rows, "exact values", rows["deviation"].dropna().tolist())
+
+
+def _comparison(rows: pd.DataFrame, reference: str, deviations: list[float]) -> Iterator[list[str]]:
+    """One row of `checks`, or none if there was nothing to compare."""
+    if deviations:
+        yield [rows["series"].iloc[0], reference, *rule.judge_deviations(deviations)]
 
 
 def sections(
@@ -38,14 +41,16 @@ def sections(
         sign, factor, power = wording.threshold(rows)
         scaling = f" N^{power:g}" if power else ""
         yield from _heading(rows, f"P({rows['statistic'].iloc[0]} {sign} {factor:g}{scaling})")
-        yield _runs(rows, ["ln P", "Exact"], list(map(_value, rows.to_dict("records"))))
-        if fitted := [each for each in fits.fit_all(rows, ranges) if each.regression]:
-            yield wording.table(["Fit", "Model", "N", "Coefficients", "χ²/dof"], map(_fit, fitted))
+        answers = [_ln_p_cells(row) for row in rows.to_dict("records")]
+        yield _table_of_runs(rows, ["ln P", "Exact"], answers)
+        if fitted := [_fit_cells(each) for each in fits.fit_all(rows, ranges) if each.regression]:
+            yield wording.table(["Fit", "Model", "N", "Coefficients", "χ²/dof"], fitted)
     for rows in selection.groups(densities, "series"):
         yield from _heading(rows, f"the density of {rows['statistic'].iloc[0]}")
         runs = list(selection.groups(rows, *selection.RUN))
-        first = pd.concat([run[:1] for run in runs])
-        yield _runs(first, ["Bins", "Least density"], list(map(_reach, runs)))
+        first_bins = pd.concat([run[:1] for run in runs])
+        answers = [_density_cells(run) for run in runs]
+        yield _table_of_runs(first_bins, ["Bins", "Least density"], answers)
 
 
 def _heading(rows: pd.DataFrame, question: str) -> Iterator[str]:
@@ -57,8 +62,10 @@ def _heading(rows: pd.DataFrame, question: str) -> Iterator[str]:
     )
 
 
-def _runs(rows: pd.DataFrame, header: list[str], answers: list[list[str]]) -> str:
-    names, lines = list(parameters.distinct(rows)), []
+def _table_of_runs(rows: pd.DataFrame, header: list[str], answers: list[list[str]]) -> str:
+    """A line for each row: its parameters, N, its ``answers`` under ``header``, how it went."""
+    names = list(parameters.distinct(rows))
+    lines = []
     for place, (point, answer) in enumerate(zip(parameters.of_rows(rows), answers, strict=True)):
         size, converged, check = rows.iloc[place][["size", "converged", "confirmation"]]
         given = [parameters.in_words(point[name]) if name in point else "" for name in names]
@@ -69,17 +76,19 @@ def _runs(rows: pd.DataFrame, header: list[str], answers: list[list[str]]) -> st
     return wording.table([*theirs, *ours], lines)
 
 
-def _value(row: dict[object, float]) -> list[str]:
+def _ln_p_cells(row: dict[object, float]) -> list[str]:
     error = row["ln_p_error"]
     return [with_error(row["ln_p"], error), rounded_like(row["ln_p_exact"], error)]
 
 
-def _reach(run: pd.DataFrame) -> list[str]:
+def _density_cells(run: pd.DataFrame) -> list[str]:
+    """The number of bins that have an estimate, and the least density as a power of ten."""
     found = selection.estimated(run, "ln_density")["ln_density"]
     return [str(len(found)), f"1e{found.min() / math.log(10):z.0f}" if len(found) else ""]
 
 
-def _fit(fit: fits.Fit) -> list[str]:
+def _fit_cells(fit: fits.Fit) -> list[str]:
+    """The curve, the model, the range of N, the coefficients and chi-squared."""
     found = fit.regression
     assert found
     numbers = zip(fit.names, found.coefficients, found.errors, strict=True)

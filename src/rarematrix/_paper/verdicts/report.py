@@ -34,20 +34,23 @@ def report(tables: schema.Tables, ranges: fits.Ranges) -> str:
         *density_claims.claims(tables.densities),
         *probability_claims.claims(tables.probabilities, ranges),
     ]
-    claims.sort(key=lambda claim: claim.figure[0])
+    claims.sort(key=lambda claim: claim.first_figure)
     runs = pd.concat([tables.probabilities, tables.densities.drop_duplicates(selection.RUN)])
-    own = (
-        selection.own(tables.probabilities, "probability"),
-        selection.own(tables.densities, "density"),
-    )
-    only_own = 0 < sum(map(len, own)) == len(tables.probabilities) + len(tables.densities)
-    has_paper = not only_own or any(claim.verdict != rule.NOT_TESTED for claim in claims)
+    own_points = selection.users_series(tables.probabilities, "probability")
+    own_bins = selection.users_series(tables.densities, "density")
+    own_rows = len(own_points) + len(own_bins)
+    has_only_own = 0 < own_rows == len(tables.probabilities) + len(tables.densities)
+    tests_a_claim = any(claim.verdict != rule.Verdict.NOT_TESTED for claim in claims)
     failures = check.failures(tables)
     warning = _WARNING if failures else ""
-    sections = [
-        f"<!-- format_version: {schema.FORMAT_VERSION} -->",
-        *(_paper(claims, tables, warning) if has_paper else ["# Results", _ERRORS, warning]),
-        *(_own_series(*own, ranges) if any(map(len, own)) else []),
+    sections = [f"<!-- format_version: {schema.FORMAT_VERSION} -->"]
+    if has_only_own and not tests_a_claim:
+        sections += ["# Results", _ERRORS, warning]
+    else:
+        sections += _paper(claims, tables, warning)
+    if own_rows:
+        sections += _own_series(own_points, own_bins, ranges)
+    sections += [
         "## Against exact values and growth",
         _list(check.summary(tables).splitlines() + failures),
         *_against_growth(tables.probabilities),
@@ -73,6 +76,7 @@ def report(tables: schema.Tables, ranges: fits.Ranges) -> str:
 
 
 def _paper(claims: list[rule.Claim], tables: schema.Tables, warning: str) -> list[str]:
+    """The paragraphs on the paper: its claims, its slopes at large N, and the rule."""
     return [
         "# The paper's claims, judged",
         'Saito, Iba and Hukushima, "Multicanonical sampling of rare events in random matrices",\n'
@@ -94,6 +98,7 @@ def _paper(claims: list[rule.Claim], tables: schema.Tables, warning: str) -> lis
 
 
 def _own_series(points: pd.DataFrame, bins: pd.DataFrame, ranges: fits.Ranges) -> list[str]:
+    """The paragraphs on a user's series: their checks, and then each one's values."""
     verdicts = ["There is no exact value or added estimate to compare them with."]
     if checks := list(own_series.checks(points, bins)):
         header = ["Series", "Against", "In standard errors", "Verdict"]
@@ -103,6 +108,7 @@ def _own_series(points: pd.DataFrame, bins: pd.DataFrame, ranges: fits.Ranges) -
 
 
 def _counted(what: str, verdicts: list[str]) -> str:
+    """A sentence that says how often each verdict occurs."""
     counts = ", ".join(f"{name} ({count})" for name, count in Counter(verdicts).most_common())
     noun = f"{what}s" if len(verdicts) > 1 else what
     return f"Verdicts on {len(verdicts)} {noun}: {counts}."
@@ -120,6 +126,7 @@ def _large_sizes(table: pd.DataFrame) -> list[str]:
 
 
 def _against_growth(table: pd.DataFrame) -> list[str]:
+    """A table with a verdict for each curve that growth checks, or nothing if there is none."""
     rows = [
         [
             selection.curve_name(pairs),
@@ -132,11 +139,13 @@ def _against_growth(table: pd.DataFrame) -> list[str]:
 
 
 def _provenance(rows: pd.DataFrame) -> list[str]:
-    errors = dict.fromkeys(f"{error:.2g}" for error in rows["requested_error"].agg(["min", "max"]))
+    """The line of the last table for the runs of one curve by one method."""
+    least, most = (f"{error:.2g}" for error in rows["requested_error"].agg(["min", "max"]))
+    errors = least if least == most else f"{least} to {most}"
     sizes, versions, builds = (
         ", ".join(map(str, sorted(set(rows[name])))) for name in ("size", "version", "kernel_build")
     )
-    return [selection.curve_name(rows), methods(rows), sizes, " to ".join(errors), versions, builds]
+    return [selection.curve_name(rows), methods(rows), sizes, errors, versions, builds]
 
 
 def _list(items: Iterable[str]) -> str:

@@ -1,17 +1,17 @@
 """How a verdict follows from the numbers."""
 
 from dataclasses import dataclass
+from enum import StrEnum
 from statistics import NormalDist
 
 SIGMAS = 3.0
+"""Standard errors within which two numbers agree. Chance exceeds them once in 370 times."""
 
 CLOSE = 0.03
 """The paper prints no errors, so its own noise needs some room: this share of the value."""
 
 VAGUE = 0.1
 """A standard error above this share of the value would agree with too much."""
-
-NOT_TESTED = "not tested"
 
 STATEMENT = f"""\
 A published number is judged by the first line that applies:
@@ -36,25 +36,40 @@ The errors of a fit include its misfit. Its exact column is the same fit to the 
 """
 
 
+class Verdict(StrEnum):
+    """`STATEMENT` says what each means."""
+
+    NOT_TESTED = "not tested"
+    INCONCLUSIVE = "inconclusive"
+    AGREES = "agrees"
+    CLOSE = "close"
+    DIFFERS = "differs"
+
+
 @dataclass(frozen=True)
 class Claim:
     """One row of the report."""
 
     figure: str
+    """The paper's figure, or several, as in "7, 8"."""
     statement: str
     published: str
     ours: str = ""
     exact: str = ""
     method: str = ""
-    verdict: str = NOT_TESTED
+    verdict: Verdict = Verdict.NOT_TESTED
+
+    @property
+    def first_figure(self) -> int:
+        return int(self.figure.split(",")[0])
 
 
-def judge(published: float, rounding: float, ours: float, error: float) -> str:
-    """The verdict on a published number."""
+def judge(published: float, rounding: float, ours: float, error: float) -> Verdict:
+    """The verdict on a published number, which printing may have moved by ``rounding``."""
     distance = abs(ours - published)
     if distance <= SIGMAS * error + rounding:
-        return "inconclusive" if error > VAGUE * abs(published) else "agrees"
-    return "close" if distance <= CLOSE * abs(published) else "differs"
+        return Verdict.INCONCLUSIVE if error > VAGUE * abs(published) else Verdict.AGREES
+    return Verdict.CLOSE if distance <= CLOSE * abs(published) else Verdict.DIFFERS
 
 
 def chance() -> float:
@@ -62,11 +77,15 @@ def chance() -> float:
     return 2 * NormalDist().cdf(-SIGMAS)
 
 
-def judge_deviations(deviations: list[float]) -> tuple[str, str]:
-    """A summary and the verdict on a claim that pairs of estimates coincide (Bonferroni)."""
+def judge_deviations(deviations: list[float]) -> tuple[str, Verdict]:
+    """A summary and the verdict on a claim that pairs of estimates coincide.
+
+    The deviations are in standard errors. Each gets an equal share of `chance`, which is
+    Bonferroni's correction and holds for correlated deviations too.
+    """
     if not deviations:
-        return "", NOT_TESTED
+        return "", Verdict.NOT_TESTED
     limit = -NormalDist().inv_cdf(chance() / 2 / len(deviations))
     largest = max(map(abs, deviations))
     summary = f"largest of {len(deviations)} deviations: {largest:.1f} (limit {limit:.1f})"
-    return summary, "agrees" if largest <= limit else "differs"
+    return summary, Verdict.AGREES if largest <= limit else Verdict.DIFFERS
