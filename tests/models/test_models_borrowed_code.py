@@ -1,6 +1,8 @@
 """Samplers that were written for np.random run on rng, and so do networkx's generators."""
 
+import functools
 import math
+from contextlib import suppress
 from types import SimpleNamespace
 
 import networkx as nx
@@ -79,18 +81,28 @@ def test_seed_that_may_fix_a_part_is_refused(function):
         MatrixFunction(function, 2)
 
 
-def test_code_that_wants_a_random_state_takes_rng():
+def test_code_that_insists_on_a_random_state_is_refused_with_the_remedy():
     def function(n, seed):
         if not isinstance(seed, np.random.RandomState):
             seed = np.random.RandomState(seed)
         return seed.randn(n, n)
 
+    with pytest.raises(InputError, match=r"used as a seed.*accept np.random.Generator too"):
+        MatrixFunction(function, 2)
+
+
+def test_code_that_asks_what_rng_is_finds_a_generator():
+    as_generator = functools.singledispatch(lambda seed: None)
+    as_generator.register(np.random.Generator, lambda seed: seed)
+
+    def function(n, seed):
+        if isinstance(seed, np.random.RandomState):
+            seed = np.random.default_rng(seed.randint(2**31))
+        with suppress(TypeError):
+            seed = np.random.default_rng(int(seed))
+        return as_generator(seed).normal(size=(n, n))
+
     assert MatrixFunction(function, 2).matrix(np.arange(4.0)).tolist() == [[0, 1], [2, 3]]
-
-
-def test_rng_as_a_seed_is_refused_with_the_remedy():
-    with pytest.raises(InputError, match=r"used as a seed.*draw from rng itself"):
-        MatrixFunction(lambda n, seed: np.random.RandomState(seed).randn(n, n), 2)
 
 
 GRAPHS = {

@@ -77,7 +77,7 @@ class Draws(_Generator):  # type: ignore[misc]
     """Serves each draw from unused standard normals, by its law's quantile where there is one.
 
     It is a Generator to ``isinstance``, so ``np.random.default_rng`` and SciPy's ``rvs`` accept
-    it, and also a RandomState, so scikit-learn does. Every result is a new array.
+    it. Every result is a new array.
 
     Each public method has the arguments, the law and the result type of its namesake in NumPy.
     Those that only pass their parameters to a quantile are added from ``method_table``.
@@ -107,20 +107,16 @@ class Draws(_Generator):  # type: ignore[misc]
             advice = f"build the draw from {', '.join(METHODS)}"
         raise MissingMethodError(f"rng.{name} is not available; {advice}")
 
-    @property  # type: ignore[misc]
-    def __class__(self) -> type:
-        """Makes the stand-in pass for a RandomState.
-
-        No class can inherit from both Generator and RandomState, but ``isinstance`` also consults
-        this attribute when the true type does not match.
-        """
-        return np.random.RandomState
+    def __int__(self) -> NoReturn:
+        """As for a true Generator. Code that tries whether rng is a seed catches this error."""
+        raise TypeError("rng is a generator, not a number")
 
     def __index__(self) -> NoReturn:
         """NumPy asks for this when it is given rng as a seed, as in ``RandomState(rng)``."""
         raise InputError(
             "rng is used as a seed or a number, but it is a generator already; draw from rng "
-            "itself, which has the methods of both a Generator and a RandomState"
+            "itself, which has the methods of both a Generator and a RandomState. If your code "
+            "tests for a RandomState, let it accept np.random.Generator too"
         )
 
     def __reduce__(self) -> NoReturn:
