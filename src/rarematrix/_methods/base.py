@@ -140,13 +140,12 @@ class Outcome:
 
     def of_event(self, problem: Problem) -> tuple[float, float]:
         """The same for the problem's event."""
-        assert problem.cut is not None
         return self.beyond(problem.cut, problem.sides[0])
 
     def furthest(self, problem: Problem, side: Tail) -> float:
         """The event's threshold, or the last one in this tail for which a density has ln P."""
         assert self.estimate
-        return self.estimate.furthest(side) if problem.cut is None else problem.cut
+        return self.estimate.furthest(side) if problem.is_density else problem.cut
 
 
 class Run(ABC):

@@ -327,7 +327,6 @@ def as_populations(
     known: dict[str, tuple[float, Floats]] | None = None,
 ) -> Populations:
     """The records as an estimate. ``sizes`` names the last entries of their lists."""
-    assert problem.cut is not None
     return Populations(
         cut=problem.cut,
         side=problem.sides[0],

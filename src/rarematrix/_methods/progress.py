@@ -137,10 +137,10 @@ def quicker(problem: Problem, settings: Settings) -> list[str]:
             ways.append("rarematrix.Spectral, if the statistic depends on the eigenvalues alone")
     if model.statistic.function:
         ways.append("a built-in statistic")
-    if problem.cut is not None and settings.replicas < _cores.granted():
+    if not problem.is_density and settings.replicas < _cores.granted():
         ways.append(f"replicas={_cores.granted()}, to use all cores")
     ways.append(f"error={2 * settings.error:g}, for up to a quarter of the time")
-    ways.append("a smaller size or " + ("less depth" if problem.cut is None else "a milder event"))
+    ways.append("a smaller size or " + ("less depth" if problem.is_density else "a milder event"))
     if settings.checkpoint is None:
         ways[-1] += ". With a checkpoint it can be stopped and resumed"
     return ways

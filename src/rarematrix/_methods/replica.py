@@ -87,7 +87,7 @@ class Replica:
     def _may_give_way(self) -> bool:
         """Only the default method does. Whoever names a method wants its answer."""
         is_default = self.settings.method == "fast" and self.handover is None
-        return is_default and self.problem.cut is not None and self.steps < self.run.max_steps
+        return is_default and not self.problem.is_density and self.steps < self.run.max_steps
 
     def _due_checks(self) -> list[Check]:
         """The checks that have a say now. Each is made when it is first needed."""

@@ -49,23 +49,26 @@ class Problem:
         return tuple(sorted(Tail(self.sign * side) for side in self.question.sides))
 
     @property
-    def cut(self) -> float | None:
-        """The event lies beyond this edge, on the only side. None for a density."""
-        if isinstance(self.question, Tails):
-            return None
-        return self.sign * strict_cut(self.question.threshold, self.question.side, self.tie)
+    def is_density(self) -> bool:
+        """Whether the question is `Tails`, which has a `depth`. An `Event` has a `cut` instead."""
+        return isinstance(self.question, Tails)
 
     @property
     def depth(self) -> float:
-        """For a density, -ln of the probability down to which it is followed."""
-        return -math.log(self.question.depth) if isinstance(self.question, Tails) else 0.0
+        """-ln of the probability down to which a density is followed."""
+        assert isinstance(self.question, Tails)
+        return -math.log(self.question.depth)
 
     @property
-    def event(self) -> Event | None:
-        """The question, as the kernel sees it. None for a density."""
-        if isinstance(self.question, Tails):
-            return None
+    def event(self) -> Event:
+        """The event, as the kernel sees it."""
+        assert isinstance(self.question, Event)
         return Event(self.sides[0], self.sign * self.question.threshold)
+
+    @property
+    def cut(self) -> float:
+        """The event lies beyond this edge, which is just past its threshold."""
+        return strict_cut(self.event.threshold, self.event.side, self.tie)
 
     @property
     def resolution(self) -> float:
@@ -80,8 +83,9 @@ class Problem:
     @property
     def known_ln_p(self) -> float | None:
         """ln P of an event that the bounds show to be impossible or certain. No margin helps."""
-        if (event := self.event) is None or self.cut is None:
+        if self.is_density:
             return None
+        event = self.event
         near, far = self.bounds[event.side.end], self.bounds[(-event.side).end]
         # A bound is a rounded sum, so 0.3 is on that of three entries of 0.1.
         if event.side * (event.threshold - near) >= -2 * math.ulp(event.threshold):
@@ -91,7 +95,7 @@ class Problem:
 
     def futility(self, insist: bool) -> str:
         """Why sampling the event would be in vain, or an empty string."""
-        if self.event and rounding.is_constant(self.model, self.event, self.tie, insist):
+        if not self.is_density and rounding.is_constant(self.model, self.event, self.tie, insist):
             return (
                 "the statistic is constant up to rounding: no matrix was beyond the threshold by "
                 "more, even with far wider noise; if it indicates a very rare event, give max_steps"
@@ -138,7 +142,7 @@ def pose(
     problem = Problem(
         definition, rows, values, measure, question, drawn, model, sign, (lower, upper)
     )
-    model, margins = rounding.measured(model, problem.event)
+    model, margins = rounding.measured(model, None if problem.is_density else problem.event)
     if lower == upper:  # Whatever differs between two values is rounding.
         margins = replace(margins, resolution=math.inf)
     problem = replace(problem, model=model, rounding=margins)
@@ -170,7 +174,7 @@ def _walked(
         needs = f"and {cause}" if kernels[0] == "spectrum" else "which this kernel or method needs"
         raise InputError(f"beta: {ensemble} has entries only at beta = 1 and 2, {needs}")
     if not spectrum:
-        given = " with a covariance or a mean" * isinstance(drawn, ShapedFactor)
+        given = " with a covariance or a mean" if isinstance(drawn, ShapedFactor) else ""
         cause = f"the eigenvalues of {ensemble}{given} have no known joint density"
     raise InputError(f"kernel: spectrum cannot be used, for {cause}; choose entries")
 

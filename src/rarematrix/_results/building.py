@@ -26,7 +26,6 @@ def probability(problem: Problem, settings: Settings) -> Probability:
         return Probability(**fields, ln_p=known, ln_p_error=0.0, _unchecked=unchecked)
     if reason := problem.futility(settings.max_steps is not None or settings.method == "simple"):
         return Probability(**fields | {"reason": reason}, ln_p=math.nan, ln_p_error=math.nan)
-    assert problem.cut is not None
     parts = []
     for replica, outcome in enumerate(sample(problem, settings, identity)):
         own = fields | _sampled_fields(problem, settings, outcome, replica)

@@ -77,7 +77,7 @@ class Annealing(PopulationRun[Production]):
     def obstacle(problem: Problem) -> str:
         """What keeps annealing from this problem, or an empty string."""
         model = problem.model
-        if problem.cut is None:
+        if problem.is_density:
             return "annealing gives the probability of one event, not a density"
         if isinstance(model, Spectrum | FixedPairs):
             return "annealing needs independent entries, or a function"

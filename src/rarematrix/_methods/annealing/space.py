@@ -26,7 +26,6 @@ class Space(Normals):
 
     def inside(self, normals: Floats) -> Flags:
         """For each row, whether its matrix lies in the event."""
-        assert self.problem.cut is not None
         self.solves += len(normals)
         below = self._solver.values(self.entries(normals)) < self.problem.cut
         return below if self.problem.sides[0] is Tail.LOWER else ~below

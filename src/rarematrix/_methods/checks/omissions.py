@@ -15,7 +15,7 @@ NEGLIGIBLE = 1 / 3
 
 def _rarest(problem: Problem, found: Outcome) -> tuple[float, float]:
     """ln of the smallest probability asked for, and ln of the share of it that may be lost."""
-    if problem.cut is not None:
+    if not problem.is_density:
         ln_p, error = found.of_event(problem)
     else:
         assert isinstance(found.estimate, Histogram)
@@ -37,7 +37,7 @@ def cut_off_range(problem: Problem, found: Outcome) -> str:
         widths = abs(np.diff(edges[:3]))
         ln_ratio = ln_p[1] - ln_p[2] - math.log(widths[0] / widths[1])
         lost = ln_p[1] + ln_ratio - math.log(-math.expm1(ln_ratio)) if ln_ratio < 0 else 0
-        in_event = problem.cut is not None and side == problem.sides[0]
+        in_event = not problem.is_density and side == problem.sides[0]
         if lost - ln_event * in_event > ln_allowed:
             return "the range cuts off a tail that is not negligible at this error; widen it"
     return ""
@@ -55,7 +55,7 @@ def cut_off_law(problem: Problem, found: Outcome) -> str:
 def shallow(problem: Problem, found: Outcome) -> str:
     """A density that reaches for its depth by weights must get there, or to a bound."""
     histogram = found.estimate
-    if problem.cut is not None or found.method != "fast" or not isinstance(histogram, Histogram):
+    if not problem.is_density or found.method != "fast" or not isinstance(histogram, Histogram):
         return ""
     for end in (side.end for side in problem.sides):
         edge = histogram.edges[end]

@@ -34,12 +34,12 @@ def can_order(problem: Problem) -> bool:
 
 def passes_to_minors(problem: Problem) -> bool:
     """Whether the event is that every eigenvalue of a real symmetric matrix is below a wall."""
-    return problem.model.is_largest and problem.cut is not None and problem.sides == (Tail.LOWER,)
+    return problem.model.is_largest and not problem.is_density and problem.sides == (Tail.LOWER,)
 
 
 def missed_order(problem: Problem, found: Outcome) -> str:
     """No method may find less than the ordered matrices alone are known to give."""
-    if problem.cut is None or not (passes_to_minors(problem) and can_order(problem)):
+    if problem.is_density or not (passes_to_minors(problem) and can_order(problem)):
         return ""
     ln_due = Ordered(Grower(Setup.of(problem.model, problem.cut))).ln_p
     ln_p, error = found.beyond(problem.cut, Tail.LOWER)

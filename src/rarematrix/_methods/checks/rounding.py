@@ -17,7 +17,7 @@ def decided_by_rounding(problem: Problem, found: Outcome) -> str:
     """Beside a true tie lies a gap. Where values go on instead, as many as lie just inside the
     event may have been put on the wrong side.
     """
-    if problem.cut is None:
+    if problem.is_density:
         return ""
     rounding, [side] = problem.rounding, problem.sides
     if rounding.undecided:

@@ -65,9 +65,9 @@ def can_relieve(problem: Problem, health: Health) -> bool:
 
 def event_at(problem: Problem, side: Tail, edge: float) -> Problem:
     """The problem's event, or for a density that of lying beyond an edge."""
-    if problem.cut is not None:
-        return problem
-    return replace(problem, question=Event(Tail(problem.sign * side), problem.sign * edge))
+    if problem.is_density:
+        return replace(problem, question=Event(Tail(problem.sign * side), problem.sign * edge))
+    return problem
 
 
 def routes_can_differ(problem: Problem) -> bool:

@@ -79,7 +79,6 @@ class Growth(PopulationRun[Production]):
 
     def __init__(self, problem: Problem, settings: Settings, seed: np.random.SeedSequence) -> None:
         super().__init__(problem, settings, seed, triangle(problem.size))
-        assert problem.cut is not None
         self.grower = Grower(Setup.of(problem.model, problem.cut))
         self.ordered = Ordered(self.grower)
         self.pilot: Pilot | None = self._new_pilot()
@@ -94,7 +93,7 @@ class Growth(PopulationRun[Production]):
     @classmethod
     def refusal(cls, problem: Problem) -> str:
         model = problem.model
-        if problem.cut is None:
+        if problem.is_density:
             return "growth gives the probability of one event, not a density; use method fast"
         if not model.symmetric:
             return "growth needs a real symmetric matrix of independent entries; use method fast"

@@ -54,7 +54,7 @@ class Fast(Walk):
         Both times are those to an error of 0.1, so that the error asked for decides nothing.
         """
         model = self.problem.model
-        if self.problem.cut is None or not (tuning.moves.pcn or tuning.moves.mobius):
+        if self.problem.is_density or not (tuning.moves.pcn or tuning.moves.mobius):
             return False
         if model.on_spectrum and not model.python_calls:
             return False
@@ -66,7 +66,7 @@ class Fast(Walk):
 
     def _coarsened(self, tuning: Tuning) -> Tuning | None:
         """Tuning anew on fewer bins, if it has found a route that makes many of them needless."""
-        if self.problem.cut is None:
+        if self.problem.is_density:
             return None
         order = self.problem.sides[0].inward
         tails, kept = np.logaddexp.accumulate(tuning.ln_p[order]), [0]
@@ -84,7 +84,7 @@ class Fast(Walk):
 
     def _trim(self, edges: Floats, ln_p: Floats, share: Floats) -> tuple[Floats, Floats, Floats]:
         """Merge the bins of a density that tuning found to be deeper than needed."""
-        for tail in self.problem.sides if self.problem.cut is None else ():
+        for tail in self.problem.sides if self.problem.is_density else ():
             order = tail.inward
             while len(edges) > 3:
                 merged = np.append(np.logaddexp(*ln_p[order][:2]), ln_p[order][2:])[order]

@@ -54,11 +54,11 @@ class Paper(Walk):
             return phase
         if isinstance(phase, Pilot):
             return Appendix.start(self.chain, self.problem, self.settings, phase.edges)
-        edges, log_weight, cut = phase.edges, phase.log_weight, self.problem.cut
-        if cut is not None and cut not in edges:
+        edges, log_weight = phase.edges, phase.log_weight
+        if not self.problem.is_density and self.problem.cut not in edges:
             # The two parts of the bin keep its weight, so the chain is unchanged.
-            place = int(np.searchsorted(edges, cut))
-            edges = np.insert(edges, place, cut)
+            place = int(np.searchsorted(edges, self.problem.cut))
+            edges = np.insert(edges, place, self.problem.cut)
             log_weight = np.insert(log_weight, place, log_weight[place])
         return replace(self.production(phase.moves, edges, log_weight), closed=True)
 

@@ -113,7 +113,7 @@ class Pilot:
 
     def absorb(self, chain: Chain, problem: Problem, trace: Floats) -> Status:
         self._adapt_steps(chain, len(trace))
-        if problem.cut is None and not len(self.edges):
+        if problem.is_density and not len(self.edges):
             self._split_bulk(problem, trace)
         elif not self._descend(problem, trace):
             self._try_harder(problem)
@@ -187,7 +187,7 @@ class Pilot:
 
     def _target(self, problem: Problem) -> float:
         """The height of the threshold while that lies ahead, and else -inf."""
-        if problem.cut is None or self.tail != problem.sides[0] or self.goal < math.inf:
+        if problem.is_density or self.tail != problem.sides[0] or self.goal < math.inf:
             return -math.inf
         return -self.tail * problem.cut
 
@@ -201,7 +201,7 @@ class Pilot:
     def _has_arrived(self, problem: Problem) -> bool:
         if not len(self.edges):
             return False
-        if problem.cut is None:
+        if problem.is_density:
             return self.is_deep_enough(problem)
         if self.tail != problem.sides[0]:
             return self.depth > self.margin
@@ -235,7 +235,7 @@ def _can_bias(problem: Problem) -> bool:
     """The next value of a count can be so rare that only a bias finds it. That takes long steps,
     which the Householder kernel lacks.
     """
-    return not problem.model.on_householder and problem.cut is not None
+    return not problem.model.on_householder and not problem.is_density
 
 
 def _extended(values: Floats, tail: Tail, outer: float) -> Floats:

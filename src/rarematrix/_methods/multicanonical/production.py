@@ -108,7 +108,7 @@ class Production:
     def _largest_error(self, problem: Problem) -> float:
         histogram = self.histogram()
         assert histogram is not None
-        if problem.cut is None:
+        if problem.is_density:
             return float(histogram.bin_errors()[1:-1].max(initial=0))
         error = histogram.ln_p_beyond(problem.cut, problem.sides[0])[1]
         return math.inf if math.isnan(error) else error
@@ -129,7 +129,7 @@ class Production:
         ln_p, error, depth = math.nan, self.error, math.nan
         if histogram:
             depth = -float(histogram.ln_p[np.isfinite(histogram.ln_p)].min())
-            if problem.cut is not None:
+            if not problem.is_density:
                 ln_p, error = histogram.ln_p_beyond(problem.cut, problem.sides[0])
         share = self.share(settings)
         if not share:  # It is too early for an error.

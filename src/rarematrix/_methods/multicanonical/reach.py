@@ -32,12 +32,14 @@ def expected_depth(problem: Problem, edges: Floats, depth: float, tail: Tail) ->
     ahead = final_depth(problem, edges, depth, tail)
     if not tails_steepen(problem.model):
         ahead = min(ahead, LONGEST_FORECAST * depth)
-    return max(ahead, len(problem.sides) * problem.depth) or math.nan
+    if problem.is_density:
+        return max(ahead, len(problem.sides) * problem.depth)
+    return ahead or math.nan
 
 
 def final_depth(problem: Problem, edges: Floats, depth: float, tail: Tail) -> float:
     """-ln P at the threshold, were ln P to go on at a little less than its present slope."""
-    if problem.cut is None or len(edges) <= SLOPE_EDGES:
+    if problem.is_density or len(edges) <= SLOPE_EDGES:
         return depth
     outer, inner = edges[tail.inward][[0, SLOPE_EDGES]]
     spans_left = float((problem.cut - outer) / (outer - inner))

@@ -53,7 +53,7 @@ class Simple(Walk):
         return settings
 
     def first(self, pilot: Pilot) -> Phase:
-        if self.problem.cut is None:
+        if self.problem.is_density:
             return pilot
         return self.production(_moves(self.problem), np.array([self.problem.cut]))
 
@@ -65,7 +65,7 @@ class Simple(Walk):
 def _moves(problem: Problem) -> Moves:
     """Screened for lambda_1 < s alone, most matrices are settled by a few entries."""
     model = problem.model
-    if problem.cut is None or Tail.UPPER in problem.sides or not model.is_largest:
+    if problem.is_density or Tail.UPPER in problem.sides or not model.is_largest:
         return mix.INDEPENDENT
     chance = 1.0 if isinstance(model, Scaled) else model.diagonal.below(problem.cut) ** model.rows
     if chance > NEARLY_SURE:

@@ -108,7 +108,7 @@ class Tuning:
 
     def progress(self, problem: Problem, settings: Settings) -> tuple[Progress, float]:
         ends = [self.ln_p[tail.end] for tail in problem.sides]
-        ln_p = math.nan if problem.cut is None else ends[0]
+        ln_p = math.nan if problem.is_density else ends[0]
         trips = max(ROUND_TRIPS - self.round_trips, 0) + forecast.round_trips(settings.error)
         found = Progress("tuning", depth=-min(ends), ln_p=ln_p)
         return found, trips * self.cycles_per_trip
