@@ -1,4 +1,13 @@
-"""What the kernel is told: the entries, the matrix that they make, and its statistic."""
+"""What the kernel is told: the entries, the matrix that they make, and its statistic.
+
+There are three kinds of `Model`:
+
+- `Entries`: an array of random entries, from which the matrix is made in one of a few fixed ways.
+- `Spectrum`: the eigenvalues themselves, for ensembles whose joint density is known.
+- `FromNormals`: a row of standard normals, from which a user's function makes the matrix.
+
+A sampler never asks which class a model is. It asks for the property that it needs.
+"""
 
 import math
 from abc import ABC, abstractmethod
@@ -19,6 +28,10 @@ from rarematrix._kernel.law import Kind, Law
 HUGE = 1e300
 """Stands for an infinite statistic, so that an edge can still be put below it."""
 STANDARD_NORMAL = Law(Kind.NORMAL, -math.inf, math.inf, 0.0, 1)
+TALL = 4
+"""With this many times more rows than columns, a gradient costs far more than singular values."""
+LEAST_EIGENVALUE = 1e-300
+"""The kernel draws no smaller eigenvalue, and its moves reach only a little further."""
 
 
 class Reading(IntEnum):
@@ -33,6 +46,11 @@ class Reading(IntEnum):
     IPR = 6
     OF_EIGENVALUES = 7
     OF_ENTRIES = 8
+
+    @property
+    def has_gradient(self) -> bool:
+        """Whether the kernel knows how it changes with the matrix."""
+        return self not in (Reading.IPR, Reading.OF_EIGENVALUES, Reading.OF_ENTRIES)
 
 
 @dataclass(frozen=True)
@@ -81,10 +99,7 @@ class Ties:
 
 @dataclass(frozen=True, eq=False)
 class Model(ABC):
-    """An array of entries with their laws, and the statistic that the chain is binned in.
-
-    Each subclass is one way in which the entries make a matrix.
-    """
+    """The array that the chain walks on, the laws of its entries, and the statistic."""
 
     rows: int
     diagonal: Law
@@ -98,6 +113,11 @@ class Model(ABC):
     has_diagonal = False
     """Whether the diagonal of the entries is that of the matrix."""
     on_spectrum = False
+    has_independent_entries = True
+    entries_are_alike = True
+    """Whether the two laws say all, so that no entry has a mean or a scale of its own."""
+    keeps_small_eigenvalues = False
+    """Whether the kernel finds each eigenvalue to its own precision, however small it is."""
 
     @abstractmethod
     def matrix(self, entries: Floats) -> Matrix:
@@ -147,8 +167,8 @@ class Model(ABC):
 
     @property
     def python_calls(self) -> int:
-        """For each value of the statistic."""
-        return int(self.statistic.function is not None)
+        """The calls of a user's functions that one value of the statistic takes."""
+        return 0 if self.statistic.function is None else 1
 
     def negated(self) -> Self:
         """The model of minus the entries."""
@@ -163,7 +183,61 @@ class Model(ABC):
     @property
     def off_diagonal_count(self) -> float:
         """The expected number of independent nonzero entries off the diagonal."""
-        return (self.entries - self.has_diagonal * self.rows) * self.off_diagonal.density
+        places = self.entries - self.rows if self.has_diagonal else self.entries
+        return places * self.off_diagonal.density
+
+    @property
+    def entry_means(self) -> Floats:
+        """What is added to each entry, after it has been multiplied by its `entry_scales`."""
+        return np.zeros((self.rows, self.columns))
+
+    @property
+    def entry_scales(self) -> Floats:
+        """Where one of these is zero, the entry is not random."""
+        return np.ones((self.rows, self.columns))
+
+    @property
+    def on_diagonal(self) -> NDArray[np.bool_]:
+        """For each entry, whether it follows the law `diagonal`."""
+        return np.eye(self.rows, self.columns, dtype=bool) & self.has_diagonal
+
+    @property
+    def stepwise(self) -> NDArray[np.bool_]:
+        """For each entry, whether the matrix can change with it only in jumps."""
+        on, off = (law.kind == Kind.DISCRETE for law in (self.diagonal, self.off_diagonal))
+        return np.where(self.on_diagonal, on, off)
+
+    @property
+    def has_coins(self) -> bool:
+        """Whether some random choices, beside the values of the entries, are between few cases."""
+        return self.off_diagonal.has_atom
+
+    @property
+    def has_gradient(self) -> bool:
+        """Whether the kernel can find the statistic's gradient in the entries, and cheaply."""
+        rows, columns = self.shape
+        return self.statistic.reading.has_gradient and rows <= TALL * columns
+
+    @property
+    def has_one_route(self) -> bool:
+        """Whether every way to an event can be turned into any other at no cost in probability.
+
+        That holds for a built-in statistic of centred normal entries, which look alike in any
+        basis, and of a spectrum, whose eigenvalues can exchange their places.
+        """
+        random = [law for law in (self.diagonal, self.off_diagonal) if law.lower < law.upper]
+        are_normal = all(law.kind == Kind.NORMAL and law.continuous for law in random)
+        are_centred = self.entries_are_alike and not self.off_diagonal.centre
+        return are_normal and are_centred and not self.python_calls
+
+    @property
+    def has_hard_edge(self) -> bool:
+        """Whether the array holds eigenvalues that must be positive."""
+        return False
+
+    def share_lost_to_underflow(self, size: float) -> float:
+        """Of the matrices whose statistic is below ``size``, the share that cannot be sampled."""
+        return 0.0
 
     @property
     def is_normal(self) -> bool:
@@ -187,12 +261,18 @@ class Model(ABC):
 
     @property
     def coupling(self) -> float:
-        """The scale against which the slack under a wall counts as none."""
+        """About the size of the couplings between rows. Far less room than this, between the
+        largest eigenvalue and a wall, counts as none.
+        """
         return self.diagonal.scale + self.off_diagonal.scale
 
 
+class Entries(Model):
+    """Each subclass is one way in which random entries make a matrix."""
+
+
 @dataclass(frozen=True, eq=False)
-class Square(Model):
+class Square(Entries):
     """The entries are the matrix."""
 
     symmetric: bool = field(default=True, kw_only=True)
@@ -212,6 +292,7 @@ class FixedPairs(Square):
 
     pairs: int
     symmetric: bool = field(default=True, init=False)
+    has_independent_entries = False
 
     @property
     def off_diagonal_count(self) -> float:
@@ -225,6 +306,15 @@ class Scaled(Square):
     mean: Floats
     scale: Floats
     degree = shift_gain = None
+    entries_are_alike = False
+
+    @property
+    def entry_means(self) -> Floats:
+        return self.mean
+
+    @property
+    def entry_scales(self) -> Floats:
+        return self.scale
 
     def matrix(self, entries: Floats) -> Matrix:
         return self.mean + self.scale * entries
@@ -235,7 +325,8 @@ class Scaled(Square):
     @property
     def off_diagonal_count(self) -> float:
         free = np.count_nonzero(self.scale) - np.count_nonzero(self.scale.diagonal())
-        return int(free) // (1 + self.symmetric) * self.off_diagonal.density
+        independent = free // 2 if self.symmetric else free
+        return int(independent) * self.off_diagonal.density
 
     @property
     def has_atoms(self) -> bool:
@@ -250,7 +341,7 @@ class Scaled(Square):
         return float(abs(np.triu(self.mean, 1)).max() + super().coupling * abs(self.scale).max())
 
 
-class Hermitian(Model):
+class Hermitian(Entries):
     """Real parts lie above the diagonal, and imaginary parts below it."""
 
     has_diagonal = is_complex = True
@@ -261,12 +352,13 @@ class Hermitian(Model):
 
 
 @dataclass(frozen=True, eq=False)
-class Factor(Model):
+class Factor(Entries):
     """The entries are G, and the matrix is G G*."""
 
     samples: int
     parts: int
     """2 if each entry of G is complex, and lies in two neighbours. Else 1."""
+    keeps_small_eigenvalues = True
 
     def matrix(self, entries: Floats) -> Matrix:
         return gram(self._factor(entries))
@@ -301,6 +393,10 @@ class ShapedFactor(Factor):
     def degree(self) -> float | None:
         return None if self.mean.any() else super().degree
 
+    @property
+    def has_one_route(self) -> bool:
+        return not self.mean.any() and super().has_one_route
+
 
 @dataclass(frozen=True, eq=False)
 class JacobiFactor(Factor):
@@ -308,6 +404,7 @@ class JacobiFactor(Factor):
 
     residual: int
     degree = None
+    has_gradient = False
 
     def matrix(self, entries: Floats) -> Matrix:
         return gram(self._factor(entries), self.residual)
@@ -329,7 +426,8 @@ class Spectrum(Row):
     """The row has the ascending eigenvalues, which are not independent."""
 
     gas: Gas
-    on_spectrum = True
+    on_spectrum = keeps_small_eigenvalues = True
+    has_independent_entries = False
 
     def matrix(self, entries: Floats) -> Matrix:
         """A diagonal one. `Gas.matrix` adds eigenvectors."""
@@ -346,6 +444,21 @@ class Spectrum(Row):
     @property
     def is_complex(self) -> bool:
         return self.gas.beta == 2
+
+    @property
+    def has_hard_edge(self) -> bool:
+        return bool(self.gas.samples)
+
+    def share_lost_to_underflow(self, size: float) -> float:
+        """Next to zero, the chance that an eigenvalue lies below x goes as x^exponent. Among
+        spectra of the size x, the share that is never sampled is therefore (least eigenvalue /
+        x)^exponent for each eigenvalue. The share that typical spectra lose too cancels out of P.
+        """
+        if not (self.has_hard_edge and 0 < size < 1):
+            return 0.0
+        exponent = self.gas.power + 1
+        in_tail = min(LEAST_EIGENVALUE / size, 1) ** exponent
+        return float(self.gas.size * (in_tail - LEAST_EIGENVALUE**exponent))
 
 
 @dataclass(frozen=True, eq=False)
@@ -376,6 +489,18 @@ class FromNormals(Row):
     @property
     def has_atoms(self) -> bool:
         return self.sampler.has_atoms
+
+    @property
+    def stepwise(self) -> NDArray[np.bool_]:
+        return self.sampler.stepwise[None]
+
+    @property
+    def has_coins(self) -> bool:
+        return bool(self.sampler.stepwise.any())
+
+    @property
+    def has_gradient(self) -> bool:
+        return super().has_gradient and self.sampler.jacobian is not None
 
     @property
     def python_calls(self) -> int:

@@ -7,7 +7,7 @@ import numpy as np
 
 from rarematrix._kernel.arrays import Floats, Matrix
 from rarematrix._kernel.law import Kind
-from rarematrix._kernel.model import FixedPairs, Model, Scaled, ShapedFactor, Spectrum, Square
+from rarematrix._kernel.model import Model, ShapedFactor, Spectrum, Square
 
 
 def eigenvalue_bounds(model: Model, rank: int) -> tuple[float, float]:
@@ -66,7 +66,7 @@ def _by_interlacing(mean: Matrix, root: Matrix) -> Floats:
 
 
 def _has_no_pairs(model: Square) -> bool:
-    return isinstance(model, FixedPairs) and not model.pairs
+    return not model.has_independent_entries and not model.off_diagonal_count
 
 
 def _supports(model: Square) -> tuple[Floats, Floats]:
@@ -76,15 +76,15 @@ def _supports(model: Square) -> tuple[Floats, Floats]:
     ends = np.array(
         [np.where(on_diagonal, *pair) for pair in zip(model.diagonal.support, off, strict=True)]
     )
-    if isinstance(model, Scaled):
-        ends = model.mean + model.scale * np.where(model.scale == 0, 0, ends)
+    scales = model.entry_scales
+    ends = model.entry_means + scales * np.where(scales == 0, 0, ends)
     return ends.min(axis=0), ends.max(axis=0)
 
 
 def _least_coupling(model: Square) -> float:
     """By how much a 2 x 2 minor lifts lambda_1 above the least diagonal entry."""
     off = model.off_diagonal
-    if model.size == 1 or _has_no_pairs(model) or isinstance(model, Scaled):
+    if model.size == 1 or _has_no_pairs(model) or not model.entries_are_alike:
         return 0
     lower, upper = off.support
     return float(abs(off.nodes).min()) if off.kind == Kind.DISCRETE else max(lower, -upper, 0)

@@ -22,14 +22,11 @@ from rarematrix._kernel import Chain
 from rarematrix._kernel.arrays import Floats, Matrix
 from rarematrix._kernel.law import Kind, Law
 from rarematrix._kernel.model import (
-    Factor,
-    FixedPairs,
     FromNormals,
     Model,
     Reading,
     Sampler,
     Scaled,
-    Spectrum,
     Ties,
 )
 from rarematrix._problems.questions import Event, strict_cut
@@ -96,10 +93,6 @@ class Margins:
             steps = np.triu(steps) + np.triu(steps, 1).mT
         self._factors = 1 + EPSILON * steps
 
-    def __reduce__(self) -> tuple[type["Margins"], tuple[Model]]:
-        """A worker process makes its own chain and lock."""
-        return Margins, (self.model,)
-
     def _values(self, entries: Floats, factors: Matrix) -> Floats:
         """A user's function may refuse a nudged matrix, and then tells nothing."""
         matrix = self.model.matrix(entries)
@@ -128,8 +121,7 @@ def measured(model: Model, event: Event | None) -> tuple[Model, Rounding]:
     """The model with the rule for ties in it, and its margins. The event is the kernel's."""
     if model.on_householder:
         return _of_householder(_without_stiff_rows(model, event), event)
-    # These two forms have no atoms, and keep small eigenvalues that their matrices would lose.
-    exact = isinstance(model, Spectrum | Factor)
+    exact = model.keeps_small_eigenvalues  # Such models have no atoms.
     function = model.statistic.function
     if exact and not function:
         edge = abs(strict_cut(event.threshold, event.side, 0) - event.threshold) if event else 0.0
@@ -214,13 +206,13 @@ def _of_householder(model: Model, event: Event | None) -> tuple[Model, Rounding]
     """
     margin = _weyl(model)
     # With a fixed number of continuous pairs, some pair lifts the extreme eigenvalue off zero.
-    lifted = isinstance(model, FixedPairs) and model.pairs > 0 and model.is_largest
+    lifted = not model.has_independent_entries and model.off_diagonal_count > 0 and model.is_largest
     tie = margin * (model.has_atoms and not lifted)
     blur = tie or margin / (GENEROUS * model.size)
     spread = max(law.scale for law in (model.diagonal, model.off_diagonal))
-    spread *= float(abs(model.scale).max()) if isinstance(model, Scaled) else 1
+    spread *= float(abs(model.entry_scales).max())
     undecided = event is not None and 0 < abs(event.threshold) < 2 * tie
-    resolution = blur if isinstance(model, Scaled) else margin
+    resolution = margin if model.entries_are_alike else blur
     return model, Rounding(resolution, tie, blur, spread or math.inf, undecided)
 
 
@@ -253,7 +245,7 @@ def is_constant(model: Model, event: Event, tie: float, insist: bool) -> bool:
     A function that does not even feel rounding may be the indicator of a rare event. It is tried
     on many more matrices, and if the user insists it is never taken for constant.
     """
-    if isinstance(model, Spectrum | Factor) and not model.python_calls:
+    if model.keeps_small_eigenvalues and not model.python_calls:
         return False
     margin_of = (lambda _: _weyl(model)) if model.on_householder else Margins(model)
     [(entries, first)] = _draws(model, 1)

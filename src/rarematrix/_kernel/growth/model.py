@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from rarematrix._kernel.arrays import Counts, Floats
 from rarematrix._kernel.growth.laws import Mixture, Table
-from rarematrix._kernel.model import Model, Scaled
+from rarematrix._kernel.model import Model
 
 BLOCK = 8
 """Matrices that share a stream of random numbers, and so are worked on together."""
@@ -134,8 +134,8 @@ class Setup:
     @classmethod
     def of(cls, model: Model, wall: float) -> Self:
         order, mean, scale = np.arange(model.rows), None, None
-        if isinstance(model, Scaled):
-            mean, scale = model.mean, model.scale
+        if not model.entries_are_alike:
+            mean, scale = model.entry_means, model.entry_scales
             coupling = (mean**2).sum(axis=1) - mean.diagonal() ** 2
             order = np.lexsort([-coupling, scale.diagonal() != 0])
             mean, scale = (
@@ -169,7 +169,7 @@ def entries_can_order(model: Model) -> bool:
     the other entries have mean zero: a row then loses its entries one by one.
     """
     law = Table.of(model.off_diagonal)
-    shifted = isinstance(model, Scaled) and bool(np.tril(model.mean, -1).any())
+    shifted = bool(np.tril(model.entry_means, -1).any())
     aligned = shifted or abs(law.centre) > law.scale / 10
     return model.off_diagonal_count * law.density > 0 and (
         law.has_peaks or (law.has_atom and aligned)

@@ -13,7 +13,6 @@ import numpy as np
 
 from rarematrix._kernel.arrays import Counts, Floats, Matrix
 from rarematrix._kernel.jacobian import NUDGE, Jacobian, sparse_jacobian
-from rarematrix._kernel.model import FromNormals
 from rarematrix._methods.annealing.space import Space
 from rarematrix._problems.problem import Problem
 from rarematrix._tail import Tail
@@ -70,10 +69,7 @@ class Climber:
         model, smooth = space.model, ~space.coins
         if model.shape[0] != model.shape[1] or not smooth.any():
             return None
-        if isinstance(model, FromNormals):
-            sparse = model.sampler.jacobian
-        else:
-            sparse = sparse_jacobian(lambda normals: space.matrices(normals[None])[0], smooth)
+        sparse = sparse_jacobian(lambda normals: space.matrices(normals[None])[0], smooth)
         if sparse:
             return cls(space, sparse, np.empty((0, 0)))
         if space.count * model.size**2 > MOST_SLOPES:

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from rarematrix._kernel.arrays import Floats, Matrix
 from rarematrix._kernel.law import Kind, Law, ln_segment_masses
-from rarematrix._kernel.model import FromNormals, Model, Scaled
+from rarematrix._kernel.model import Model
 
 
 class Normals:
@@ -16,11 +16,10 @@ class Normals:
 
     def __init__(self, model: Model) -> None:
         self.model = model
-        shape = model.rows, model.columns
-        own = np.tri(*shape, dtype=bool) if model.symmetric else np.ones(shape, bool)
-        if isinstance(model, Scaled):
-            own &= model.scale != 0
-        diagonal = np.eye(*shape, dtype=bool) & model.has_diagonal
+        own = model.entry_scales != 0
+        if model.symmetric:
+            own = np.tril(own)
+        diagonal = model.on_diagonal
         self.groups = [
             (law, np.nonzero(own & where)[0], np.nonzero(own & where)[1])
             for law, where in ((model.diagonal, diagonal), (model.off_diagonal, ~diagonal))
@@ -30,13 +29,13 @@ class Normals:
         """For each normal, whether the matrix follows it only in jumps."""
 
     def _coins(self) -> NDArray[np.bool_]:
-        if isinstance(self.model, FromNormals):
-            return self.model.sampler.stepwise
-        flags = []
-        for law, rows, _ in self.groups:
+        flags: list[bool] = []
+        for law, rows, columns in self.groups:
             # First come the normals of the values, and then any that switch entries on.
-            for is_coin in [law.kind == Kind.DISCRETE, True][: _needed(law)]:
-                flags += [is_coin] * len(rows)
+            if _needed(law):
+                flags += self.model.stepwise[rows, columns].tolist()
+            if _needed(law) == 2:
+                flags += [True] * len(rows)
         return np.array(flags, bool)
 
     def matrices(self, normals: Floats) -> Matrix:

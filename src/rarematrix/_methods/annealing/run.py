@@ -19,7 +19,6 @@ import numpy as np
 
 from rarematrix._kernel import BUILD, build_to_resume
 from rarematrix._kernel.arrays import Floats
-from rarematrix._kernel.model import FixedPairs, Spectrum
 from rarematrix._methods import codec
 from rarematrix._methods.annealing.normals import Normals
 from rarematrix._methods.annealing.path import Production
@@ -79,7 +78,7 @@ class Annealing(PopulationRun[Production]):
         model = problem.model
         if problem.is_density:
             return "annealing gives the probability of one event, not a density"
-        if isinstance(model, Spectrum | FixedPairs):
+        if not model.has_independent_entries:
             return "annealing needs independent entries, or a function"
         if Normals(model).count > MOST_NORMALS:
             return f"annealing takes up to {MOST_NORMALS} random numbers"

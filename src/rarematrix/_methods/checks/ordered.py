@@ -13,7 +13,6 @@ from rarematrix._kernel.growth import Grower
 from rarematrix._kernel.growth.laws import Table
 from rarematrix._kernel.growth.model import Setup, entries_can_order
 from rarematrix._kernel.law import Kind
-from rarematrix._kernel.model import Row
 from rarematrix._methods.base import Outcome
 from rarematrix._methods.checks.weights import SHORTFALL, missed_kind
 from rarematrix._problems.problem import Problem
@@ -29,7 +28,7 @@ LEAST_MASS = 0.1
 
 def can_order(problem: Problem) -> bool:
     """Whether the entries are independent, and have a law with several values or peaks."""
-    return not isinstance(problem.model, Row) and entries_can_order(problem.model)
+    return entries_can_order(problem.model)
 
 
 def passes_to_minors(problem: Problem) -> bool:
@@ -39,7 +38,7 @@ def passes_to_minors(problem: Problem) -> bool:
 
 def missed_order(problem: Problem, found: Outcome) -> str:
     """No method may find less than the ordered matrices alone are known to give."""
-    if problem.is_density or not (passes_to_minors(problem) and can_order(problem)):
+    if not (passes_to_minors(problem) and can_order(problem)):
         return ""
     ln_due = Ordered(Grower(Setup.of(problem.model, problem.cut))).ln_p
     ln_p, error = found.beyond(problem.cut, Tail.LOWER)

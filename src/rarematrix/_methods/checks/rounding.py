@@ -2,15 +2,11 @@
 
 import math
 
-from rarematrix._kernel.model import Spectrum
 from rarematrix._methods.base import Outcome
 from rarematrix._methods.checks.omissions import NEGLIGIBLE
 from rarematrix._methods.multicanonical.histogram import Histogram
 from rarematrix._problems.problem import Problem
 from rarematrix._tail import Tail
-
-LEAST_EIGENVALUE = 1e-300
-"""The kernel draws no smaller eigenvalue, and its moves reach only a little further."""
 
 
 def decided_by_rounding(problem: Problem, found: Outcome) -> str:
@@ -50,21 +46,11 @@ def _share_within_blur(problem: Problem, found: Outcome, cut: float, side: Tail)
 
 
 def lost_to_underflow(problem: Problem, found: Outcome) -> str:
-    """A lower tail must not hold many spectra with an eigenvalue too small for a float.
-
-    Next to zero, the chance that an eigenvalue lies below x goes as x^exponent. Among spectra of
-    the size x, the share that is never sampled is therefore (least eigenvalue / x)^exponent for
-    each eigenvalue. The share that typical spectra lose too cancels out of P.
-    """
-    model = problem.model
-    if not (isinstance(model, Spectrum) and model.gas.samples and Tail.LOWER in problem.sides):
+    """A lower tail must not hold many spectra with an eigenvalue too small for a float."""
+    if Tail.LOWER not in problem.sides:
         return ""
     edge = found.furthest(problem, Tail.LOWER)
-    if not 0 < edge < 1:
-        return ""
-    exponent = model.gas.power + 1
-    in_tail = min(LEAST_EIGENVALUE / edge, 1) ** exponent
-    lost = model.gas.size * (in_tail - LEAST_EIGENVALUE**exponent)
+    lost = problem.model.share_lost_to_underflow(edge)
     if lost > NEGLIGIBLE * found.beyond(edge, Tail.LOWER)[1]:
         return (
             f"below {edge:.0e}, too many matrices have an eigenvalue that is too small for a "

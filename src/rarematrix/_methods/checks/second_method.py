@@ -11,8 +11,6 @@ from typing import Any
 
 import numpy as np
 
-from rarematrix._kernel.law import Kind
-from rarematrix._kernel.model import Scaled, ShapedFactor
 from rarematrix._methods.annealing.run import Annealing
 from rarematrix._methods.annealing.space import MODEL_FAILURES
 from rarematrix._methods.base import Health, Outcome
@@ -71,18 +69,10 @@ def event_at(problem: Problem, side: Tail, edge: float) -> Problem:
 
 
 def routes_can_differ(problem: Problem) -> bool:
-    """Growth's events are convex, and only entries that can order put a barrier into them. Centred
-    normal entries look alike in any basis, so the routes of a built-in statistic turn into each
-    other. So do those of a spectrum, whose eigenvalues can exchange their places.
-    """
-    model = problem.model
-    on, off = model.diagonal, model.off_diagonal
+    """Growth's events are convex, and only entries that can order put a barrier into them."""
     if serving(problem) is Growth:
         return can_order(problem)
-    random = [law for law in (on, off) if law.lower < law.upper]
-    plain = not off.centre and all(law.kind == Kind.NORMAL and law.continuous for law in random)
-    shifted = isinstance(model, ShapedFactor) and bool(model.mean.any())
-    return not plain or shifted or model.python_calls > 0 or isinstance(model, Scaled)
+    return not problem.model.has_one_route
 
 
 def events_to_check(problem: Problem, found: Outcome) -> dict[Tail, Problem]:

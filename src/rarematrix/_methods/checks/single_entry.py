@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 from rarematrix._kernel.law import Kind, Law, ln_segment_masses
-from rarematrix._kernel.model import FixedPairs, Model, Scaled
+from rarematrix._kernel.model import Model
 from rarematrix._methods.base import Outcome
 from rarematrix._problems.problem import Problem
 from rarematrix._tail import Tail
@@ -19,7 +19,7 @@ IMPOSSIBLY_LOW = 5.0
 
 def missed_large_entry(problem: Problem, found: Outcome) -> str:
     model = problem.model
-    if Tail.UPPER not in problem.sides or not model.is_largest or isinstance(model, FixedPairs):
+    if not (Tail.UPPER in problem.sides and model.is_largest and model.has_independent_entries):
         return ""
     edge = found.furthest(problem, Tail.UPPER)
     ln_p, error = found.beyond(edge, Tail.UPPER)
@@ -38,7 +38,7 @@ def ln_lower_bound(model: Model, x: float) -> float:
     lambda_1 is at least a_ii, and at least min(a_ii, a_jj) + |a_ij|.
     """
     diagonal, off = model.diagonal, model.off_diagonal
-    if isinstance(model, Scaled):
+    if not model.entries_are_alike:
         return _ln_best_entry(model, x)
     on_diagonal = _ln_any(model.rows, _ln_above(diagonal, x))
     if model.rows == 1:
@@ -50,10 +50,10 @@ def ln_lower_bound(model: Model, x: float) -> float:
     return max(on_diagonal, _ln_any(pairs, float(large)) + 2 * _ln_above(diagonal, low))
 
 
-def _ln_best_entry(model: Scaled, x: float) -> float:
+def _ln_best_entry(model: Model, x: float) -> float:
     """The same for mean + scale * X, from the one entry or pair that has the least way to go."""
     on, off, size = model.diagonal, model.off_diagonal, model.rows
-    mean, scale = model.mean, model.scale
+    mean, scale = model.entry_means, model.entry_scales
     found = [_ln_entry_above(on, mean[i, i], scale[i, i], x) for i in range(size)]
     # With these on the diagonal, a 2 x 2 minor exceeds x if |a_ij| exceeds `needed`.
     widths = scale.diagonal()

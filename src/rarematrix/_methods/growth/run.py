@@ -12,7 +12,6 @@ from rarematrix._kernel import build_to_resume
 from rarematrix._kernel.arrays import Floats
 from rarematrix._kernel.growth import Grower
 from rarematrix._kernel.growth.model import BLOCK, Setup, triangle
-from rarematrix._kernel.model import FixedPairs, Scaled
 from rarematrix._methods import codec
 from rarematrix._methods.base import GaveUp
 from rarematrix._methods.checks import weights
@@ -122,9 +121,10 @@ class Growth(PopulationRun[Production]):
 
     def _new_pilot(self) -> Pilot:
         setup, model = self.grower.setup, self.problem.model
-        if isinstance(model, FixedPairs):
-            return Pilot.at(setup, model.pairs / max(triangle(setup.size - 1), 1), model.pairs)
-        return Pilot.at(setup, setup.off_diagonal.density)
+        if model.has_independent_entries:
+            return Pilot.at(setup, setup.off_diagonal.density)
+        pairs = round(model.off_diagonal_count)  # Their number is fixed.
+        return Pilot.at(setup, pairs / max(triangle(setup.size - 1), 1), pairs)
 
     @property
     def _pilot_count(self) -> int:
@@ -201,7 +201,7 @@ class Growth(PopulationRun[Production]):
         assert self.path
         problem = self.problem
         # A parameter such as gamma sets the law by N, and the minors then have another gamma.
-        nested = not problem.parameters and not isinstance(problem.model, Scaled)
+        nested = not problem.parameters and problem.model.entries_are_alike
         sizes = np.arange(1 if nested else problem.size, problem.size + 1)
         bounds = {"ordered": self.ordered.ln_p, "dense": self.path.dense_ln_p}
         known = {

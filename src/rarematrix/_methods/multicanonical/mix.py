@@ -8,13 +8,7 @@ from dataclasses import replace
 
 from rarematrix._kernel.law import Kind
 from rarematrix._kernel.model import (
-    FixedPairs,
-    FromNormals,
-    JacobiFactor,
     Model,
-    Reading,
-    Scaled,
-    Spectrum,
 )
 from rarematrix._kernel.moves import Moves
 
@@ -30,23 +24,20 @@ MAX_RUNGS = 28
 INDEPENDENT = Moves(redraw=1)
 """A new matrix in each cycle."""
 
-SMOOTH = [reading for reading in Reading if reading <= Reading.CONDITION]
-"""The statistics whose gradient the kernel knows."""
-
 
 def fast_moves(model: Model, lower: bool, upper: bool) -> Moves:
     """The moves for a run that goes into the lower tail, the upper one, or both."""
-    if isinstance(model, Spectrum):
+    if model.on_spectrum:
         return _spectrum_moves(model)
     if not model.on_householder:
         return _general_moves(model)
     size, diagonal, off = model.rows, model.diagonal, model.off_diagonal
     # Most proposals in a sparse row leave a zero as it is, and cost nothing.
     moves = replace(_affine(model), rows=1, row_steps=(6 if off.has_atom else 2) * size + 8)
-    if isinstance(model, Scaled):
+    if not model.entries_are_alike:
         # An entry that does not matter in typical matrices may rule a tail, from far out.
         moves = replace(moves, longest_step=8, rungs=3)
-    dense = not model.has_atoms and not isinstance(model, Scaled) and model.is_largest
+    dense = not model.has_atoms and model.entries_are_alike and model.is_largest
     if dense and model.is_normal and math.isinf(diagonal.upper):
         moves = replace(moves, spike=8 * upper)
         if off.centre == 0 and size > 1:
@@ -69,42 +60,28 @@ def _general_moves(model: Model) -> Moves:
     """Each step but an affine one costs a solve."""
     laws = (model.diagonal, model.off_diagonal)
     # Single entries cross heavy tails, and move the nonzero ones of a fixed count.
-    rough = model.is_tabulated or isinstance(model, FixedPairs)
+    rough = model.is_tabulated or not model.has_independent_entries
     rough |= model.off_diagonal.kind == Kind.DISCRETE
     continuous = any(law.kind != Kind.DISCRETE for law in laws)
     moves = replace(_affine(model), leap=3 * continuous)
     normal = model.is_normal and not model.has_atoms
-    eigen = model.symmetric and normal and not isinstance(model, Scaled)
-    if continuous and _has_gradient(model):
+    eigen = model.symmetric and normal and model.entries_are_alike
+    if continuous and model.has_gradient:
         # pCN moves the coins and atoms, and takes over where the gradient does not help.
-        moves = replace(moves, hamilton=8, pcn=1 + _has_coins(model))
+        moves = replace(moves, hamilton=8, pcn=2 if model.has_coins else 1)
         return replace(moves, recompute=7) if rough else replace(moves, leap=1, eigen=int(eigen))
     if eigen:
         return replace(moves, pcn=9, eigen=5)
     return replace(moves, pcn=7, recompute=7) if rough else replace(moves, pcn=13)
 
 
-def _has_gradient(model: Model) -> bool:
-    rows, columns = model.shape
-    tall = rows > 4 * columns  # Its gradient would cost far more than its singular values.
-    if model.statistic.reading not in SMOOTH or isinstance(model, JacobiFactor) or tall:
-        return False
-    return not isinstance(model, FromNormals) or model.sampler.jacobian is not None
-
-
-def _has_coins(model: Model) -> bool:
-    if isinstance(model, FromNormals):
-        return bool(model.sampler.stepwise.any())
-    return model.off_diagonal.has_atom
-
-
-def _spectrum_moves(model: Spectrum) -> Moves:
-    size, rank = model.gas.size, model.statistic.rank
+def _spectrum_moves(model: Model) -> Moves:
+    size, rank = model.columns, model.statistic.rank
     if model.python_calls:  # Every step costs a call, and collective steps go furthest.
         return Moves(
             sweep=1, tweak=4, jump=int(size > 1), mobius=8 + size // 2, part=4 * (size > 1)
         )
-    ridge = RIDGE_TRIES * (rank != 0 and not model.gas.samples and size > 1)
+    ridge = RIDGE_TRIES * (rank != 0 and not model.has_hard_edge and size > 1)
     inner = size > 1 and abs(rank) != 1
     return Moves(
         sweep=1, tweak=3, jump=int(size > 1), ridge=ridge,

@@ -4,7 +4,7 @@ import math
 
 from rarematrix._kernel.arrays import Floats
 from rarematrix._kernel.law import Kind, Law
-from rarematrix._kernel.model import Model, Reading, Scaled
+from rarematrix._kernel.model import Model, Reading
 from rarematrix._problems.problem import Problem
 from rarematrix._tail import Tail
 
@@ -53,7 +53,7 @@ def tails_steepen(model: Model) -> bool:
     """
     if model.on_spectrum:
         return model.statistic.reading < Reading.CONDITION
-    if not model.on_householder or isinstance(model, Scaled):
+    if not model.on_householder or not model.entries_are_alike:
         return False
     return _has_one_peak(model.diagonal) and _has_one_peak(model.off_diagonal)
 

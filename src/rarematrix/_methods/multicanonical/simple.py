@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 
 from rarematrix._inputs import InputError
-from rarematrix._kernel.model import Scaled
 from rarematrix._kernel.moves import Moves
 from rarematrix._methods.forecast import cycle_seconds
 from rarematrix._methods.multicanonical import mix
@@ -67,7 +66,7 @@ def _moves(problem: Problem) -> Moves:
     model = problem.model
     if problem.is_density or Tail.UPPER in problem.sides or not model.is_largest:
         return mix.INDEPENDENT
-    chance = 1.0 if isinstance(model, Scaled) else model.diagonal.below(problem.cut) ** model.rows
+    chance = model.diagonal.below(problem.cut) ** model.rows if model.entries_are_alike else 1.0
     if chance > NEARLY_SURE:
         chance = 1.0
     tested = max(1, 4096 // model.rows**2)
