@@ -71,9 +71,8 @@ def model_of(name, statistic):
 def test_gradient_agrees_with_differences(name):
     rng = np.random.default_rng(0)
     model = model_of(name, "radius")
-    for reading, rank in [(each, 1) for each in Reading if each.has_gradient] + [
-        (Reading.EIGENVALUE, -2)
-    ]:
+    smooth = [each for each in Reading if each.has_gradient]
+    for reading, rank in [(each, 1) for each in smooth] + [(Reading.EIGENVALUE, -2)]:
         model = replace(model, statistic=Measure(reading, rank * (reading == Reading.EIGENVALUE)))
         if model.on_householder:
             continue

@@ -12,8 +12,6 @@ import rarematrix
 from rarematrix import Ensemble, InputError, exact
 from rarematrix._methods import driver
 from rarematrix._methods.annealing import search
-from rarematrix._methods.annealing.normals import quantile
-from rarematrix._problems import laws
 
 
 def anneal(ensemble, size=None, **options):
@@ -75,13 +73,6 @@ def test_a_diluted_law_may_have_no_entry_to_draw():
 )
 def test_tail_of_one_entry(law, x, ln_p):
     assert_agrees(anneal(Ensemble(law, 0), 1, above=x), ln_p)
-
-
-@pytest.mark.parametrize("law", [stats.t(5), stats.gamma(3), stats.beta(2, 3), stats.binom(9, 0.3)])
-def test_quantiles_are_those_of_the_law(law):
-    z = np.linspace(-6, 6, 97)
-    expected = np.where(z < 0, law.ppf(stats.norm.cdf(z)), law.isf(stats.norm.sf(z)))
-    assert quantile(laws.parse("law", law), z) == pytest.approx(expected, rel=2e-3, abs=1e-4)
 
 
 def test_what_it_cannot_serve_is_named():

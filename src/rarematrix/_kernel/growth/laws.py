@@ -2,11 +2,9 @@
 
 import math
 from dataclasses import dataclass, field, replace
-from statistics import NormalDist
 from typing import Self
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from rarematrix._kernel.arrays import Floats
 from rarematrix._kernel.law import Kind, Law, ln_segment_masses
@@ -39,7 +37,8 @@ class Table(Law):
         if law.kind == Kind.UNIFORM:
             return replace(table, log_density=-np.log([law.upper - law.lower]))
         if law.kind == Kind.NORMAL:
-            peak = (1 + (law.upper == law.centre)) / (math.sqrt(2 * math.pi) * law.scale)
+            doubling = 2 if law.is_negative_half else 1
+            peak = doubling / (math.sqrt(2 * math.pi) * law.scale)
             return replace(table, log_density=np.log([peak]))
         nodes = np.ascontiguousarray(law.nodes, float)
         sums = _ln_sums(ln_segment_masses(nodes, law.log_density))
@@ -68,21 +67,6 @@ class Table(Law):
     def is_centred_normal(self) -> bool:
         return self.kind == Kind.NORMAL and self.centre == 0 and self.upper > 0
 
-    def quantiles(self, shares: Floats) -> Floats:
-        """Of a continuous law, roughly."""
-        if self.kind == Kind.TABLE:
-            return np.asarray(np.interp(shares, np.exp(self.ln_below), self.nodes))
-        if self.kind == Kind.UNIFORM:
-            return self.lower + (self.upper - self.lower) * shares
-        inverse = NormalDist(self.centre, self.scale).inv_cdf
-        return np.asarray(np.vectorize(inverse)(shares / (1 + (self.upper < math.inf))))
-
-    def shares_below(self, values: ArrayLike) -> Floats:
-        """The inverse of `quantiles`."""
-        if self.kind == Kind.TABLE:
-            return np.asarray(np.interp(np.asarray(values), self.nodes, np.exp(self.ln_below)))
-        return np.asarray(np.vectorize(replace(self, density=1.0).below)(values))
-
     @property
     def has_peaks(self) -> bool:
         """Whether the rest has several values, or a gap, or a sharp peak on a broad base.
@@ -93,7 +77,7 @@ class Table(Law):
         if self.kind != Kind.TABLE:
             return len(self.nodes) > 1
         edges = np.linspace(0, 1, CELLS + 1)[1:-1]
-        widths, at = np.diff(self.quantiles(edges)), (edges[1:] + edges[:-1]) / 2
+        widths, at = np.diff(self.quantile(np.log(edges))), (edges[1:] + edges[:-1]) / 2
         summit = at[widths.argmin()]
         tent = np.minimum(at / summit, (1 - at) / (1 - summit))
         return bool((widths * tent > VALLEY * widths.min()).any())
@@ -135,10 +119,10 @@ class Mixture:
         Also returns the relative variance of the weights p / mixture.
         """
         shares = _logistic(9, 301)
-        edges = (law.quantiles(shares) - law.centre) / law.scale
+        edges = (law.quantile(np.log(shares)) - law.centre) / law.scale
         points, masses = (edges[1:, None] + edges[:-1, None]) / 2, np.diff(shares)[:, None]
         own = np.diff(edges)[:, None] ** 2 / 12 + 1e-24
-        means = (law.quantiles(starts) - law.centre) / law.scale
+        means = (law.quantile(np.log(starts)) - law.centre) / law.scale
         variances = np.gradient(means) ** 2 / 4 + 1e-12
         if law.kind == Kind.TABLE:
             means = np.append(means, [0, 0])

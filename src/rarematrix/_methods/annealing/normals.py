@@ -1,13 +1,12 @@
 """A model's entries as a function of independent standard normals, so that these can be widened."""
 
-from functools import lru_cache
 from statistics import NormalDist
 
 import numpy as np
 from numpy.typing import NDArray
 
 from rarematrix._kernel.arrays import Floats, Matrix
-from rarematrix._kernel.law import Kind, Law, ln_segment_masses
+from rarematrix._kernel.law import Law
 from rarematrix._kernel.model import Model
 
 
@@ -49,7 +48,7 @@ class Normals:
             start, used = used, used + len(rows) * _needed(law)
             values = np.full(len(rows), law.lower)
             if _needed(law):
-                values = quantile(law, normals[:, start : start + len(rows)])
+                values = law.from_normal(normals[:, start : start + len(rows)])
             if _needed(law) == 2:
                 values *= normals[:, used - len(rows) : used] < NormalDist().inv_cdf(law.density)
             found[:, rows, columns] = values
@@ -59,46 +58,7 @@ class Normals:
 
 
 def _needed(law: Law) -> int:
-    return 2 if law.density < 1 else int(law.lower < law.upper)
-
-
-def quantile(law: Law, z: Floats) -> Floats:
-    """F^-1(Phi(z)) of the law outside its atom. Each tail is taken from its own end."""
-    if law.kind == Kind.NORMAL:
-        return law.centre + law.scale * (-abs(z) if law.upper == law.centre else z)
-    found, (lower, upper) = np.empty(z.shape), _halves(law)
-    found[z < 0] = _lower_quantile(*lower, z[z < 0])
-    found[z >= 0] = -_lower_quantile(*upper, -z[z >= 0])
-    return found
-
-
-@lru_cache(4)
-def _halves(law: Law) -> list[tuple[Law, Floats, Floats]]:
-    """The law and its mirror image, each with ln of its masses and of their running sums."""
-    found = []
-    for each in (law, law.negated()):
-        ln_masses = each.log_density
-        if each.kind == Kind.TABLE:
-            ln_masses = ln_segment_masses(each.nodes, ln_masses)
-        found.append((each, ln_masses, np.logaddexp.accumulate(ln_masses)))
-    return found
-
-
-def _lower_quantile(law: Law, ln_masses: Floats, ln_sums: Floats, z: Floats) -> Floats:
-    from scipy.special import log_ndtr  # Here, for most jobs never need it.
-
-    ln_below = log_ndtr(z)
-    if law.kind == Kind.UNIFORM:
-        return np.asarray(law.lower + (law.upper - law.lower) * np.exp(ln_below))
-    ln_below += ln_sums[-1]
-    k = ln_sums.searchsorted(ln_below)
-    if law.kind == Kind.DISCRETE:
-        return law.nodes[k]
-    # Within a segment the density is exponential. `share` of its mass lies on its denser side.
-    share = np.clip(np.exp(ln_sums[k] - ln_masses[k]) - np.exp(ln_below - ln_masses[k]), 0, 1)
-    rise = law.log_density[k + 1] - law.log_density[k]
-    share, fall = np.where(rise > 0, share, 1 - share), -np.maximum(abs(rise), 1e-300)
-    with np.errstate(divide="ignore"):
-        part = np.minimum(np.log1p(share * np.expm1(fall)) / fall, 1)
-    width = law.nodes[k + 1] - law.nodes[k]
-    return np.asarray(law.nodes[k] + width * np.where(rise > 0, 1 - part, part))
+    """The normals that one entry takes."""
+    if law.density < 1:
+        return 2
+    return 1 if law.lower < law.upper else 0

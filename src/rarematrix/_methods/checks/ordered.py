@@ -5,6 +5,7 @@ among the minors, or lie behind a barrier that a chain never crosses, and yet ru
 """
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -84,8 +85,8 @@ class Ordered:
         setup, law = self.grower.setup, self.grower.setup.off_diagonal
         entries = np.full((setup.size, setup.size), lower)
         if lower < upper:
-            least, most = law.shares_below([lower, upper])
-            entries = law.quantiles(rng.uniform(least, most, entries.shape))
+            least, most = _shares_below(law, lower, upper)
+            entries = law.quantile(np.log(rng.uniform(least, most, entries.shape)))
         if setup.mean is not None and setup.scale is not None:
             entries = setup.mean + setup.scale * entries
         largest = np.linalg.eigvalsh(np.tril(entries, -1))[-1:]
@@ -102,6 +103,12 @@ class Ordered:
         return float(shares[alike].sum())
 
 
+def _shares_below(law: Table, *values: float) -> Floats:
+    """Of the law outside its atom."""
+    rest = replace(law, density=1.0)
+    return np.exp([rest.ln_cdf(value) for value in values])
+
+
 def _peaks(law: Table) -> set[tuple[float, float, float]]:
     """ln of the mass, and the two ends, of each atom and of each stretch above some density."""
     peaks = {(math.log1p(-law.density), 0.0, 0.0)} if law.density < 1 else set()
@@ -109,9 +116,9 @@ def _peaks(law: Table) -> set[tuple[float, float, float]]:
         ln_masses = law.log_density + math.log(law.density)
         likeliest = np.argsort(-ln_masses)[: round(2 / LEAST_MASS)]
         return peaks | {(ln_masses[k], law.nodes[k], law.nodes[k]) for k in likeliest}
-    stretches = [law.quantiles(np.array([1e-6, 1 - 1e-6]))]
+    stretches = [law.quantile(np.log([1e-6, 1 - 1e-6]))]
     for level in LEVELS - math.log(law.scale) if law.kind == Kind.TABLE else ():
         changes = np.flatnonzero(np.diff(law.log_density > level, prepend=False, append=False))
         stretches += list(law.nodes[changes.reshape(-1, 2) - [0, 1]])
-    masses = {(law.density * np.ptp(law.shares_below(ends)), *ends) for ends in stretches}
+    masses = {(law.density * np.ptp(_shares_below(law, *ends)), *ends) for ends in stretches}
     return peaks | {(math.log(mass), *ends) for mass, *ends in masses if mass > LEAST_MASS}

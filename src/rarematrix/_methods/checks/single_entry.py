@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from rarematrix._kernel.law import Kind, Law, ln_segment_masses
+from rarematrix._kernel.law import Law
 from rarematrix._kernel.model import Model
 from rarematrix._methods.base import Outcome
 from rarematrix._problems.problem import Problem
@@ -40,14 +40,14 @@ def ln_lower_bound(model: Model, x: float) -> float:
     diagonal, off = model.diagonal, model.off_diagonal
     if not model.entries_are_alike:
         return _ln_best_entry(model, x)
-    on_diagonal = _ln_any(model.rows, _ln_above(diagonal, x))
+    on_diagonal = _ln_any(model.rows, diagonal.ln_sf(x))
     if model.rows == 1:
         return on_diagonal
     low = diagonal.centre - diagonal.scale - 1e-9 * (abs(diagonal.centre) + off.scale)
     needed = max(x - low, 0)
-    large = np.logaddexp(_ln_above(off, needed), _ln_above(off.negated(), needed))
+    large = np.logaddexp(off.ln_sf(needed), off.ln_cdf(-needed))
     pairs = model.entries - model.rows
-    return max(on_diagonal, _ln_any(pairs, float(large)) + 2 * _ln_above(diagonal, low))
+    return max(on_diagonal, _ln_any(pairs, float(large)) + 2 * diagonal.ln_sf(low))
 
 
 def _ln_best_entry(model: Model, x: float) -> float:
@@ -74,26 +74,10 @@ def _ln_best_entry(model: Model, x: float) -> float:
 def _ln_entry_above(law: Law, mean: float, scale: float, x: float) -> float:
     if scale == 0:
         return 0.0 if mean > x else -math.inf
-    return _ln_above(law if scale > 0 else law.negated(), (x - mean) / abs(scale))
+    standardized = (x - mean) / scale
+    return law.ln_sf(standardized) if scale > 0 else law.ln_cdf(standardized)
 
 
 def _ln_any(count: int, ln_p: float) -> float:
     """1 - (1 - p)^n is at least np / (1 + np)."""
     return -float(np.logaddexp(0, -math.log(count) - ln_p))
-
-
-def _ln_above(law: Law, x: float) -> float:
-    """ln P(entry > x), without an atom at zero and a table's segment around x: never too large."""
-    from scipy.special import log_ndtr, logsumexp  # Here, for most jobs never need them.
-
-    with np.errstate(divide="ignore"):
-        if law.kind == Kind.NORMAL:
-            found = log_ndtr((law.centre - x) / law.scale)
-        elif law.kind == Kind.UNIFORM:
-            found = np.log(np.clip((law.upper - x) / (law.upper - law.lower), 0, 1))
-        else:
-            starts, masses = law.nodes, law.log_density
-            if law.kind == Kind.TABLE:
-                starts, masses = starts[:-1], ln_segment_masses(starts, masses)
-            found = logsumexp(np.where(starts > x, masses, -np.inf)) - logsumexp(masses)
-    return float(found) + math.log(law.density)

@@ -1,5 +1,6 @@
 """Simple sampling: independent matrices, counted."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -66,7 +67,9 @@ def _moves(problem: Problem) -> Moves:
     model = problem.model
     if problem.is_density or Tail.UPPER in problem.sides or not model.is_largest:
         return mix.INDEPENDENT
-    chance = model.diagonal.below(problem.cut) ** model.rows if model.entries_are_alike else 1.0
+    chance = 1.0
+    if model.entries_are_alike:
+        chance = math.exp(model.diagonal.ln_cdf(problem.cut)) ** model.rows
     if chance > NEARLY_SURE:
         chance = 1.0
     tested = max(1, 4096 // model.rows**2)
