@@ -30,6 +30,7 @@ class Gas:
 
     @property
     def power(self) -> float:
+        """The weight of an eigenvalue x goes as x to this power, next to zero."""
         return self.beta * (self.samples - self.size + 1) / 2 - 1
 
     @property
@@ -38,8 +39,9 @@ class Gas:
         return float(math.sqrt(4 * self.samples or 1) * self.size ** (-1 / 6))
 
     def eigenvalues(self, state: Floats) -> Floats:
-        """All of them, from the row that the kernel holds."""
-        return np.append(np.zeros(self.zeros), state / (1 + state) if self.residual else state)
+        """All of them, from the row that the kernel holds. For Jacobi that has x / (1 - x)."""
+        moving = state / (1 + state) if self.residual else state
+        return np.append(np.zeros(self.zeros), moving)
 
     def matrix(self, state: Floats, rng: np.random.Generator) -> Matrix:
         """U diag(x) U* with a Haar-distributed U, or diag(x) where beta is neither 1 nor 2.

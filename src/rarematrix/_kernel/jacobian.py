@@ -24,6 +24,12 @@ GROUP_SHARE = 0.2
 mistaken for one of an entry's own four about once in 50,000 times, and for its only one never."""
 MOST_POINTS = 40
 """Coins can hide a dependence. So many typical points show it even if it holds in one of ten."""
+NEARLY_ALL = 0.85
+"""An entry that changes with this share of the groups depends on too many normals."""
+NOTHING_NEW = 1.005
+"""Probing ends when a further point adds less than this factor to the changes that are known."""
+LINEAR_POINTS, LINEAR_TOLERANCE = 3, 1e-3
+"""A function is linear if its slopes agree so well at so many points."""
 
 
 @dataclass(frozen=True)
@@ -57,23 +63,38 @@ def sparse_jacobian(matrix: Callable[[Floats], Matrix], smooth: Flags) -> Jacobi
     changed = _changes(matrix, groups, rng) if smooth.any() else None
     if changed is None or not changed.any():
         return None
-    owners = np.full((MOST_COLOURS, len(changed.T)), len(smooth))
-    nudges, unchanged = np.zeros((MOST_COLOURS, len(smooth))), np.packbits(~changed, axis=0)
-    words = np.ascontiguousarray(unchanged.T).view(np.uint64).T.copy()
-    for normal in np.flatnonzero(smooth):
-        # It acts on the entries that changed with every group that it is in.
-        own = np.packbits(groups[:, normal]).view(np.uint64)
-        touched = np.flatnonzero(~(words & own[:, None]).any(axis=0))
-        free = np.flatnonzero((owners[:, touched] == len(smooth)).all(axis=1))
-        if not len(free):
-            return None
-        owners[free[0], touched], nudges[free[0], normal] = normal, NUDGE * bool(len(touched))
-    used = nudges.any(axis=1)
-    found = Jacobian(matrix, nudges[used], owners[used])
-    points = rng.standard_normal((3, len(smooth)))
+    found = _coloured(matrix, smooth, groups, changed)
+    if found is None:
+        return None
+    points = rng.standard_normal((LINEAR_POINTS, len(smooth)))
     first, *others = (found.slopes(point, _entries(matrix(point))) for point in points)
-    linear = np.allclose(others, first, rtol=1e-3, atol=0)
-    return replace(found, constant=first) if linear else found
+    is_linear = np.allclose(others, first, rtol=LINEAR_TOLERANCE, atol=0)
+    return replace(found, constant=first) if is_linear else found
+
+
+def _coloured(
+    matrix: Callable[[Floats], Matrix], smooth: Flags, groups: Flags, changed: Flags
+) -> Jacobian | None:
+    """Give each normal the first colour in which none of its entries has an owner yet.
+
+    A normal acts on the entries that changed with every group that it is in. Sets of groups are
+    packed into bits, so that this takes a few operations for each entry.
+    """
+    nobody = len(smooth)
+    owners = np.full((MOST_COLOURS, changed.shape[1]), nobody)
+    nudges = np.zeros((MOST_COLOURS, len(smooth)))
+    unchanged = np.ascontiguousarray(np.packbits(~changed, axis=0).T).view(np.uint64).T.copy()
+    for normal in np.flatnonzero(smooth):
+        own_groups = np.packbits(groups[:, normal]).view(np.uint64)
+        touched = np.flatnonzero(~(unchanged & own_groups[:, None]).any(axis=0))
+        free_colours = np.flatnonzero((owners[:, touched] == nobody).all(axis=1))
+        if not len(free_colours):
+            return None
+        if len(touched):
+            owners[free_colours[0], touched] = normal
+            nudges[free_colours[0], normal] = NUDGE
+    used = nudges.any(axis=1)
+    return Jacobian(matrix, nudges[used], owners[used])
 
 
 def _changes(
@@ -85,9 +106,9 @@ def _changes(
         point, known = rng.standard_normal(len(groups.T)), changed.sum()
         entries, nudge = _entries(matrix(point)), NUDGE * rng.uniform(1, 2, len(point))
         changed = changed | [_entries(matrix(point + nudge * each)) != entries for each in groups]
-        if changed.mean(axis=0).max() > 0.85:
+        if changed.mean(axis=0).max() > NEARLY_ALL:
             return None
-        if changed.sum() <= 1.005 * known:
+        if changed.sum() <= NOTHING_NEW * known:
             break
     return changed
 

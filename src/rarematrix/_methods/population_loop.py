@@ -19,7 +19,7 @@ from rarematrix._methods import codec
 from rarematrix._methods.base import GaveUp, Outcome, Progress, Run
 from rarematrix._methods.checks import weights
 from rarematrix._methods.findings import Finding, refutation
-from rarematrix._methods.populations import Populations, keep
+from rarematrix._methods.populations import SEEDS, Populations, keep
 from rarematrix._methods.settings import Settings
 from rarematrix._problems.problem import Problem
 
@@ -120,7 +120,7 @@ class Ledger:
         if ending.record.effective:
             ln_p = np.array([each.ln_p[-1] for each in self.records])
             ln_totals = ln_p + np.log([each.count for each in self.records])
-            seed = int(rng.integers(2**62))
+            seed = int(rng.integers(SEEDS))
             keep(self.kept, self.families, ln_totals, ending.members, ending.shares, seed)
 
     def measured(self, name: str) -> Floats:

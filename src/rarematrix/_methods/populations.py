@@ -11,17 +11,22 @@ from rarematrix._kernel.arrays import Counts, Floats
 from rarematrix._methods.base import Estimate
 from rarematrix._tail import Tail
 
+NO_WEIGHT = -1e300
+"""Stands for the largest ln weight if all weights are zero, since -inf less -inf is undefined."""
+SEEDS = 2**62
+"""A seed for a stream of its own is drawn from so many."""
+
 
 def ln_mean(ln_values: Floats) -> Floats:
     """ln of the mean of each column. SciPy's logsumexp costs as much as a small stage."""
-    peak = np.maximum(ln_values.max(axis=0), -1e300)
+    peak = np.maximum(ln_values.max(axis=0), NO_WEIGHT)
     with np.errstate(divide="ignore"):
         return np.asarray(peak + np.log(np.exp(ln_values - peak).sum(axis=0) / len(ln_values)))
 
 
 def normalized(ln_weights: Floats) -> Floats:
     """Shares of the total weight, or zeros if there is none."""
-    weights = np.exp(ln_weights - max(ln_weights.max(), -1e300))
+    weights = np.exp(ln_weights - max(ln_weights.max(), NO_WEIGHT))
     return np.asarray(weights / max(weights.sum(), 1))
 
 
@@ -32,7 +37,7 @@ def effective_count(shares: Floats) -> float:
 
 def ln_mean_variance(ln_weights: Floats) -> Floats:
     """The variance of `ln_mean` if the weights are independent: 1 / ESS - 1 / count."""
-    weights = np.exp(ln_weights - np.maximum(ln_weights.max(axis=0), -1e300))
+    weights = np.exp(ln_weights - np.maximum(ln_weights.max(axis=0), NO_WEIGHT))
     shares = weights / np.maximum(weights.sum(axis=0), 1)
     return np.asarray(np.maximum((shares * shares).sum(axis=0) - 1 / len(shares), 0))
 

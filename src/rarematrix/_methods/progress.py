@@ -70,6 +70,7 @@ class Display:
             self.bar.close()
 
     def update(self) -> None:
+        """Show the progress if that is due, and warn once if the run will be long."""
         now = time.monotonic()
         if now - self.updated < UPDATE_EVERY:
             return
@@ -106,6 +107,7 @@ class Display:
         return min(steps.sum() / total, 1.0), max(total - steps.sum(), 0.0) / rate
 
     def _line(self, found: Sequence[Progress], left: float) -> str:
+        """The time left, the estimate so far, and the phase."""
         busy = next((k for k, run in enumerate(self.runs) if not run.over), 0)
         # A narrow terminal cuts off the end.
         parts = ["time left unknown" if math.isnan(left) else f"{duration(left)} left"]

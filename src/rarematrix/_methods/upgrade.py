@@ -116,6 +116,7 @@ def _watchdog(old: State, moves: Moves, problem: Problem) -> Watchdog:
 
 
 def _walker(old: State) -> State:
+    """Version 1 kept the compiled chain's attributes in lists, among the walk's own keys."""
     edges, log_weight, log_factor, closed = old["bins"]
     log_step, step_rate = old.get("blend", (np.empty(0), 0.0))
     momentum, memory = old.get("hamilton", (None, None))
@@ -142,6 +143,8 @@ def _by_move(counts: list[int]) -> dict[str, int]:
 
 
 def _growth(old: State, problem: Problem, matrices: int) -> State:
+    """Version 1 held the loop's ledger and the path together, as its production."""
+    old = _with_present_names(old)
     production, pilot, population = old["production"], old.get("pilot"), old["population"]
     if population:  # Only the rows that had been grown were stored.
         missing = triangle(problem.size) - population["matrices"].shape[1]
@@ -174,6 +177,30 @@ def _growth(old: State, problem: Problem, matrices: int) -> State:
             "near_wall": production["nearest"],
         }
     return new | {"ledger": ledger | counters, "search": pilot, "path": path}
+
+
+_GROWTH_NAMES = {
+    "relief_before": "lift_before",
+    "relief_after": "lift_after",
+    "due_before": "target_pairs_before",
+    "due_after": "target_pairs_after",
+    "pull_before": "stiffness_before",
+    "pull_after": "stiffness_after",
+    "patience": "tilt_handicap",
+}
+_GROWTH_PHASES = {"rival": "tilted", "relief": "lift"}
+
+
+def _with_present_names(old: Any) -> Any:
+    """Rename the fields of growth's stages and pilot, wherever in the state they are."""
+    if isinstance(old, list):
+        return [_with_present_names(item) for item in old]
+    if not isinstance(old, dict):
+        return old
+    new = {_GROWTH_NAMES.get(key, key): _with_present_names(item) for key, item in old.items()}
+    if new.get("phase") in _GROWTH_PHASES:
+        new["phase"] = _GROWTH_PHASES[new["phase"]]
+    return new
 
 
 def _growth_records(production: State) -> list[State]:

@@ -26,8 +26,8 @@ class Grower:
         self._kernel.grow(stage.packed(), matrices, reports, paths, blocks, key)
         return reports, paths
 
-    def ln_room(self, row: int, relief: float, forms: Floats) -> Floats:
-        """ln F(s + relief - q) for the corner of a row, at each q."""
+    def ln_room(self, row: int, lift: float, forms: Floats) -> Floats:
+        """ln F(s + lift - q) for the corner of a row, at each q."""
         padded = np.append(forms, np.zeros(-len(forms) % BLOCK))
-        self._kernel.ln_room(range(self.setup.size)[row], relief, padded, padded)
+        self._kernel.ln_room(range(self.setup.size)[row], lift, padded, padded)
         return padded[: len(forms)]

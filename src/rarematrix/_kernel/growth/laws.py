@@ -18,6 +18,8 @@ GOOD_FIT = 0.05
 CELLS, VALLEY = 64, 12
 """A law has peaks if one of so many cells of equal mass is so many times too wide for a concave
 ln p. Two normal laws reach that when 6 deviations apart, and Cauchy's law does not."""
+FIT_REACH, FIT_EDGES = 9, 301
+"""A mixture is fitted to the cells between so many quantiles, out to this logit."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +51,7 @@ class Table(Law):
 
     @classmethod
     def _discrete(cls, law: Law) -> Self:
+        """A value of zero becomes the atom. If it is the only one, the rest is a mere stand-in."""
         nodes, logs, density = law.nodes[law.nodes != 0], law.log_density[law.nodes != 0], 1.0
         if not len(nodes):
             nodes, logs, density = np.ones(1), np.zeros(1), 0.0
@@ -118,7 +121,8 @@ class Mixture:
         """Start from narrow components at these quantiles, and two wide ones for a table's tails.
         Also returns the relative variance of the weights p / mixture.
         """
-        shares = _logistic(9, 301)
+        shares = _logistic(FIT_REACH, FIT_EDGES)
+        # In standard units. Each cell is a point with its mass, and has a variance of its `own`.
         edges = (law.quantile(np.log(shares)) - law.centre) / law.scale
         points, masses = (edges[1:, None] + edges[:-1, None]) / 2, np.diff(shares)[:, None]
         own = np.diff(edges)[:, None] ** 2 / 12 + 1e-24
@@ -129,6 +133,8 @@ class Mixture:
             variances = np.append(variances, np.ptp(points) ** np.array([1, 2]) / 4 + 1)
         weights = np.full(len(means), 1 / len(means))
         for _ in range(FIT_ROUNDS):
+            # Share out each cell among the components, and then refit each to its shares. The tiny
+            # constants here and above keep every component's weight and width above zero.
             parts = np.exp(-((points - means) ** 2) / (2 * variances)) * weights / variances**0.5
             densities = (parts + 1e-200).sum(axis=1, keepdims=True)
             parts = (parts + 1e-200) * masses / densities

@@ -20,6 +20,9 @@ MARGIN = 1e-10
 """Share by which the diagonal of sI - A is shrunk where ties can occur. Rounding in a carried
 inverse is a hundred times less, so a matrix on the threshold stays out."""
 
+OFF_CENTRE = 0.1
+"""From this mean on, in standard deviations, nonzero entries add up instead of cancelling."""
+
 REPORT = np.dtype(
     [
         ("ln_weight", float),  # of the whole stage
@@ -55,8 +58,9 @@ class Proposal(IntEnum):
 class Stage:
     """Move matrices of size ``start``, then grow them to size ``end``.
 
-    If the sizes are equal, the relief of the last row changes instead. The field names are part
-    of the stored format.
+    A *try* is one proposal for a row, and q = a'Ha is the part of its diagonal's room that the
+    row's other entries a use up. If the two sizes are equal, no row is added. The wall of the last
+    row, which tempering has lifted, is lowered instead.
     """
 
     start: int = 0
@@ -83,23 +87,29 @@ class Stage:
     centre: float = 0.0
     variance: float = 1.0
     """With ``centre``, the normal law that a TILTED try takes for the entries still to come."""
-    relief_before: float = 0.0
+    lift_before: float = 0.0
     """By how much the wall of the last row is raised, during the moves."""
-    relief_after: float = 0.0
+    lift_after: float = 0.0
     """The same at the end."""
-    due_before: float = 0.0
-    pull_before: float = 0.0
-    """During the moves, the target has the factor exp(-pull (nonzero pairs - due)^2 / 2)."""
-    due_after: float = 0.0
-    pull_after: float = 0.0
-    """The same at the end. An infinite pull fixes the number of pairs."""
+    target_pairs_before: float = 0.0
+    stiffness_before: float = 0.0
+    """During the moves, the target has the factor exp(-stiffness (pairs - target pairs)^2 / 2),
+    which steers the number of nonzero pairs towards one that is fixed.
+    """
+    target_pairs_after: float = 0.0
+    stiffness_after: float = 0.0
+    """The same at the end. An infinite stiffness fixes the number of pairs."""
 
     def continued(self, end: int) -> Self:
         """A stage with the same settings, which starts where this one ends."""
         return replace(
-            self, start=self.end, end=end, relief_before=self.relief_after,
-            due_before=self.due_after, pull_before=self.pull_after,
-        )  # fmt: skip
+            self,
+            start=self.end,
+            end=end,
+            lift_before=self.lift_after,
+            target_pairs_before=self.target_pairs_after,
+            stiffness_before=self.stiffness_after,
+        )
 
     def packed(self) -> bytes:
         """As the C struct, which has the same fields in the same order."""
@@ -133,6 +143,7 @@ class Setup:
 
     @classmethod
     def of(cls, model: Model, wall: float) -> Self:
+        """Rows with a fixed diagonal go first, and among equals the most strongly coupled."""
         order, mean, scale = np.arange(model.rows), None, None
         if not model.entries_are_alike:
             mean, scale = model.entry_means, model.entry_scales
@@ -143,7 +154,7 @@ class Setup:
             )
         diagonal, off_diagonal = Table.of(model.diagonal), Table.of(model.off_diagonal)
         negated = diagonal if scale is None else Table.of(model.diagonal.negated())
-        margin = MARGIN * (model.has_atoms or scale is not None)
+        margin = MARGIN if model.has_atoms or scale is not None else 0.0
         return cls(
             model.rows, wall, margin, diagonal, negated, off_diagonal, Mixture.of(off_diagonal),
             mean, scale, order, entries_can_order(model),
@@ -170,7 +181,7 @@ def entries_can_order(model: Model) -> bool:
     """
     law = Table.of(model.off_diagonal)
     shifted = bool(np.tril(model.entry_means, -1).any())
-    aligned = shifted or abs(law.centre) > law.scale / 10
+    aligned = shifted or abs(law.centre) > OFF_CENTRE * law.scale
     return model.off_diagonal_count * law.density > 0 and (
         law.has_peaks or (law.has_atom and aligned)
     )

@@ -16,6 +16,8 @@ from rarematrix._methods.populations import ln_mean, normalized
 BATCHES = 12
 """Draws around the design points, for each member. They cost less than two stages, and give one
 route's ln P to about 0.06."""
+NARROWING_SOLVES = 1.5
+"""What a change of stage takes for each member, roughly."""
 MOST_NUMBERS = 16_000_000
 """Normals in one population: 128 MB."""
 
@@ -45,8 +47,7 @@ class Production:
 
     @property
     def steps_per_member(self) -> float:
-        """A change of stage takes about one and a half solves."""
-        return len(self.stages) * (len(schedule(self.space)) + 1.5) + 1 / self.hit_rate
+        return len(self.stages) * (len(schedule(self.space)) + NARROWING_SOLVES) + 1 / self.hit_rate
 
     @property
     def steps_made(self) -> float:
@@ -61,6 +62,7 @@ class Production:
         self.least_count = self.fitting(factor * self.least_count)
 
     def advance(self, units: int, steps_left: int, rng: np.random.Generator) -> Work:
+        """Do the next piece of work: draw, move, narrow, sample the design points, or sum up."""
         assert self.wide
         space, wide, moves = self.space, self.wide, schedule(self.space)
         stage = self.stages[wide.place]

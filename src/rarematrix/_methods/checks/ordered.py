@@ -25,6 +25,10 @@ LEVELS = np.arange(-12.0, 40.0, 2.0)
 """Heights of ln p, in the law's own scale, at which its peaks are cut off."""
 LEAST_MASS = 0.1
 """A lighter peak of a continuous law is not tried."""
+NEARLY_ALL = (1e-6, 1 - 1e-6)
+"""The shares between which a whole law counts as one peak."""
+FEWEST_ROWS = 3
+"""A smaller matrix has at most one pair, which has nothing to be ordered with."""
 
 
 def can_order(problem: Problem) -> bool:
@@ -53,10 +57,11 @@ class Ordered:
         self.grower, setup = grower, grower.setup
         self.ln_p, self.peak = -math.inf, (0.0, 0.0)
         self.free = np.flatnonzero(setup.free)
-        if not setup.can_order or setup.size < 3:
+        if not setup.can_order or setup.size < FEWEST_ROWS:
             return
         for ln_mass, lower, upper in sorted(_peaks(setup.off_diagonal), reverse=True):
             ln_p = ln_chance = self._ln_chance(ln_mass, lower, upper)
+            # The worst of the draws counts. They end once this peak cannot be the best.
             rng = np.random.default_rng(0)
             for _ in range(DRAWS if lower < upper else 1):
                 if ln_p > self.ln_p:
@@ -116,7 +121,7 @@ def _peaks(law: Table) -> set[tuple[float, float, float]]:
         ln_masses = law.log_density + math.log(law.density)
         likeliest = np.argsort(-ln_masses)[: round(2 / LEAST_MASS)]
         return peaks | {(ln_masses[k], law.nodes[k], law.nodes[k]) for k in likeliest}
-    stretches = [law.quantile(np.log([1e-6, 1 - 1e-6]))]
+    stretches = [law.quantile(np.log(NEARLY_ALL))]
     for level in LEVELS - math.log(law.scale) if law.kind == Kind.TABLE else ():
         changes = np.flatnonzero(np.diff(law.log_density > level, prepend=False, append=False))
         stretches += list(law.nodes[changes.reshape(-1, 2) - [0, 1]])

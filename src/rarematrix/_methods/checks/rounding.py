@@ -3,7 +3,7 @@
 import math
 
 from rarematrix._methods.base import Outcome
-from rarematrix._methods.checks.omissions import NEGLIGIBLE
+from rarematrix._methods.checks.omissions import LEAST_ERROR, NEGLIGIBLE
 from rarematrix._methods.multicanonical.histogram import Histogram
 from rarematrix._problems.problem import Problem
 from rarematrix._tail import Tail
@@ -22,7 +22,7 @@ def decided_by_rounding(problem: Problem, found: Outcome) -> str:
             "not clearly on it; put it on their value, or further away"
         )
     _, error = found.beyond(problem.cut, side)
-    if _share_within_blur(problem, found, problem.cut, side) > NEGLIGIBLE * max(error, 1e-9):
+    if _share_within_blur(problem, found, problem.cut, side) > NEGLIGIBLE * max(error, LEAST_ERROR):
         return (
             f"rounding decides a share of the event: values within {rounding.blur:.0e} of the "
             "threshold cannot be told from it; shift or rescale entries that dwarf the rest"

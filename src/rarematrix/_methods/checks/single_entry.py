@@ -15,9 +15,12 @@ from rarematrix._tail import Tail
 
 IMPOSSIBLY_LOW = 5.0
 """Standard errors by which an estimate may lie below a proven lower bound."""
+BELOW_ATOM, BELOW_SCALED_ATOM = 1e-9, 1e-13
+"""A level goes down by this share of the entries' size, so that an atom on it counts as above."""
 
 
 def missed_large_entry(problem: Problem, found: Outcome) -> str:
+    """A run must find at least the bound, at the furthest threshold that it has reached."""
     model = problem.model
     if not (Tail.UPPER in problem.sides and model.is_largest and model.has_independent_entries):
         return ""
@@ -43,7 +46,8 @@ def ln_lower_bound(model: Model, x: float) -> float:
     on_diagonal = _ln_any(model.rows, diagonal.ln_sf(x))
     if model.rows == 1:
         return on_diagonal
-    low = diagonal.centre - diagonal.scale - 1e-9 * (abs(diagonal.centre) + off.scale)
+    # A level that a diagonal entry usually exceeds.
+    low = diagonal.centre - diagonal.scale - BELOW_ATOM * (abs(diagonal.centre) + off.scale)
     needed = max(x - low, 0)
     large = np.logaddexp(off.ln_sf(needed), off.ln_cdf(-needed))
     pairs = model.entries - model.rows
@@ -58,7 +62,7 @@ def _ln_best_entry(model: Model, x: float) -> float:
     # With these on the diagonal, a 2 x 2 minor exceeds x if |a_ij| exceeds `needed`.
     widths = scale.diagonal()
     low = mean.diagonal() + widths * on.centre - abs(widths) * on.scale
-    low -= 1e-13 * model.entry_sizes.diagonal()  # so that an atom there counts as above it
+    low -= BELOW_SCALED_ATOM * model.entry_sizes.diagonal()
     short = np.sqrt(np.maximum(x - low, 0))
     needed, free = np.outer(short, short), np.triu(scale, 1) != 0
     for sign in (1, -1) if free.any() else ():

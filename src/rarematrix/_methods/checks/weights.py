@@ -17,6 +17,8 @@ FEWEST_EFFECTIVE = 5
 """Matrices that must carry the weight at every stage of a typical population."""
 SHORTFALL = 4.0
 """Standard errors by which an estimate may fall short of what it is compared with."""
+LARGEST_LN_RATIO = 100
+"""Of a bound to the estimate. The limit only spares an overflow."""
 
 
 def unsound_populations(problem: Problem, found: Outcome) -> str:
@@ -31,6 +33,7 @@ def doubt(found: Populations) -> str:
 
 
 def uneven(found: Populations) -> str:
+    """Whether a few members, or a few populations, carry the whole estimate."""
     ln_p = found.ln_p[:, -1] - found.ln_mean[-1]
     # A population that carries much of the estimate counts for that much.
     shares = found.counts * np.exp(ln_p)
@@ -60,12 +63,14 @@ def depends_on_count(found: Populations) -> str:
 
 
 def lacks_known_kind(found: Populations) -> str:
+    """A kind of matrix whose ln P has a known lower bound must have its share of the estimate."""
     ln_p, error = found.answer
     for kind, (ln_due, shares) in found.known.items():
         parts = shares * np.exp(found.ln_p[:, -1] - found.ln_mean[-1])
         seen = np.average(parts, weights=found.counts)
         spread = math.sqrt(np.average((parts - seen) ** 2, weights=found.counts) / (len(parts) - 1))
-        if math.exp(min(ln_due - ln_p, 100)) - seen > NEGLIGIBLE * error + SHORTFALL * spread:
+        due = math.exp(min(ln_due - ln_p, LARGEST_LN_RATIO))
+        if due - seen > NEGLIGIBLE * error + SHORTFALL * spread:
             return missed_kind(kind, ln_due)
     return ""
 

@@ -1,7 +1,11 @@
 """Choose the stages with a first population, which is then discarded.
 
 `Pilot.trial` is the stage to try next, and `Pilot.learn` takes what that measured. A trial's new
-rows are dropped, unless its stage is accepted.
+rows are dropped, unless its stage is accepted. The *noise* of a proposal is the relative variance
+of the weights of its tries for one row.
+
+A row that no proposal serves is brought in by *tempering*: its wall is lifted until the row fits
+easily, and is then lowered in steps, with moves in between.
 """
 
 import math
@@ -26,14 +30,35 @@ PILOT_TRIES = 8
 """So many tries measure their own noise."""
 RETUNINGS = 12
 """Trials of one proposal at one size. Each can triple the tilt."""
-TILTED_COST = {True: 25, False: 3}
-"""A tilted try in plain tries, if those are sparse or not."""
+TILTED_COST, TILTED_COST_IF_SPARSE = 3, 25
+"""A tilted try, in plain tries. Sparse ones are far cheaper than dense ones."""
 TOO_NOISY = 40
 """Beyond this noise, even the most plain tries that are allowed leave uneven weights."""
 MOST_TEMPERED = 4000
 """Steps of tempering, over all rows. Each lowers ln P by about 1."""
 STALLS = 8
 """Sweeps in a row after which tempering that has not advanced is given up."""
+TOO_UNEVEN = 3 * STAGE_VARIANCE
+"""A stage with a larger variance is tried again with half of its rows."""
+LEAST_VARIANCE = STAGE_VARIANCE / 4
+"""A smaller variance counts as this, so that a stage is at most twice as long as the last."""
+ROUND_DOWN = 0.1
+"""Rows by which the length of the next stage errs on the short side."""
+GROWTH_PER_STAGE = 4
+"""A stage adds at most one row for every so many that the matrices have."""
+LAST_ROWS_SHARE = 2 / 3
+"""With a fixed number of pairs, a stage adds at most this share of the rows that are left."""
+MORE_TRIES = 4
+"""From one trial to the next, the tries grow by at most this factor."""
+SETTLED_THINNING = (0.7, 1.4)
+"""A density of tries that would change by a factor between these is good enough."""
+FINE_TUNING_NOISE, LEAST_TILT_CHANGE = 4, 0.1
+"""A change of t q by a half is worth another trial. At this noise, half of that is too. A change
+below the least one never is."""
+DENSITY_STEPS = (-1, 2)
+"""The limits of one change of the ln odds of a nonzero pair."""
+LEAST_PAIR_VARIANCE = 0.25
+"""Keeps that change finite when all matrices have the same number of pairs."""
 
 
 class DiedOut(Exception):
@@ -50,11 +75,11 @@ class Phase(StrEnum):
     """How many rows can be added at once."""
     PROPOSAL = "proposal"
     """The settings of their proposal."""
-    RIVAL = "rival"
+    TILTED = "tilted"
     """Whether tilted tries beat noisy plain ones."""
     CHOSEN = "chosen"
     """Whether the chosen proposal will do, or the row needs tempering."""
-    RELIEF = "relief"
+    LIFT = "lift"
     """Tempering: how far the row's wall must be raised at first."""
     WEIGHTS = "weights"
     """Tempering: the weights at the new wall."""
@@ -66,7 +91,7 @@ class Phase(StrEnum):
 @dataclass
 class Pilot:
     capped: ClassVar[float] = 0.0
-    """For `Population.conclude`."""
+    """The share of the emptiest matrices whose weights `Population.conclude` is to cap."""
 
     setup: Setup = field(metadata=SHARED)
     pairs: int | None
@@ -79,10 +104,10 @@ class Pilot:
     repeats: int = 0
     """Trials of one proposal, or steps of tempering that have stalled."""
     held: Stage = field(default_factory=Stage)
-    """The candidate that waits during a rival's trials, or during tempering."""
+    """The candidate that waits during the trials of tilted tries, or during tempering."""
     held_noise: float = 0.0
-    patience: float = 1.0
-    """Grows each time that tilted tries turn out no better than plain ones."""
+    tilt_handicap: float = 1.0
+    """Doubles whenever tilted tries do no better than plain ones; they are then tried less."""
     unswept: float = 0.0
     """The variance of the weights since the last moves."""
     stages: list[Stage] = field(default_factory=list)
@@ -108,36 +133,38 @@ class Pilot:
         """Take in the trial, and choose the next. Raises `DiedOut`."""
         stage, self.fresh = self.stage, False
         match self.phase:
-            case Phase.ROWS if found.variance > 3 * STAGE_VARIANCE and stage.end > stage.start + 1:
-                self.stage = self._pulled(replace(stage, end=(stage.start + stage.end) // 2))
+            case Phase.ROWS if found.variance > TOO_UNEVEN and stage.end > stage.start + 1:
+                self.stage = self._steered(replace(stage, end=(stage.start + stage.end) // 2))
             case Phase.ROWS | Phase.PROPOSAL:
                 self.phase = Phase.PROPOSAL
-                if not self._retune(found) and not self._challenge(found):
+                if not self._retune(found) and not self._try_tilted(found):
                     self._choose(found)
-            case Phase.RIVAL if self._retune(found):
+            case Phase.TILTED if self._retune(found):
                 pass
-            case Phase.RIVAL if self._tilted_cost() * found.noise > self.held_noise:
-                self.patience *= 2
+            case Phase.TILTED if self._tilted_cost() * found.noise > self.held_noise:
+                self.tilt_handicap *= 2
                 self.stage, self.phase = replace(self.held, tilt=stage.tilt), Phase.CHOSEN
-            case Phase.RIVAL | Phase.CHOSEN:
+            case Phase.TILTED | Phase.CHOSEN:
                 self._choose(found)
-            case Phase.RELIEF:
-                self.stage = replace(stage, tries=PILOT_TRIES, relief_after=found.relief)
+            case Phase.LIFT:
+                self.stage = replace(stage, tries=PILOT_TRIES, lift_after=found.lift)
                 self.phase = Phase.WEIGHTS
             case Phase.WEIGHTS:
                 self._temper(found)
             case Phase.STEP:
-                self.repeats = (self.repeats + 1) * (found.relief == stage.relief_after)
-                self.stage, self.phase = replace(stage, relief_after=found.relief), Phase.WEIGHTS
+                has_stalled = found.lift == stage.lift_after
+                self.repeats = self.repeats + 1 if has_stalled else 0
+                self.stage, self.phase = replace(stage, lift_after=found.lift), Phase.WEIGHTS
 
     def _begin(self, last: Stage, rows: int) -> None:
-        """With a fixed number of pairs, stages shorten towards the end, where the pull grows."""
+        """Make the candidate that follows this stage, with about so many new rows."""
         setup, start = self.setup, last.end
-        rows = min(
-            rows, 1 + start // 4, (setup.size - start) * (3 if self.pairs is None else 2) // 3
-        )
-        rows = min(rows, int(tuning.BLOCK_WORK / 2 / tuning.row_work(last, setup)))
-        stage = self._pulled(last.continued(start + max(rows, 1)))
+        rows_left = setup.size - start
+        if self.pairs is not None:  # Stages shorten towards the end, where the steering stiffens.
+            rows_left = int(LAST_ROWS_SHARE * rows_left)
+        affordable = int(tuning.BLOCK_WORK / 2 / tuning.row_work(last, setup))
+        rows = min(rows, 1 + start // GROWTH_PER_STAGE, rows_left, affordable)
+        stage = self._steered(last.continued(start + max(rows, 1)))
         general = Proposal.TILTED if last.proposal == Proposal.TILTED else Proposal.PLAIN
         proposal = tuning.lane_proposal(setup, stage) or general
         stage = replace(stage, proposal=proposal, tries=max(stage.tries, PILOT_TRIES))
@@ -146,39 +173,39 @@ class Pilot:
 
     @property
     def _sweeps(self) -> float:
+        """The share of the rows to move, for the copies that resampling has made since."""
         return min(math.sqrt(self.unswept / SWEPT_VARIANCE), 1) if self.unswept > HARMLESS else 0
 
     def _retune(self, found: Measures) -> bool:
-        """Try again while the tries are noisy, and their settings still change."""
+        """Try again while the tries are noisy, and their settings still change. Says if it will."""
         stage, new = self.stage, tuning.retuned(self.stage, self.setup, found)
-        needed = min(math.ceil(min(2 * found.noise, 1e3)), tuning.MOST_TRIES)
-        needed = needed if found.ess else min(needed, 4 * PILOT_TRIES)
-        settled = (
-            abs(new.tilt - stage.tilt) * found.tried_spread < max(2 / (4 + found.noise), 0.1)
-            and 0.7 * stage.thinned <= new.thinned <= 1.4 * stage.thinned
-            and needed <= 2 * stage.tries
-        )
-        if settled or found.noise < tuning.QUIET or self.repeats == RETUNINGS:
+        needed = math.ceil(min(2 * found.noise, tuning.MOST_TRIES))
+        if not found.ess:  # No try has fitted, so their noise is unknown.
+            needed = min(needed, MORE_TRIES * PILOT_TRIES)
+        is_settled = _is_settled(stage, new, found) and needed <= 2 * stage.tries
+        if is_settled or found.noise < tuning.QUIET or self.repeats == RETUNINGS:
             return False
-        self.stage = replace(new, tries=max(min(needed, 4 * stage.tries), PILOT_TRIES))
+        self.stage = replace(new, tries=max(min(needed, MORE_TRIES * stage.tries), PILOT_TRIES))
         self.repeats += 1
         return True
 
-    def _challenge(self, found: Measures) -> bool:
+    def _try_tilted(self, found: Measures) -> bool:
         """If plain tries are noisy, hold them and try tilted ones."""
         stage = self.held = self.stage
         self.held_noise = found.noise
-        noisy = found.noise > min(self._tilted_cost() * self.patience, TOO_NOISY)
+        noisy = found.noise > min(self._tilted_cost() * self.tilt_handicap, TOO_NOISY)
         if not noisy or stage.proposal != Proposal.PLAIN:
             return False
-        if not stage.variance or stage.pull_after == math.inf:
+        if not stage.variance or stage.stiffness_after == math.inf:
             return False
-        self.stage = self._pulled(replace(stage, proposal=Proposal.TILTED, end=stage.start + 1))
-        self.phase, self.repeats = Phase.RIVAL, 0
+        self.stage = self._steered(replace(stage, proposal=Proposal.TILTED, end=stage.start + 1))
+        self.phase, self.repeats = Phase.TILTED, 0
         return True
 
     def _tilted_cost(self) -> float:
-        return TILTED_COST[tuning.is_sparse(self.held, self.setup) and self.held_noise < TOO_NOISY]
+        if tuning.is_sparse(self.held, self.setup) and self.held_noise < TOO_NOISY:
+            return TILTED_COST_IF_SPARSE
+        return TILTED_COST
 
     def _choose(self, found: Measures) -> None:
         """Accept the candidate, or else add its first row under a wall that is raised away."""
@@ -186,10 +213,10 @@ class Pilot:
         if found.ess >= LEAST_ESS or self.pairs is not None:
             self._go_on(self._accept(stage, found), found)
             return
-        self.held, self.phase, self.repeats = replace(stage, end=stage.start + 1), Phase.RELIEF, 0
+        self.held, self.phase, self.repeats = replace(stage, end=stage.start + 1), Phase.LIFT, 0
         self.stage = replace(
             self.held, proposal=Proposal.PLAIN, thinned=stage.density, shrink=1.0, tries=1,
-            redraw_tries=2, relief_after=math.inf,
+            redraw_tries=2, lift_after=math.inf,
         )  # fmt: skip
 
     def _temper(self, found: Measures) -> None:
@@ -199,7 +226,7 @@ class Pilot:
         self._accept(self.stage, found)
         if len(self.stages) > MOST_TEMPERED + self.setup.size:
             raise DiedOut(self.stage.end, too_deep=True)
-        if not self.stage.relief_after:
+        if not self.stage.lift_after:
             self._go_on(self.held, found)
             return
         proposal = Proposal.TILTED if self.held.tilt else Proposal.PLAIN
@@ -221,32 +248,47 @@ class Pilot:
         if stage.end == self.setup.size:
             self.stage, self.phase = stage, Phase.DONE
             return
-        self.unswept = found.variance + self.unswept * (not self._sweeps)
-        change = math.sqrt(STAGE_VARIANCE / max(found.variance, STAGE_VARIANCE / 4))
-        rows = max(round((stage.end - stage.start) * change - 0.1), 1)
+        self.unswept = found.variance if self._sweeps else self.unswept + found.variance
+        change = math.sqrt(STAGE_VARIANCE / max(found.variance, LEAST_VARIANCE))
+        rows = max(round((stage.end - stage.start) * change - ROUND_DOWN), 1)
         self._begin(self._recentred(tuning.retuned(stage, self.setup, found), found), rows)
 
-    def _pulled(self, stage: Stage) -> Stage:
-        """The pull is the chance, taken as normal, that the later rows bring the pairs lacking."""
+    def _steered(self, stage: Stage) -> Stage:
+        """For a fixed number of pairs, favour the matrices that are on course for it.
+
+        The factor is the chance, taken as normal, that the later rows bring the missing pairs.
+        """
         places = self.setup.places(self.setup.size)
         if self.pairs is None or self.pairs >= places:
             return stage
-        due = self.pairs * self.setup.places(stage.end) / places
-        variance = (self.pairs - due) * (1 - self.pairs / places) + 0.5
-        pull = 1 / variance if stage.end < self.setup.size else math.inf
-        return replace(stage, due_after=due, pull_after=pull)
+        target = self.pairs * self.setup.places(stage.end) / places
+        variance = (self.pairs - target) * (1 - self.pairs / places) + 0.5
+        stiffness = 1 / variance if stage.end < self.setup.size else math.inf
+        return replace(stage, target_pairs_after=target, stiffness_after=stiffness)
 
     def _recentred(self, stage: Stage, found: Measures) -> Stage:
         """Steer the density so that the number of pairs stays on course for the one wanted."""
         if self.pairs is None or not 0 < stage.density < 1:
             return stage
-        step = (stage.due_after - found.nonzero) / (found.nonzero_variance + 0.25)
-        density = tuning.shifted(stage.density, min(max(step, -1), 2))
+        lacking = stage.target_pairs_after - found.nonzero
+        step = lacking / (found.nonzero_variance + LEAST_PAIR_VARIANCE)
+        lowest, highest = DENSITY_STEPS
+        density = tuning.shifted(stage.density, min(max(step, lowest), highest))
         return tuning.with_density(stage, self.setup, density)
+
+
+def _is_settled(old: Stage, new: Stage, found: Measures) -> bool:
+    """Whether retuning has hardly changed the proposal. A noisy one must be tuned more finely."""
+    tilt_change = abs(new.tilt - old.tilt) * found.tried_spread
+    allowed = max(0.5 / (1 + found.noise / FINE_TUNING_NOISE), LEAST_TILT_CHANGE)
+    least, most = SETTLED_THINNING
+    return tilt_change < allowed and least * old.thinned <= new.thinned <= most * old.thinned
 
 
 DENSE_LOGIT = 2.0
 """The search raises the odds of a nonzero pair by e to this power."""
+DENSE_LEAST_VARIANCE = 4
+"""Added to the variance of the pairs, so that a step changes the ln odds by at most a half."""
 DENSE_DOUBT = 1.5
 """Taken off the search's ln P, which scatters by about a fifth of this."""
 
@@ -271,7 +313,9 @@ class DenseSearch(Pilot):
             raise DiedOut(self.stage.end)
         stage, density = self.stage, self.setup.off_diagonal.density
         if stage.density > density:
-            lower = tuning.shifted(stage.density, -1 / math.sqrt(found.nonzero_variance + 4))
+            lower = tuning.shifted(
+                stage.density, -1 / math.sqrt(found.nonzero_variance + DENSE_LEAST_VARIANCE)
+            )
             stage = tuning.with_moves(stage.continued(stage.end), self.setup, 1)
             self.stage = tuning.with_density(stage, self.setup, max(lower, density))
             self.fresh = True

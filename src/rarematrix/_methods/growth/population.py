@@ -11,7 +11,7 @@ from rarematrix._kernel.growth import Grower
 from rarematrix._kernel.growth.model import BLOCK, REPORT, Reports, Stage, triangle
 from rarematrix._methods.codec import SHARED
 from rarematrix._methods.population_loop import Work
-from rarematrix._methods.populations import ln_mean, normalized, systematic
+from rarematrix._methods.populations import SEEDS, ln_mean, normalized, systematic
 
 COPIED_AT_ONCE = 2**19
 """Numbers in a temporary copy: 4 MB."""
@@ -48,7 +48,7 @@ class Population:
         return len(self.matrices)
 
     def begin(self, stage: Stage, rng: np.random.Generator) -> None:
-        self.stage, self.key, self.done = stage, int(rng.integers(2**62)), 0
+        self.stage, self.key, self.done = stage, int(rng.integers(SEEDS)), 0
         self.paths = np.zeros((len(self), stage.end - stage.start))
         if not stage.start:
             self.ln_product = 0.0

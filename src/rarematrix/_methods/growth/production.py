@@ -54,11 +54,11 @@ class Passage:
             self.variances[earlier] += ln_mean_variance(paths)
         shares = population.conclude(next_density)
         ln_p = population.ln_product - _ln_chance_of_pairs(stage)
-        self.ln_p[stage.end - 1] = -np.inf if stage.relief_after else ln_p
+        self.ln_p[stage.end - 1] = -np.inf if stage.lift_after else ln_p
         self.variances[stage.end - 1 :] += max(float(shares @ shares) - 1 / len(shares), 0)
         self.effective = min(self.effective, effective_count(shares))
         is_near = population.reports["least_pivot"] < NEAR_WALL
-        self.near_wall = max(self.near_wall, float(shares @ is_near))
+        self.near_wall = max(self.near_wall, float(shares[is_near].sum()))
         return shares
 
 
@@ -118,9 +118,10 @@ class Production:
             population.begin(following, rng)
             return None
         self.passage = None
+        is_dense = population.reports["nonzero"] >= self.dense_pairs
         measures = {
             "ordered": self.ordered.share(population.matrices, shares),
-            "dense": float(shares @ (population.reports["nonzero"] >= self.dense_pairs)),
+            "dense": float(shares[is_dense].sum()),
             "near_wall": passage.near_wall,
         }
         ln_p, variances = passage.ln_p.tolist(), passage.variances.tolist()
@@ -132,7 +133,7 @@ class Production:
         many small steps fail where the moves lag behind the wall.
         """
         count = self.fitting(self.least_count * factor)
-        if any(stage.relief_after for stage in self.stages):
+        if any(stage.lift_after for stage in self.stages):
             count = self.least_count
         more = factor * self.least_count / count
         self.least_count = count
@@ -144,7 +145,7 @@ class Production:
 
 def _ln_chance_of_pairs(stage: Stage) -> float:
     """P(event | m pairs) = P(event and m pairs) / P(m pairs), for independent entries."""
-    if stage.pull_after < math.inf:
+    if stage.stiffness_after < math.inf:
         return 0.0
-    pairs, places = round(stage.due_after), triangle(stage.end - 1)
+    pairs, places = round(stage.target_pairs_after), triangle(stage.end - 1)
     return math.log(math.comb(places, pairs)) + float(ln_chance(pairs, places, stage.density))

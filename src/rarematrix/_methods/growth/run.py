@@ -28,7 +28,7 @@ from rarematrix._methods.population_loop import (
     Work,
     as_populations,
 )
-from rarematrix._methods.populations import Populations
+from rarematrix._methods.populations import SEEDS, Populations
 from rarematrix._methods.settings import Settings
 from rarematrix._problems.problem import Problem
 
@@ -243,7 +243,7 @@ class Growth(PopulationRun[Production]):
         stage = self.path.stages[-1].continued(size)
         stage = tuning.with_moves(stage, self.grower.setup, FINAL_SWEEPS)
         triangles = np.resize(kept, (math.ceil(len(kept) / BLOCK) * BLOCK, kept.shape[1]))
-        key = int(copy.deepcopy(self.rng).integers(2**62))
+        key = int(copy.deepcopy(self.rng).integers(SEEDS))
         for first in range(0, len(triangles), BLOCK):
             self.grower.grow(stage, triangles[first : first + BLOCK], key + first)
         rows, columns = self.grower.setup.order[np.array(np.tril_indices(size))]

@@ -5,7 +5,6 @@ by f. After every N_in steps, if each H is at least b times the mean, then f -> 
 starts again from zero.
 """
 
-import math
 from dataclasses import dataclass
 from typing import ClassVar, Self
 
@@ -32,6 +31,10 @@ BARREN_LOOPS = 100
 """At f = e, a bin that is empty after this many outer loops is out of reach."""
 OUTSIDE = -1e300
 """The ln weight beyond the range: every proposal to go there is rejected."""
+USUAL_BINS = 32
+"""At least so many, if their number is not given. Else there are two for each edge of the pilot."""
+MOST_DRAWS = 10_000
+"""In search of a first matrix within the range."""
 
 
 @dataclass
@@ -49,9 +52,12 @@ class Appendix:
     @classmethod
     def start(cls, chain: Chain, problem: Problem, settings: Settings, found: Floats) -> Self:
         """Bins on the given range, or else within the edges that a pilot found."""
-        lower, upper = sorted(problem.sign * end for end in settings.range or ()) or found[[0, -1]]
-        bins = settings.bins or max(32, 2 * len(found))
-        for _ in range(10_000):
+        if settings.range:
+            lower, upper = sorted(problem.sign * end for end in settings.range)
+        else:
+            lower, upper = found[0], found[-1]
+        bins = settings.bins or max(USUAL_BINS, 2 * len(found))
+        for _ in range(MOST_DRAWS):
             chain.draw()
             if lower <= chain.value < upper:
                 log_weight = np.pad(np.zeros(bins), 1, constant_values=OUTSIDE)
@@ -61,7 +67,7 @@ class Appendix:
         raise GaveUp("the range holds no typical matrix; widen it to take in the bulk")
 
     def prepare(self, chain: Chain, problem: Problem) -> tuple[Moves, int]:
-        log_factor = np.full(len(self.log_weight), math.ldexp(1, 1 - self.stage))
+        log_factor = np.full(len(self.log_weight), 0.5 ** (self.stage - 1))
         chain.set_bins(self.edges, self.log_weight, log_factor, closed=True)
         return self.moves, INNER_STEPS // PAPER_CYCLE
 

@@ -16,6 +16,10 @@ BETWEEN = 1.5 / math.pi
 """Where in a gap an edge goes: transcendental, so that it hits no unsampled atom either."""
 NEAR_TARGET = 0.2
 """With this share of the samples beyond the threshold, the next edge goes there."""
+LONGEST_STEP = 1e3
+"""Into a gap, in sizes of the value before it. The next value may stand for infinity."""
+TIED_WITHIN = 4
+"""Values within so many resolutions of each other count as one."""
 
 
 def across_bulk(problem: Problem, values: Floats) -> tuple[Floats, Floats]:
@@ -28,8 +32,10 @@ def across_bulk(problem: Problem, values: Floats) -> tuple[Floats, Floats]:
 
 
 def next_level(problem: Problem, heights: Floats, target: float, first_gap: bool) -> float | None:
-    """The height with 1/e of the samples below it, or else that of the highest gap; but the target
-    if that is near. None if all samples are tied and lie above the target.
+    """The height of the next edge, or None if all samples are tied and lie above the target.
+
+    That is the target if it is near. Else it has 1/e of the samples below it, or with ``first_gap``
+    it lies just below the highest of them.
     """
     edges, shares = in_gaps(problem, heights)
     past_target = np.mean(heights < target) if len(heights) else 0
@@ -37,7 +43,8 @@ def next_level(problem: Problem, heights: Floats, target: float, first_gap: bool
         return target
     if not len(edges):
         return None
-    edge = float(edges[-1 if first_gap else abs(np.log(shares) + 1).argmin()])
+    nearest_to_one_in_e = abs(np.log(shares) + 1).argmin()
+    edge = float(edges[-1 if first_gap else nearest_to_one_in_e])
     # Stopping a little early avoids a sliver of a bin next to the threshold.
     return target if np.mean(heights < edge) <= past_target else edge
 
@@ -52,11 +59,10 @@ def in_gaps(problem: Problem, values: Floats) -> tuple[Floats, Floats]:
     ordered = np.sort(values)
     widths = np.diff(ordered)
     wide = np.flatnonzero(widths > _least_gap(problem, ordered[1:]))
-    # Next to a value that stands for infinity, stay by the finite one.
-    step = np.minimum(widths[wide], 1e3 * (1 + abs(ordered[wide])))
+    step = np.minimum(widths[wide], LONGEST_STEP * (1 + abs(ordered[wide])))
     return ordered[wide] + BETWEEN * step, (wide + 1) / len(values)
 
 
 def _least_gap(problem: Problem, values: Floats) -> Floats:
     """Values closer than this are tied."""
-    return 4 * problem.resolution + problem.rounding.relative * abs(values)
+    return TIED_WITHIN * problem.resolution + problem.rounding.relative * abs(values)

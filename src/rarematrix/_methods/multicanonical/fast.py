@@ -16,8 +16,17 @@ from rarematrix._methods.multicanonical.walk import Walk
 
 COMMON = 2.0
 """Down to this -ln P, independent matrices do as well as a chain."""
+COMPARED_ERROR = 0.1
+"""The chain and independent matrices are compared at this error, whichever was asked for."""
+DEEPEST_COMPARED = 100
+"""Independent matrices have long lost at this -ln P, and a larger one could overflow."""
+TUNING_BEFORE_GIVING_UP = 0.1
+"""Tuning may give way early, once it has taken this share of the time of independent matrices."""
 FINEST_BIN = 0.4
 """The pilot aims for edges one unit of ln P apart, and seldom puts them closer than this."""
+WORTH_COARSENING = 0.75
+"""Tuning starts again only if at most this share of the edges is still needed."""
+FEWEST_EDGES = 3
 TRIM_MARGIN = 2.0
 """Tuned weights are off by about 0.4, so a density's bins go this far beyond its depth."""
 
@@ -29,7 +38,9 @@ class Fast(Walk):
         if isinstance(phase, Tuning):
             if self._is_outrun(phase):
                 return self.production(mix.INDEPENDENT, phase.edges)
-            return self._coarsened(phase) or self._frozen(phase) if phase.complete else phase
+            if not phase.complete:
+                return phase
+            return self._coarsened(phase) or self._frozen(phase)
         assert isinstance(phase, Pilot)
         if not phase.complete:
             return phase
@@ -42,7 +53,10 @@ class Fast(Walk):
         return isinstance(self.phase, Production) and not self.phase.independent
 
     def _frozen(self, tuning: Tuning) -> Production:
-        edges, ln_p, share = self._trim(tuning.edges, tuning.ln_p, tuning.share)
+        """Production with the weights and the steps that tuning has found."""
+        edges, ln_p, share = tuning.edges, tuning.ln_p, tuning.share
+        if self.problem.is_density:
+            edges, ln_p, share = self._trim(edges, ln_p, share)
         production = self.production(tuning.moves, edges, np.log(share) - ln_p)
         first = int(np.searchsorted(tuning.edges, edges[0]))
         log_step = tuning.log_step[first : first + len(share)]
@@ -51,18 +65,18 @@ class Fast(Walk):
     def _is_outrun(self, tuning: Tuning) -> bool:
         """Whether independent matrices would be quicker than the chain that is being tuned.
 
-        Both times are those to an error of 0.1, so that the error asked for decides nothing.
+        That can happen only where each of the chain's steps costs a solve or a call of a function.
         """
         model = self.problem.model
         if self.problem.is_density or not (tuning.moves.pcn or tuning.moves.mobius):
             return False
         if model.on_spectrum and not model.python_calls:
             return False
-        depth = min(-tuning.ln_p[self.problem.sides[0].end], 100)
-        simple = 100 * math.exp(depth) * cycle_seconds(model, mix.INDEPENDENT)
+        depth = min(-tuning.ln_p[self.problem.sides[0].end], DEEPEST_COMPARED)
+        simple = math.exp(depth) / COMPARED_ERROR**2 * cycle_seconds(model, mix.INDEPENDENT)
         spent = tuning.cycles * cycle_seconds(model, tuning.moves)
-        chain = spent / (tuning.round_trips + 1) * round_trips(0.1)
-        return chain > simple and (tuning.complete or spent > simple / 10)
+        chain = spent / (tuning.round_trips + 1) * round_trips(COMPARED_ERROR)
+        return chain > simple and (tuning.complete or spent > TUNING_BEFORE_GIVING_UP * simple)
 
     def _coarsened(self, tuning: Tuning) -> Tuning | None:
         """Tuning anew on fewer bins, if it has found a route that makes many of them needless."""
@@ -73,9 +87,9 @@ class Fast(Walk):
         for place in range(1, len(tuning.edges)):
             if tails[place] - tails[kept[-1]] > FINEST_BIN:
                 kept.append(place)
-        if len(kept) > 0.75 * len(tuning.edges):
+        if len(kept) > WORTH_COARSENING * len(tuning.edges):
             return None
-        starts = [0, *np.add(kept, 1)]
+        starts = [0, *np.add(kept, 1)]  # The first of the old bins that make each new one.
         ln_p = np.logaddexp.reduceat(tuning.ln_p[order], starts)[order]
         log_step = np.maximum.reduceat(tuning.log_step[order], starts)[order]
         edges = tuning.edges[order][kept][order]
@@ -84,9 +98,9 @@ class Fast(Walk):
 
     def _trim(self, edges: Floats, ln_p: Floats, share: Floats) -> tuple[Floats, Floats, Floats]:
         """Merge the bins of a density that tuning found to be deeper than needed."""
-        for tail in self.problem.sides if self.problem.is_density else ():
+        for tail in self.problem.sides:
             order = tail.inward
-            while len(edges) > 3:
+            while len(edges) > FEWEST_EDGES:
                 merged = np.append(np.logaddexp(*ln_p[order][:2]), ln_p[order][2:])[order]
                 fewer = edges[order][1:][order]
                 if reach.density_depth(fewer, merged + TRIM_MARGIN, tail) < self.problem.depth:

@@ -19,6 +19,18 @@ SLOW_MODE = 2.5
 """A variance this much larger in long windows is chance three times in a thousand."""
 MIN_TAIL_VALUES = 25
 """Values of the trace needed beyond a threshold that lies in an open bin."""
+LONG_WINDOWS = 8
+"""The long windows that look for a slow mode are one in so many of the whole series."""
+PLAIN_WINDOW_TRIPS = 3
+"""Without the flat-top correction, a window must be this many round trips long."""
+FORBIDDEN = -1e200
+"""A lower ln weight stands for a bin that the chain may not enter."""
+HAIR = 1e-9
+"""A cut within this share of the range from an edge is meant to be on it."""
+LARGEST_LN_RATIO = 50
+"""A bin so much likelier than the event is not in it. The limit only spares an overflow."""
+UNKNOWN_SHARE_ERROR = 0.3
+"""The standard deviation of a share that could be anything from 0 to 1."""
 
 
 def variance_of_sum(series: Floats, window: int, flat_top: bool = False) -> Floats:
@@ -39,7 +51,7 @@ def variance_of_sum(series: Floats, window: int, flat_top: bool = False) -> Floa
         squares = ((sums[length:] - sums[:-length]) ** 2).mean(axis=0)
         return np.asarray(squares * count**2 / (length * (count - length)))
 
-    short, long = within(window), within(max(window, count // 8))
+    short, long = within(window), within(max(window, count // LONG_WINDOWS))
     found = np.where(long > SLOW_MODE * short, long, short)
     return np.maximum(found, 2 * within(2 * window) - short) if flat_top else found
 
@@ -62,7 +74,9 @@ class Histogram(Estimate):
     closed: bool = False
     """Whether the outer bins were forbidden, as in the paper."""
     flat_top: bool = False
-    """Earlier releases took plain windows of three round trips, and their results keep those."""
+    """Whether `variance_of_sum` is to use its flat-top estimate. Results that were stored without
+    it keep the error that they had.
+    """
 
     @classmethod
     def pooled(cls, replicas: Sequence[Self], cut: float, side: Tail) -> tuple[float, float]:
@@ -81,7 +95,7 @@ class Histogram(Estimate):
             "lower": [-math.inf, *self.edges],
             "upper": [*self.edges, math.inf],
             "visits": self.visits,
-            "log_weight": np.where(self.log_weight > -1e200, self.log_weight, -np.inf),
+            "log_weight": np.where(self.log_weight > FORBIDDEN, self.log_weight, -np.inf),
             "ln_p": self.ln_p,
         }
 
@@ -120,7 +134,7 @@ class Histogram(Estimate):
         count, trips = len(self.batches), max(self.round_trips, 1)
         if self.flat_top:
             return variance_of_sum(influence, math.ceil(count / trips), flat_top=True)
-        return variance_of_sum(influence, max(math.ceil(3 * count / trips), 2))
+        return variance_of_sum(influence, max(math.ceil(PLAIN_WINDOW_TRIPS * count / trips), 2))
 
     def bin_errors(self) -> Floats:
         """The standard error of each bin's ln probability."""
@@ -139,11 +153,9 @@ class Histogram(Estimate):
         """
         if side == Tail.UPPER:
             return self.mirrored().ln_p_beyond(-cut, Tail.LOWER)
-        nearest = float(self.edges[abs(self.edges - cut).argmin()])
-        hair = abs(nearest - cut) <= 1e-9 * np.ptp(self.edges)
-        if hair and np.array_equal(self.trace < cut, self.trace < nearest):
-            cut = nearest  # The margin for ties can differ between releases and machines.
+        cut = self._snapped(cut)
         place = int(np.searchsorted(self.edges, cut, "right"))
+        # The event holds the bins below `place`, and a share of that one.
         share, spread, unresolved = 0.0, np.zeros(len(self.batches)), 0.0
         if cut not in self.edges:
             share, spread, unresolved = self._divide(place, cut)
@@ -154,7 +166,8 @@ class Histogram(Estimate):
         if math.isnan(share) or not counted.any():
             return math.nan, math.nan
         total = float(np.logaddexp.reduce(ln_p[counted] + np.log(inside[counted])))
-        relative = np.exp(np.minimum(ln_p - total, 50))
+        relative = np.exp(np.minimum(ln_p - total, LARGEST_LN_RATIO))
+        # What one more visit to each bin adds to ln P: through the event, and through the total.
         per_visit = (inside * relative - np.exp(ln_p)) / np.maximum(visits, 1)
         if self.independent:
             # With no miss at all, the error is that of a single one.
@@ -164,14 +177,30 @@ class Histogram(Estimate):
             variance = float(self._variance(self.batches @ per_visit + relative[place] * spread))
         return min(total, 0.0), math.sqrt(variance + (relative[place] * unresolved) ** 2)
 
+    def _snapped(self, cut: float) -> float:
+        """An edge in place of a cut that differs from it only by the margin for ties, which can
+        differ between releases and machines.
+        """
+        nearest = float(self.edges[abs(self.edges - cut).argmin()])
+        is_near = abs(nearest - cut) <= HAIR * np.ptp(self.edges)
+        if is_near and np.array_equal(self.trace < cut, self.trace < nearest):
+            return nearest
+        return cut
+
     def _divide(self, place: int, cut: float) -> tuple[float, Floats, float]:
-        """The share of a bin below the cut, each batch's influence on it, and its granularity."""
+        """The share of a bin below the cut, each batch's influence on it, and the error from the
+        few values that it rests on. The share is NaN if the trace cannot tell it.
+        """
         count = len(self.batches)
         here = np.flatnonzero(np.searchsorted(self.edges, self.trace, "right") == place)
         below = self.trace[here] < cut
-        outermost = place in (0, len(self.edges))
-        if not len(here) or (place <= self.closed and below.sum() < MIN_TAIL_VALUES):
-            return (math.nan if outermost or place <= self.closed else 0.5), np.zeros(count), 0.3
+        # In the lowest bin that the chain could enter, the share is all that there is of the event.
+        lowest_bin = 1 if self.closed else 0
+        if place <= lowest_bin and below.sum() < MIN_TAIL_VALUES:
+            return math.nan, np.zeros(count), UNKNOWN_SHARE_ERROR
+        if not len(here):
+            is_open = place == len(self.edges)
+            return math.nan if is_open else 0.5, np.zeros(count), UNKNOWN_SHARE_ERROR
         share = float(below.mean())
         spread = np.bincount(here * count // len(self.trace), below - share, count) / len(here)
         return share, spread, 1 / (len(here) + 2)

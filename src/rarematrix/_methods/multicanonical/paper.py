@@ -18,8 +18,12 @@ from rarematrix._methods.settings import Settings
 from rarematrix._problems.problem import Problem
 from rarematrix._problems.questions import Event
 
+FEWEST_BINS, MOST_BINS = 3, 10_000
+
 
 class WidePilot(Pilot):
+    """The paper's method neglects all beyond its range, so the range must go far enough."""
+
     margin = 10.0
 
 
@@ -38,7 +42,7 @@ class Paper(Walk):
             settings,
             proposal=_inputs.choice("proposal", settings.proposal or usual, PROPOSALS),
             range=None if span is None else _checked_range(problem, span),
-            bins=None if bins is None else _inputs.whole("bins", bins, 3, 10_000),
+            bins=None if bins is None else _inputs.whole("bins", bins, FEWEST_BINS, MOST_BINS),
             matrices=0,
         )
 
@@ -64,6 +68,7 @@ class Paper(Walk):
 
 
 def _checked_range(problem: Problem, given: Any) -> list[float]:
+    """The two ends, which must lie within the statistic's bounds and around the threshold."""
     if isinstance(given, str) or np.ndim(given) != 1 or len(given) != 2:
         raise InputError(f"range: {given!r} is not a pair; give its lower and upper end")
     lower, upper = (_inputs.number("range", end) for end in given)

@@ -29,7 +29,9 @@ from rarematrix._problems.problem import Problem
 from rarematrix._tail import Tail
 
 BULK_SAMPLES = 512
+"""Independent matrices in the first block. They double with every second doubling of a level."""
 LEVEL_CYCLES = 40
+"""The first block of a level."""
 CROSSINGS = 10
 """Crossings of a new edge that fix its probability to about 0.25; Wang-Landau does the rest."""
 DOUBLINGS_WITH_WALL = 2
@@ -38,12 +40,15 @@ DOUBLINGS_WITH_CROSSINGS = 4
 """If a level has been doubled more often, a single crossing will do for a new edge."""
 MOST_DOUBLINGS = 10
 """Blocks grow no longer than this many doublings make them."""
-LONGEST_BLOCK = 10.0
-"""Seconds' worth of cycles between two looks at the samples."""
+LONGEST_BLOCK, ALWAYS_ALLOWED_CYCLES = 10.0, 8 * LEVEL_CYCLES
+"""Seconds' worth of cycles between two looks at the samples; but so many cycles in any case."""
 STEP_RATE = 0.05
 """The pCN step settles within about a hundred tries, a fraction of a level."""
 BIAS_GROWTH, LARGEST_BIAS = 3.0, 100.0
 """Tuning soon undoes a bias that was too large."""
+SPARE_DEPTH, SPARE_SHARE = 2, 0.03
+"""A density's pilot goes further than asked, by a bound on the error of its own ln P: this much,
+this share of its depth for a drift, and the root of its depth for the noise of its levels."""
 
 
 @dataclass
@@ -61,11 +66,13 @@ class Pilot:
     log_step: Floats = field(default_factory=lambda: np.zeros(1))
     """ln of the pCN step in each bin."""
     cycles: int = 0
+    """Those since the first edge. They tell tuning how slowly the chain moves."""
     goal: float = math.inf
     """The depth at which this tail ends, once the threshold is reached."""
     heights: Floats = field(default_factory=lambda: np.empty(0))
     """This level's samples beyond the last edge, signed so that lower is further out."""
     doublings: int = 0
+    """How often this level has failed to give an edge."""
     bias: float = 0.0
     """ln of the extra weight beyond the one value that all those samples have had."""
 
@@ -91,13 +98,14 @@ class Pilot:
         doublings = min(self.doublings, MOST_DOUBLINGS)
         if not len(self.edges) and not self.bias:
             chain.set_bins(self.edges, np.zeros(1))
-            return mix.INDEPENDENT, BULK_SAMPLES << doublings // 2
+            return mix.INDEPENDENT, BULK_SAMPLES * 2 ** (doublings // 2)
         self._set_weights(chain, problem, doublings)
         chain.tried[FINEST_WALK] = chain.accepted[FINEST_WALK] = 0
         longest = math.ceil(LONGEST_BLOCK / forecast.cycle_seconds(problem.model, self.moves))
-        return self.moves, min(LEVEL_CYCLES << doublings, max(longest, 8 * LEVEL_CYCLES))
+        return self.moves, min(LEVEL_CYCLES * 2**doublings, max(longest, ALWAYS_ALLOWED_CYCLES))
 
     def _set_weights(self, chain: Chain, problem: Problem, doublings: int) -> None:
+        """Hold the chain beyond the last edge. A bias needs one more bin, for a while."""
         tail, bins, log_step = self.tail, self.edges, self.log_step
         if doublings > DOUBLINGS_WITH_WALL:
             log_weight = weights.no_wall(self.ln_p, tail, drift=doublings % 2 == 0)
@@ -112,6 +120,7 @@ class Pilot:
             chain.set_steps(log_step, STEP_RATE)
 
     def absorb(self, chain: Chain, problem: Problem, trace: Floats) -> Status:
+        """Add edges if the samples allow it, and else prepare to try this level harder."""
         self._adapt_steps(chain, len(trace))
         if problem.is_density and not len(self.edges):
             self._split_bulk(problem, trace)
@@ -152,7 +161,10 @@ class Pilot:
             self.cycles += cycles
             if self.moves.pcn:
                 inward = self.tail.inward
-                self.log_step = chain.log_step[inward][bool(self.bias) :][inward]
+                log_step = chain.log_step[inward]
+                if self.bias:
+                    log_step = log_step[1:]  # Drop the bin that the bias had added.
+                self.log_step = log_step[inward]
         self.moves = mix.refined(self.moves, chain.tried[FINEST_WALK], chain.accepted[FINEST_WALK])
 
     def _split_bulk(self, problem: Problem, values: Floats) -> None:
@@ -176,6 +188,7 @@ class Pilot:
         needed = CROSSINGS if is_early else 1
         if np.count_nonzero(np.diff(beyond)) < needed and not beyond.all():
             return False
+        # Half a sample on either side keeps the share away from 0 and 1.
         share = (beyond.sum() + 0.5) / (len(beyond) + 1) * math.exp(-self.bias)
         outer, inner = np.log([share, 1 - share]) - self.depth
         self.edges = _extended(self.edges, tail, -tail * level)
@@ -194,11 +207,15 @@ class Pilot:
     def _try_harder(self, problem: Problem) -> None:
         """Double the level. If all its samples have one value, favour whatever lies beyond it."""
         self.doublings += 1
-        tied = len(self.heights) and not len(edges.in_gaps(problem, self.heights)[0])
+        gaps, _ = edges.in_gaps(problem, self.heights)
+        tied = len(self.heights) > 0 and len(gaps) == 0
         if _can_bias(problem) and tied and self.doublings > DOUBLINGS_WITH_WALL:
             self.heights, self.bias = self.heights[:1], min(self.bias + BIAS_GROWTH, LARGEST_BIAS)
 
     def _has_arrived(self, problem: Problem) -> bool:
+        """Whether this tail needs no more edges. Only a pilot with a margin enters the other tail
+        of an event, or goes beyond its threshold.
+        """
         if not len(self.edges):
             return False
         if problem.is_density:
@@ -210,8 +227,8 @@ class Pilot:
         return self.depth >= self.goal
 
     def is_deep_enough(self, problem: Problem) -> bool:
-        """For a density. It goes further than asked, by a bound on the error of its own ln P."""
-        spare = 2 + 0.03 * self.depth + math.sqrt(self.depth)
+        """Whether a density's tail has reached its depth, with some to spare."""
+        spare = SPARE_DEPTH + SPARE_SHARE * self.depth + math.sqrt(self.depth)
         return reach.density_depth(self.edges, self.ln_p + spare, self.tail) >= problem.depth
 
     def _start_level(self) -> None:

@@ -24,11 +24,17 @@ from rarematrix._problems.problem import Problem
 
 BATCHES = 64
 """From this many to twice as many are held; then neighbours merge, so memory stays bounded."""
+FEWEST_BATCHES = BATCHES // 4
+"""With fewer, no error can be estimated, and so there is no estimate."""
 LOOK_EVERY = 8
+"""Batches between two looks at the error. Each look is a chance to stop on a lucky low one."""
 MIN_HITS = 20
 """For independent matrices, whose count is known to be binomial, in place of round trips."""
-TRACE_VALUES = 1 << 15
-LONGEST_RUN = 1 << 14
+TRACE_VALUES = 2**15
+"""At most so many are kept. Then every other one is dropped."""
+TINY = 1e-9
+"""Keeps a division by an error of zero finite."""
+LONGEST_RUN = 2**14
 """Cycles between returns to Python, which bounds the unthinned trace."""
 
 
@@ -42,7 +48,9 @@ class Production:
     batches: Counts
     """The last row is the batch being filled."""
     independent: bool = False
+    """Whether each visit is an independent matrix."""
     closed: bool = False
+    """Whether the outer bins are forbidden, as in the paper."""
     batch_cycles: int = 8
     cycles: int = 0
     round_trips: int = 0
@@ -50,10 +58,12 @@ class Production:
     trace_every: int = 1
     error: float = math.inf
     looked_at: int = 0
+    """The number of cycles at which that error was found."""
     matrices: int = 0
+    """How many the chain has kept from the event."""
     log_step: Floats = field(default_factory=lambda: np.empty(0))
     flat_top: bool = False
-    """Whether `error` is by today's rule: a run that an earlier release finished keeps its own."""
+    """As in `Histogram`. A finished checkpoint without it keeps the error that it ended with."""
 
     def prepare(self, chain: Chain, problem: Problem) -> tuple[Moves, int]:
         chain.set_bins(self.edges, self.log_weight, closed=self.closed)
@@ -63,7 +73,7 @@ class Production:
     def absorb(self, chain: Chain, problem: Problem, trace: Floats) -> Status:
         self.flat_top = True
         self.batches[-1] += chain.visits
-        if not self.moves.screen:
+        if not self.moves.screen:  # A screen settles most matrices without finding their values.
             self._thin(trace)
         self.cycles += len(trace)
         if self.cycles % self.batch_cycles == 0:
@@ -89,6 +99,7 @@ class Production:
             self.error, self.looked_at = self._largest_error(problem), self.cycles
 
     def _thin(self, trace: Floats) -> None:
+        """Keep the values at equal intervals, and double the interval when they are too many."""
         first = -(self.cycles + 1) % self.trace_every
         self.trace = np.append(self.trace, trace[first :: self.trace_every])
         while len(self.trace) > TRACE_VALUES:
@@ -97,7 +108,7 @@ class Production:
     def histogram(self) -> Histogram | None:
         """The complete batches, if there are enough to estimate an error."""
         batches = self.batches[:-1]
-        if len(batches) < BATCHES // 4:
+        if len(batches) < FEWEST_BATCHES:
             return None
         trace = self.trace[: len(batches) * self.batch_cycles // self.trace_every]
         return Histogram(
@@ -116,10 +127,10 @@ class Production:
     def share(self, settings: Settings) -> float:
         """The share of the run that is done, judged by its slowest requirement."""
         if self.independent:
-            shares = [1 / max(MIN_HITS * self.error**2, 1e-9)]
+            shares = [1 / max(MIN_HITS * self.error**2, TINY)]
         else:
             shares = [self.round_trips / MIN_ROUND_TRIPS]
-        shares.append((settings.error / max(self.error, 1e-9)) ** 2)
+        shares.append((settings.error / max(self.error, TINY)) ** 2)
         if settings.matrices:
             shares.append(self.matrices / settings.matrices)
         return min(shares)

@@ -19,7 +19,9 @@ STAYS_HIGH = 12.0
 
 
 def density_depth(edges: Floats, ln_p: Floats, tail: Tail) -> float:
-    """-ln of the tail's probability or of the last closed bin's density, whichever is less."""
+    """How deep a density's tail has been followed: both its probability beyond the last edge, and
+    the density in the last closed bin, are at most exp(-depth).
+    """
     if len(edges) < 2:
         return -math.inf
     (outer, inner), (beyond, last) = edges[tail.inward][:2], ln_p[tail.inward][:2]

@@ -23,6 +23,10 @@ NEARLY_SURE = 0.9
 """With this chance of a diagonal, skipping those that fail saves less than it costs."""
 LARGEST_SCREEN = 100_000
 """Matrices in one cycle at most, so that a budget is not overshot by far."""
+ENTRIES_PER_CYCLE = 4096
+"""A cycle tests about as many matrices as have this many entries."""
+LOOSEST_ERROR = 0.2
+"""A run needs some twenty matrices in each bin, whatever error it was asked for."""
 
 
 class ShallowPilot(Pilot):
@@ -45,7 +49,7 @@ class Simple(Walk):
         if not isinstance(problem.question, Tails):
             return replace(settings, max_steps=_affordable(problem))
         depth = problem.question.depth
-        if (needed := 1 / depth / min(settings.error, 0.2) ** 2) > _affordable(problem):
+        if (needed := 1 / depth / min(settings.error, LOOSEST_ERROR) ** 2) > _affordable(problem):
             raise InputError(
                 f"depth: {depth:g} takes about {needed:.0e} matrices by simple sampling; "
                 "ask for less depth, use method fast, or set max_steps to insist"
@@ -63,7 +67,10 @@ class Simple(Walk):
 
 
 def _moves(problem: Problem) -> Moves:
-    """Screened for lambda_1 < s alone, most matrices are settled by a few entries."""
+    """For the event lambda_1 < s, a screen rejects most matrices after a few of their entries.
+
+    Those with a diagonal entry above s need not even be drawn, if their share is known.
+    """
     model = problem.model
     if problem.is_density or Tail.UPPER in problem.sides or not model.is_largest:
         return mix.INDEPENDENT
@@ -72,7 +79,7 @@ def _moves(problem: Problem) -> Moves:
         chance = math.exp(model.diagonal.ln_cdf(problem.cut)) ** model.rows
     if chance > NEARLY_SURE:
         chance = 1.0
-    tested = max(1, 4096 // model.rows**2)
+    tested = max(1, ENTRIES_PER_CYCLE // model.rows**2)
     return Moves(
         screen=round(tested / max(chance, tested / LARGEST_SCREEN)), diagonal_chance=chance
     )

@@ -59,7 +59,9 @@ class Walk(Run):
         self.moves = Moves()
         self.trace: Floats = np.empty(0)
         self.done = 0
-        moves = mix.fast_moves(problem.model, *(tail in problem.sides for tail in Tail))
+        moves = mix.fast_moves(
+            problem.model, lower=Tail.LOWER in problem.sides, upper=Tail.UPPER in problem.sides
+        )
         self.phase: Phase = self.pilot(moves, [*problem.sides])
         try:
             self.phase = self.first(self.phase)
@@ -92,7 +94,8 @@ class Walk(Run):
     ) -> Production:
         """Start to count, and to keep matrices of the event. No weights mean no chain."""
         chain, bins = self.chain, len(edges) + 1
-        chain.keep(self.settings.matrices, self.problem.sides[0].end % bins)
+        event_bin = 0 if self.problem.sides[0] is Tail.LOWER else bins - 1
+        chain.keep(self.settings.matrices, event_bin)
         chain.tried[:] = chain.accepted[:] = 0
         batches = np.zeros((1, bins), np.int64)
         if log_weight is None:
@@ -110,6 +113,7 @@ class Walk(Run):
         return self.stuck or self.converged or self.steps >= self.max_steps
 
     def advance(self, units: int) -> int:
+        """Go on with the block of cycles that is under way, or ask the phase for a new one."""
         chain = self.chain
         if not len(self.trace):
             self.moves, count = self.phase.prepare(chain, self.problem)
@@ -192,6 +196,7 @@ class Walk(Run):
         self.note_build(build)
 
     def outcome(self) -> Outcome:
+        """Its matrices are spaced evenly among those that the chain has kept."""
         chain, phase = self.chain, self.phase
         histogram, reason, kept = None, self.failure, 0
         if isinstance(phase, Production):

@@ -36,6 +36,7 @@ class Walker:
 
     @classmethod
     def of(cls, chain: Chain) -> Self:
+        """Its arrays are still the chain's own, until `codec` copies them."""
         return cls(
             matrix=chain.matrix,
             value=chain.value,

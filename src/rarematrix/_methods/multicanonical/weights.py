@@ -25,6 +25,8 @@ def no_wall(ln_p: Floats, tail: Tail, drift: bool) -> Floats:
     What lies there may fall into pieces, between which the walker can now pass through the bulk.
     Among hundreds of bins it needs an outward `drift` to come back.
     """
-    log_weight = drift * tail * np.arange(len(ln_p)) - ln_p
+    log_weight = -ln_p
+    if drift:
+        log_weight += tail * np.arange(len(ln_p))
     log_weight[tail.end] += math.log(len(ln_p))
     return log_weight

@@ -42,10 +42,11 @@ class Witnesses:
             judge.place(entries)
             return judge.value
 
-        return all(
+        have_their_values = all(
             math.isclose(value(entries), stored, rel_tol=TOLERANCE, abs_tol=floor)
             for entries, stored in zip([*self.entries, chain.matrix], values, strict=True)
-        ) and all(
+        )
+        return have_their_values and all(
             np.searchsorted(chain.edges, value(entries), "right") == chain.event_bin
             for entries in chain.kept[: min(chain.matrices_kept, MOST)]
         )
