@@ -96,6 +96,7 @@ def _send(run: int, number: int) -> None:
 
 
 def _watch(channel: socket.socket, run: int, earlier_wakeup: int, is_interactive: bool) -> None:
+    """Wait for a signal, and then take the three steps that this module's docstring lists."""
     listener = _Listener(channel, run, earlier_wakeup)
     while not listener.heard:
         listener.listen(until=math.inf)

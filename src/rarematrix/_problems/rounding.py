@@ -1,7 +1,8 @@
 """What rounding does to a statistic, and the one rule that follows.
 
-The margin of a matrix is how far its statistic moves when each entry moves by its own rounding.
-A value within its margin of the threshold lies on it, and so is neither below nor above.
+The *margin* of a matrix is how far its statistic moves when each entry moves by its own rounding.
+A value within its margin of the threshold lies on it, and so is neither below nor above. Such a
+value is a *tie*. Ties matter where the statistic has an atom, as the eigenvalue 0 of a graph.
 
 Most ties are kept out by one edge, a typical margin beyond the threshold. Only a value just past
 that edge has its own margin measured, so the rule costs the chain next to nothing.
@@ -32,14 +33,26 @@ from rarematrix._kernel.model import (
 from rarematrix._problems.questions import Event, strict_cut
 
 EPSILON = sys.float_info.epsilon
-NUDGES = 4
-"""Copies of a matrix, in which each entry has grown by 16 to 48 roundings."""
+NUDGES, FEWEST_ROUNDINGS, MOST_ROUNDINGS = 4, 16, 48
+"""A margin is measured on so many copies, in which each entry has grown by a few roundings."""
+COMMON_NUDGE = 2.0**-40
+"""The relative change of all entries alike. It is far above their rounding."""
 SAFETY = 8
-"""A margin is this many times the range of their values."""
+"""A margin is this many times the range of the copies' values."""
 GENEROUS = 16
 """A margin is at least this many times the usual error of a value."""
-PROBES = 24
-"""Typical matrices whose margins are measured."""
+WEYL_ROUNDINGS = 64
+"""On the Householder kernel, each entry is allowed this many roundings."""
+PROBES, MORE_PROBES = 24, 240
+"""Typical matrices whose margins are measured. More are taken if a few are far more sensitive."""
+TYPICAL_QUANTILE = 0.25
+"""The typical margin is a low one, since larger ones are measured whenever they matter."""
+SPREAD_QUANTILE = 0.9
+"""Of the probes' distances from the threshold, as the spread of the statistic."""
+MARGIN_BASE = 4.0
+"""The typical margin is rounded up to a power of this, so that machines seldom differ in it."""
+BEYOND_LARGEST = 100
+"""Values within this many of the largest margin that was seen have their own measured."""
 OUTLIER = 1e5
 """Few margins exceed the typical one by this factor, unless an eigenvalue is defective."""
 NEAR = 1e-3
@@ -53,7 +66,11 @@ STIFF = 1e4
 """A decoupled diagonal entry this many times the rest lies beyond all their eigenvalues."""
 WIDENINGS = (1.05, 1.15, 1.4, 2, 4)
 """Spreads of the noise in further probes. They rise gently, for margins may grow with them."""
-TILTS = ((0, 2), (0, 4), (0, 16), (0, 100), (0, 0.3), (-2, 1), (2, 1), (0, 1))
+FURTHER_DRAWS, FURTHER_SIZE = 256, 8
+INDICATOR_DRAWS, INDICATOR_SIZE = 8192, 30
+"""Matrices for each kind of noise on which a statistic that seems constant is tried, up to these
+sizes. The second pair is for one that may be the indicator of an event. Larger sizes get fewer."""
+NOISES = ((0, 2), (0, 4), (0, 16), (0, 100), (0, 0.3), (-2, 1), (2, 1), (0, 1))
 """Shift and spread of the noise under which a statistic that seems constant is tried."""
 
 
@@ -81,14 +98,17 @@ class Margins:
     def __init__(self, model: Model) -> None:
         self.model, shape = model, model.shape
         self._kind = kind = np.complex128 if model.is_complex else np.float64
-        count = math.prod(shape) * (1 + model.is_complex)
+        count = math.prod(shape) * (2 if model.is_complex else 1)
+        # A model whose entries are the matrix itself, so that any matrix can be given to it.
         given = Sampler(
             lambda row: row.view(kind).reshape(shape).copy(), shape, model.is_complex,
             model.hermitian, model.has_atoms, np.zeros(count, bool),
         )  # fmt: skip
         plain = FromNormals(given, statistic=model.statistic)
         self._chain, self._lock = Chain(plain, np.random.SFC64(0)), threading.Lock()
-        steps = np.random.default_rng(0).integers(16, 49, (NUDGES, *shape))
+        steps = np.random.default_rng(0).integers(
+            FEWEST_ROUNDINGS, MOST_ROUNDINGS + 1, (NUDGES, *shape)
+        )
         if model.hermitian:
             steps = np.triu(steps) + np.triu(steps, 1).mT
         self._factors = 1 + EPSILON * steps
@@ -105,81 +125,132 @@ class Margins:
 
     def scaled(self, entries: Floats) -> Floats:
         """Values with all entries nudged alike, which leaves exact comparisons as they are."""
-        return self._values(entries, 1 + 2.0**-40 * np.arange(1, NUDGES + 1)[:, None, None])
+        return self._values(entries, 1 + COMMON_NUDGE * np.arange(1, NUDGES + 1)[:, None, None])
 
     def __call__(self, entries: Floats) -> float:
         statistic = self.model.statistic
         if statistic.function and not np.ptp(self.scaled(entries)):
-            return 0.0
+            return 0.0  # It is a count or the like, whose values are exact.
         values = self._values(entries, self._factors)
         if statistic.reading == Reading.CONDITION and values.min() > SINGULAR:
             return 0.0
         return SAFETY * float(np.ptp(values))
 
 
+@dataclass(frozen=True)
+class _Probes:
+    """Typical matrices of a model, with their values and their margins."""
+
+    entries: list[Floats]
+    values: Floats
+    margins: Floats
+
+    @property
+    def typical_margin(self) -> float:
+        usual = self.margins[_telling(self.values, self.margins)]
+        if not len(usual):
+            usual = self.margins[self.margins > 0]
+        if not len(usual):
+            return 0.0
+        typical = float(np.quantile(usual, TYPICAL_QUANTILE))
+        return float(MARGIN_BASE ** math.ceil(math.log(typical, MARGIN_BASE)))
+
+    @property
+    def show_an_atom(self) -> bool:
+        """Whether two of the values agree within their margins."""
+        order = np.argsort(self.values)
+        margins = self.margins[order]
+        hidden = np.minimum(self.typical_margin, margins[1:] + margins[:-1])
+        return bool((np.diff(self.values[order]) <= hidden).any())
+
+
 def measured(model: Model, event: Event | None) -> tuple[Model, Rounding]:
-    """The model with the rule for ties in it, and its margins. The event is the kernel's."""
+    """The model with the rule for ties in it, and its margins.
+
+    The event is as the kernel sees it, or None for a density.
+    """
     if model.on_householder:
         return _of_householder(_without_stiff_rows(model, event), event)
-    exact = model.keeps_small_eigenvalues  # Such models have no atoms.
     function = model.statistic.function
-    if exact and not function:
+    if model.keeps_small_eigenvalues and not function:  # There are no atoms, and so no ties.
         edge = abs(strict_cut(event.threshold, event.side, 0) - event.threshold) if event else 0.0
         return model, Rounding(blur=edge, relative=4 * EPSILON)
     margin_of = Margins(model)
-    entries, values, margins = _probes(model, margin_of)
-    usual = margins[_telling(values, margins)]
-    usual = usual if len(usual) else margins[margins > 0]
-    typical = float(np.quantile(usual, 0.25)) if len(usual) else 0.0
-    # To a power of four, so that the edge seldom differs between machines.
-    typical = typical and 4.0 ** math.ceil(math.log(typical, 4))
-    order = np.argsort(values)
-    hidden = np.minimum(typical, margins[order][1:] + margins[order][:-1])
-    has_atoms = model.has_atoms or bool((np.diff(values[order]) <= hidden).any())
-    if event is None:
-        tie = typical * has_atoms
-        return model, Rounding(tie if function else typical, tie)
+    probes = _probes(model, margin_of)
+    if event:
+        return _around_threshold(model, event, probes, margin_of)
+    typical = probes.typical_margin
+    tie = typical if model.has_atoms or probes.show_an_atom else 0.0
+    return model, Rounding(tie if function else typical, tie)
 
-    threshold, cut = event.threshold, strict_cut(event.threshold, event.side, 0)
-    size, distances = abs(threshold) or math.inf, abs(values - threshold)
-    clear = distances > margins
-    spread = float(np.quantile(distances[clear], 0.9)) if clear.any() else math.inf
-    if function and not threshold and distances[clear].min(initial=spread) < spread / OUTLIER:
-        size = float(distances[clear].min())  # It spans many decades, and so do its margins.
-    tie = min(typical, COINCIDENCE * size) * has_atoms
-    reach = max(OUTLIER * typical, 100 * margins.max(), clear.any() and NEAR**2 * spread)
-    reach = min(reach, NEAR * spread, NEAR * size)
-    settles = not exact and (has_atoms or model.python_calls > 0)
-    blur = typical if settles else typical / GENEROUS
-    if function and typical > NEAR * size:  # Its values there are far below the typical ones.
-        blur = tie
-    undecided = False
-    for k in np.flatnonzero(~clear & (margins > 0)):
-        if margins[k] > NEAR * spread:  # A step of the statistic hangs on rounding.
-            again = margin_of.scaled(entries[k])
-            undecided |= bool(np.ptp(again) > NEAR * spread and again.min() < cut < again.max())
-        if distances[k] < NEAR * spread:
-            undecided |= _is_finer(threshold, float(margins[k]))
-    if settles:
-        lower, upper = sorted((cut + event.side * tie, cut + event.side * max(tie, reach)))
-        model = replace(model, ties=Ties(threshold, lower, upper, margin_of))
+
+def _around_threshold(
+    model: Model, event: Event, probes: _Probes, margin_of: Margins
+) -> tuple[Model, Rounding]:
+    """Choose the edge that keeps out most ties, and the band past it where each value is judged."""
+    function, typical = model.statistic.function, probes.typical_margin
+    has_atoms = model.has_atoms or probes.show_an_atom
+    distances = abs(probes.values - event.threshold)
+    clear = distances[distances > probes.margins]
+    spread = float(np.quantile(clear, SPREAD_QUANTILE)) if len(clear) else math.inf
+
+    # The size of the values that matter. A threshold of zero sets none. But a function that comes
+    # very near to zero, as a determinant does, spans many decades, and so do its margins.
+    size = abs(event.threshold) or math.inf
+    if function and not event.threshold and clear.min(initial=spread) < spread / OUTLIER:
+        size = float(clear.min())
+    tie = min(typical, COINCIDENCE * size) if has_atoms else 0.0
+
+    can_tie = not model.keeps_small_eigenvalues and (has_atoms or model.python_calls > 0)
+    if can_tie:
+        band = max(OUTLIER * typical, BEYOND_LARGEST * probes.margins.max())
+        if len(clear):
+            band = max(band, NEAR**2 * spread)
+        band = min(band, NEAR * spread, NEAR * size)
+        cut = strict_cut(event.threshold, event.side, 0)
+        lower, upper = sorted((cut + event.side * tie, cut + event.side * max(tie, band)))
+        model = replace(model, ties=Ties(event.threshold, lower, upper, margin_of))
+
+    if function and typical > NEAR * size:
+        blur = tie  # At the threshold, its values and margins are far below the typical ones.
+    elif can_tie:
+        blur = typical
+    else:
+        blur = typical / GENEROUS
+    undecided = _is_undecided(event, probes, margin_of, spread)
     return model, Rounding(tie if function else typical, tie, blur, spread, undecided)
 
 
-def _probes(model: Model, margin_of: Margins) -> tuple[list[Floats], Floats, Floats]:
-    """Typical matrices with their values and margins, and wider ones if few of those tell."""
-    for count in (PROBES, 10 * PROBES):  # More of them, if some are far more sensitive than most.
+def _is_undecided(event: Event, probes: _Probes, margin_of: Margins, spread: float) -> bool:
+    """Whether a typical matrix lies within its margin of the threshold, yet not clearly on it."""
+    cut, near = strict_cut(event.threshold, event.side, 0), NEAR * spread
+    for entries, value, margin in zip(probes.entries, probes.values, probes.margins, strict=True):
+        distance = abs(value - event.threshold)
+        if not margin or distance > margin:
+            continue
+        if margin > near:  # The statistic has a step here. Does rounding alone take it across?
+            again = margin_of.scaled(entries)
+            if np.ptp(again) > near and again.min() < cut < again.max():
+                return True
+        if distance < near and _is_finer(event.threshold, float(margin)):
+            return True
+    return False
+
+
+def _probes(model: Model, margin_of: Margins) -> _Probes:
+    """Typical matrices, and ones from wider noise if few of those show the size of rounding."""
+    for count in (PROBES, MORE_PROBES):
         found = [(entries, value, margin_of(entries)) for entries, value in _draws(model, count)]
         values, margins = np.array([each[1:] for each in found]).T
         if margins.max() <= OUTLIER * np.median(margins):
             break
     with warnings.catch_warnings(action="ignore"):
         for spread in WIDENINGS:
-            if _telling(values, margins).sum() < PROBES / 4:
+            if _telling(values, margins).sum() < TYPICAL_QUANTILE * PROBES:
                 wide = _wide_draws(model, PROBES, 0, spread)
                 found += [(entries, value, margin_of(entries)) for entries, value in wide]
                 values, margins = np.array([each[1:] for each in found]).T
-    return [each[0] for each in found], values, margins
+    return _Probes([each[0] for each in found], values, margins)
 
 
 def _telling(values: Floats, margins: Floats) -> NDArray[np.bool_]:
@@ -207,7 +278,7 @@ def _of_householder(model: Model, event: Event | None) -> tuple[Model, Rounding]
     margin = _weyl(model)
     # With a fixed number of continuous pairs, some pair lifts the extreme eigenvalue off zero.
     lifted = not model.has_independent_entries and model.off_diagonal_count > 0 and model.is_largest
-    tie = margin * (model.has_atoms and not lifted)
+    tie = margin if model.has_atoms and not lifted else 0.0
     blur = tie or margin / (GENEROUS * model.size)
     spread = max(law.scale for law in (model.diagonal, model.off_diagonal))
     spread *= float(abs(model.entry_scales).max())
@@ -217,7 +288,7 @@ def _of_householder(model: Model, event: Event | None) -> tuple[Model, Rounding]
 
 
 def _weyl(model: Model) -> float:
-    return 64 * EPSILON * model.size * float(model.entry_sizes.max())
+    return WEYL_ROUNDINGS * EPSILON * model.size * float(model.entry_sizes.max())
 
 
 def _without_stiff_rows(model: Model, event: Event | None) -> Model:
@@ -227,8 +298,9 @@ def _without_stiff_rows(model: Model, event: Event | None) -> Model:
     """
     if not isinstance(model, Scaled):
         return model
+    # A row is alone if nothing but its diagonal is nonzero.
     sizes, mean = model.entry_sizes, model.mean.diagonal()
-    alone = np.count_nonzero(sizes, axis=1) == (sizes.diagonal() != 0)
+    alone = ~(sizes - np.diag(sizes.diagonal())).any(axis=1)
     rest = (sizes - np.diag(abs(mean) * alone)).max()
     far = STIFF * (rest + (abs(event.threshold) if event else 0))
     low, high = alone & (mean < -far), alone & (mean > far)
@@ -254,7 +326,11 @@ def is_constant(model: Model, event: Event, tie: float, insist: bool) -> bool:
         return False
 
     def differs(other: Floats, value: float, wider: float) -> bool:
-        """A pole's margin covers any distance, and so is believed only beside one like it."""
+        """Whether this value differs from the first by more than their margins.
+
+        Next to a pole of the statistic, a margin is so large that it would explain any distance. So
+        the larger margin counts only up to a fixed multiple of the smaller.
+        """
         distance, floor = abs(value - first), tie + 4 * EPSILON * min(abs(value), abs(first))
         if distance <= floor:
             return False
@@ -263,12 +339,12 @@ def is_constant(model: Model, event: Event, tie: float, insist: bool) -> bool:
 
     if (insist and not margin) or any(differs(*each, 1) for each in _draws(model, PROBES)):
         return False
-    count, cheap = (256, 8) if margin else (8192, 30)  # Beyond that size, fewer are drawn.
+    count, cheap = (FURTHER_DRAWS, FURTHER_SIZE) if margin else (INDICATOR_DRAWS, INDICATOR_SIZE)
     count = max(PROBES, int(count * min(1, cheap / model.size) ** 2))
     with warnings.catch_warnings(action="ignore"):
         return not any(
             differs(*each, spread if model.on_householder else 1)
-            for shift, spread in TILTS
+            for shift, spread in NOISES
             for each in _wide_draws(model, count, shift, spread)
         )
 
@@ -301,8 +377,10 @@ def _widened(law: Law, shift: float, spread: float) -> Law:
     if spread == 1 and not shift:
         return law
     if law.kind == Kind.NORMAL:
-        centre = law.centre + shift * law.scale * (law.upper > law.centre)
+        centre = law.centre if law.is_negative_half else law.centre + shift * law.scale
         law = replace(law, centre=centre, scale=spread * law.scale)
+    # Values and segments become equally likely, or under a shift lean to one end. A mild widening
+    # mixes that with the law itself.
     even = np.linspace(0, 1, len(law.cumulative) + 1)[1:]
     share = spread - 1 if 1 < spread < 2 else 1
     cumulative = share * even ** (4.0**shift) + (1 - share) * law.cumulative

@@ -19,6 +19,7 @@ from rarematrix._results.result import Density, Probability, pooled
 
 
 def probability(problem: Problem, settings: Settings) -> Probability:
+    """Answer without sampling where that is possible or futile. Else merge the replicas."""
     identity = settings.identity(problem)
     fields = _fields(problem, settings, identity)
     if (known := problem.known_ln_p) is not None:

@@ -90,6 +90,7 @@ def require(families: Counts) -> None:
 
 
 def mean(function: Callable[[Matrix], Any], matrices: Matrix, families: Counts) -> tuple[Any, Any]:
+    """The mean of a user's function over the matrices, and its standard error."""
     require(families)
     found = [np.asarray(function(matrix.copy())) for matrix in matrices]
     for each in found:

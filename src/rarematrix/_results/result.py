@@ -121,6 +121,7 @@ class Result:
 
     @usual_errors
     def _ln_p_beyond(self, threshold: float, side: Tail) -> tuple[float, float]:
+        """ln P beyond any threshold that the run can answer for, and else an InputError."""
         if self._ln_condition is not None:
             own_side = Tail.UPPER if self._settings["below"] is None else Tail.LOWER
             if side != own_side or side * threshold < 0:
@@ -160,6 +161,8 @@ class Result:
 
     @usual_errors
     def _threshold(self, p: float, side: Tail) -> tuple[float, float]:
+        """The critical value, which is searched for among the values that the run has seen."""
+
         def beyond(threshold: float) -> tuple[float, float]:
             ln_p, error = pooled(self._estimates, strict_cut(threshold, side, self._tie), side)
             return ln_p + (self._ln_condition or 0), error

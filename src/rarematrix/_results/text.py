@@ -36,6 +36,7 @@ def title(row: Mapping[str, Any]) -> str:
 
 
 def lines(row: Mapping[str, Any], diagnostics: str, confirmation: str) -> list[str]:
+    """The answer, the question, the method with its diagnostics, and how far it was checked."""
     if "ln_p" in row:
         event = f"< {row['below']:.12g}" if row["above"] is None else f"> {row['above']:.12g}"
         lines = [probability_line(row["ln_p"], row["ln_p_error"])]
