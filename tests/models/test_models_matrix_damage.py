@@ -112,6 +112,19 @@ def test_members_of_matlab_cells_and_structs(tmp_path):
         read(f"{path}:C.1")
 
 
+def test_matlab_variable_with_a_dot_in_its_name(tmp_path):
+    variables = {"food.web": WEB, "food": 2 * WEB, "lake.erie": {"A": 3 * WEB}}
+    io.savemat(path := tmp_path / "web.mat", variables)
+    for factor, name in enumerate(["food.web", "food", "lake.erie.A"], 1):
+        assert read(f"{path}:{name}").tolist() == (factor * WEB).tolist()
+
+
+def test_repeated_entries_in_version_4_are_added(tmp_path):
+    matrix = sparse.coo_array(([1.0, 2, 4], ([0, 0, 1], [1, 1, 0])))
+    io.savemat(path := tmp_path / "web.mat", {"A": matrix}, format="4")
+    assert read(path).tolist() == [[0, 3], [4, 0]]
+
+
 def test_matlab_file_with_the_high_byte_first(tmp_path):
     """As MATLAB does, it stores whole numbers in a short type, and the name within its tag."""
     flags, shape = struct.pack(">4I", 6, 8, 6, 0), struct.pack(">4I", 5, 8, 2, 2)

@@ -96,6 +96,13 @@ def test_file_that_lost_a_row_or_a_cell_is_refused(read):
         ",a,b,,notes\na,1.5,-2,,\nb,0,0.004,,counted twice\n",
         ",wolf,elk,prey\nwolf,1.5,-2,elk\nelk,0,0.004,aspen\n",
         ",0,1,notes\n0,1.5,-2,\n1,0,0.004,new\n",
+        "a,b,group,name,prey\n1.5,-2,animal,a,b\n0,0.004,animal,b,\n",
+        "a,b,Comments,author\n1.5,-2,,\n0,0.004,,\n",
+        "1.5,-2,,tbd\n0,0.004,,tbd\n",
+        "Jacobian, site A, spring\n1.5,-2\n0,0.004\n",
+        "Table 1 The web of the lake\n1.5 -2\n0 0.004\n",
+        "Species name a b\na 1.5 -2\nb 0 0.004\n",
+        "Web,,a,b\n,a,1.5,-2\n,b,0,0.004\n",
         "1.5 -2 grey wolf\n0 0.004 elk\n",
         "sep=;\n1,5;-2\n0;0,004\n",
         "Web;;\n;;\n;a;b\na;1,5;\N{MINUS SIGN}2\nb;0;4E-03\n;;\nSource: survey;;\n",
@@ -153,6 +160,11 @@ def test_truth_values_and_one_entry(read):
         ("0,1.5,lost\n1,2.5,lost\n", "line 1, field 3 is 'lost'"),
         ("1,0e99999999999999999999\n3,4\n", "line 1, field 2 is '0e9"),
         ("id,a,b,c\na,1\nb,2,3\nc,3,4,lost\n", "only a triangle"),
+        ("a,b,group,name\n1,2,plant,b\n3,4,plant,a\n", "'b' names row 1 but column 2"),
+        ("a,b,notes,name\n1,2,new,B\n3,4,,A\n", "'B' names row 1 but column 2"),
+        ("a,b,habitat\n1,2,lake\n3,4,lake\n", "field 3 is 'lake'.*head it 'notes'"),
+        ("sp a b c\na 1.5 2.5\nb 3.5 4.5\nc\n", "line 2, field 4 is empty"),
+        ("sp,a,b,c\na,1.5,2.5,tbd\nb,3.5,4.5,n.d.\nc,,,\n", "line 2, field 4 is 'tbd'"),
         ("id,a,b,c\na,1\nb,2,3\nc,3,4\n", "line 2 has fewer entries"),
         ("1,2,5%\n3,4,7%\n", "line 1, field 3 is '5%'"),
         ("1,2,x,5,6\n3,4,y,7,8\n", "line 1, field 3 is 'x'"),
@@ -168,6 +180,27 @@ def test_truth_values_and_one_entry(read):
 def test_faults_are_named(read, content, message):
     with pytest.raises(InputError, match=rf"^mean: .*web\.csv: .*{message}"):
         read(content)
+
+
+@pytest.mark.parametrize("last_row", ["", "c,,,\n", "c,not measured\n", "c,tbd,tbd,tbd\n"])
+@pytest.mark.parametrize("corner", ["", "sp"])
+def test_column_of_entries_to_come_is_not_taken_for_notes(read, corner, last_row):
+    with pytest.raises(InputError, match="is 'tbd'"):
+        read(f"{corner},a,b,c\na,1.5,2.5,tbd\nb,3.5,4.5,tbd\n{last_row}")
+
+
+@pytest.mark.parametrize(
+    ("names", "constant"), [("abcd", "a"), ("abcd", "d"), ("abcde", "ae"), ("ab", "a"), ("ab", "b")]
+)
+@pytest.mark.parametrize("options", [{"index": False}, {"index_label": "trait"}, {}])
+def test_correlations_of_a_constant_variable_are_refused(read, tmp_path, names, constant, options):
+    data = pd.DataFrame(np.random.default_rng(3).normal(size=(9, len(names))), columns=list(names))
+    correlations = data.assign(**dict.fromkeys(constant, 1.0)).corr()
+    correlations.to_excel(book := tmp_path / "web.xlsx", **options)
+    texts = [correlations.to_csv(sep=separator, **options) for separator in ",;\t"]
+    for content in (*texts, book.read_bytes()):
+        with pytest.raises(InputError, match="is empty"):
+            read(content, symmetric=True)
 
 
 def test_symmetry_allows_only_rounding(read):

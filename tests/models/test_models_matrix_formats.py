@@ -150,6 +150,13 @@ def test_lone_triangle_is_mirrored(tmp_path, lower, names):
         ("# FromNodeId\tToNodeId\tRating\n1\t2\t3\n2\t3\t3\n3\t1\t3\n", 3),
         (",source,target,weight\n0,1,2,3\n1,2,3,3\n2,3,1,3\n", 3),
         ('"from" "to" "weight"\n"1" 1 2 3\n"2" 2 3 3\n"3" 3 1 3\n', 3),
+        ("from,to,flux\nid,id,kg\n1,2,3\n2,3,3\n3,1,3\nSource: survey\n", 3),
+        ("Var1,Var2,Freq\n1,2,3\n2,3,3\n3,1,3\n", 3),
+        ("node1,node2,cost\n1,2,3\n2,3,3\n3,1,3\n", 3),
+        ("Source ID,Target ID,cost\n1,2,3\n2,3,3\n3,1,3\n", 3),
+        ("link,source,target,weight\n0,1,2,3\n1,2,3,3\n2,3,1,3\n", 3),
+        ("source,target,weight,year,kind\n1,2,3,1,w\n2,3,3,2,x\n3,1,3,3,y\n1,1,0,4,z\n", 3),
+        (",source,target,weight,notes\n0,1,2,3,\n1,2,3,3,new\n2,3,1,3,\n", 3),
         ("prey,predator\nant,bee\nbee,cat\ncat,ant\n", 1),
         ("0.0e+00 1.0e+00\n1.0e+00 2.0e+00\n2.0e+00 0.0e+00\n", 1),
         ("a b {'weight': 0.5}\nb c {'weight': 0.5}\nc a {'weight': 0.5}\n", 0.5),
@@ -289,10 +296,40 @@ def test_members_of_octave_cells_and_structs(read):
 
 @pytest.mark.parametrize(
     "header",
-    ["# name: web\n# type: correlation matrix\n", "# name: web\n# type: matrix\n", "i,j,k\n"],
+    [
+        "# name: web\n# type: correlation matrix\n",
+        "# name: web\n# type: matrix\n",
+        "i,j,k\n",
+        "u,v,w\n",
+        "Var1,Var2,Var3\n",
+        "node1,node2,node3\n",
+        "insects,voles,owls\n",
+        "urchin,jellyfish,otter\n",
+        "rowan,columbine,oak\n",
+        "pressure,volume,flow\n",
+        "age,height,weight\n",
+        "# Initial values\n",
+        "# Input Jacobian\n",
+        "# Food web weights\n",
+        "# source -> target\n",
+    ],
 )
 def test_header_that_only_resembles_another_format(read, header):
     assert read(header + "1,2,3\n2,3,4\n3,1,5\n") == [[1, 2, 3], [2, 3, 4], [3, 1, 5]]
+
+
+def test_matrix_with_an_index_and_a_column_named_weight(read):
+    covariance = [[4, 1, 2], [1, 9, 3], [2, 3, 16]]
+    assert (
+        read(pd.DataFrame(covariance, columns=["age", "height", "weight"]).to_csv()) == covariance
+    )
+
+
+def test_header_of_links_counts_only_above_whole_numbers(read):
+    assert read("start,end\n1.5,2\n2,4\n") == [[1.5, 2], [2, 4]]
+    with pytest.raises(InputError, match="If it is a matrix, change those two names"):
+        read("start,end\n1,2\n2,4\n")
+    assert read("x,y\n1,2\n2,4\n") == [[1, 2], [2, 4]]
 
 
 @pytest.mark.parametrize(

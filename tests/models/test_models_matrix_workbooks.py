@@ -6,6 +6,7 @@ import zipfile
 
 import openpyxl
 import pytest
+from openpyxl.worksheet.formula import ArrayFormula
 
 from rarematrix import InputError
 from rarematrix._problems.matrix_files import limits, read_matrix
@@ -87,6 +88,16 @@ def test_sheet_of_uncalculated_formulas_is_not_passed_over(path):
     with pytest.raises(InputError, match="several matrices: scaled, raw"):
         read(path)
     assert read(path, "raw") == EVEN
+    save(path, {"scaled": [], "raw": EVEN}, A1=ArrayFormula("A1:C3", "=2*raw!A1:C3"))
+    with pytest.raises(InputError, match="several matrices: scaled, raw"):
+        read(path)
+
+
+def test_uncalculated_formula_on_a_sheet_of_notes_is_passed_over(path):
+    save(path, {"info": [["total", "=SUM(web!A1:C3)"], ["year", 2020]], "web": EVEN})
+    assert read(path) == EVEN
+    with pytest.raises(InputError, match="cell B1 holds a formula"):
+        read(path, "info")
 
 
 @pytest.mark.parametrize("error", ["#REF!", "#DIV/0!", "#VALUE!", "#NAME?"])

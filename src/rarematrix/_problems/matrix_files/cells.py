@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import statistics
 from dataclasses import dataclass
 from typing import Self
 
@@ -99,6 +100,13 @@ class Table:
     """None for a spreadsheet."""
     comments: tuple[str, ...] = ()
     """The lines of comments above the first row."""
+    usual_fields: int = 0
+    """The fields in most lines, with the empty ones at the end. 0 if no separator shows those."""
+
+    @property
+    def has_rows_of_numbers(self) -> bool:
+        """Whether it has several rows of several numbers, unlike a list or a page of notes."""
+        return sum(sum(cell.is_number for cell in row) > 1 for row in self.rows) > 1
 
 
 def trimmed(row: Row) -> Row:
@@ -177,4 +185,7 @@ def split(text: str) -> Table:
         last = lines.get(max(lines, default=0), "")
         separator = max(SEPARATORS, key=lambda each: (_fit(sample, each), each in last))
     rows = [_row(line, number, separator) for number, line in lines.items()]
-    return Table(rows, separator, tuple(comments))
+    if separator == BLANKS:
+        return Table(rows, separator, tuple(comments))
+    counts = statistics.multimode(line.count(separator) + 1 for line in lines.values())
+    return Table(rows, separator, tuple(comments), min(counts, default=0))

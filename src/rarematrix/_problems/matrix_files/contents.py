@@ -16,9 +16,10 @@ In a format without names, the only key is ''.
 
 @dataclass(frozen=True)
 class Unreadable:
-    """A thing that may be the matrix, but cannot be read. Another in its file can be chosen."""
+    """A thing that cannot be read. Another in its file can be chosen."""
 
     cause: str
+    may_be_the_matrix: bool = True
 
 
 def is_named(key: str, name: str) -> bool:
@@ -31,10 +32,9 @@ def _may_be_the_matrix(item: Any, square: bool) -> bool:
     if item is None:
         return False
     if isinstance(item, Unreadable):
-        return True
+        return item.may_be_the_matrix
     if isinstance(item, Table):
-        rows_of_numbers = [row for row in item.rows if sum(cell.is_number for cell in row) > 1]
-        return len(rows_of_numbers) > 1
+        return item.has_rows_of_numbers
     if item.dtype.kind not in "biufc" or item.ndim < 2 or min(item.shape) < 2:
         return False
     # A stack of square matrices counts too, so that a lesser matrix is not taken in its place.

@@ -128,16 +128,20 @@ def _collected(arrays: Iterator[tuple[str, Any]]) -> Contents:
 
 
 def _arrays(variables: Iterator[_Element], name: str) -> Iterator[tuple[str, Any]]:
-    wanted = name.partition(".")[0]
     unpacked_bytes = 0
     for variable in variables:
         key, length = _preview(variable)
-        if wanted and not is_named(key, wanted):
+        if name and not _may_hold(key, name):
             yield key, None
         elif key:  # The variable without a name is the workspace of saved functions.
             unpacked_bytes += length
             limits.check_bytes(unpacked_bytes)
             yield from _members(key, _unpacked(variable, length))
+
+
+def _may_hold(key: str, name: str) -> bool:
+    """Whether the name is that of this variable, which may have dots itself, or of a member."""
+    return is_named(key, name) or name.strip().startswith(f"{key.strip()}.")
 
 
 def _preview(variable: _Element) -> tuple[str, int]:
@@ -272,9 +276,10 @@ def _arrays_of_version_4(content: bytes) -> Iterator[tuple[str, Any]]:
 
 
 def _sparse_of_version_4(table: NDArray[Any]) -> Any:
-    """Each line is a row, a column and a value. The last line states the shape."""
+    """Each line is a row, a column and a value. The last line states the shape.
+
+    SciPy writes the repeated entries of a COO matrix as they are, and they stand for their sum.
+    """
     rows, columns, *parts = table[:-1].T
     values = parts[0] if len(parts) == 1 else _complex(*parts)
-    return sparse_matrices.from_triplets(
-        sparse_matrices.sizes(table[-1, :2]), rows, columns, values
-    )
+    return sparse_matrices.summed(sparse_matrices.sizes(table[-1, :2]), rows, columns, values)

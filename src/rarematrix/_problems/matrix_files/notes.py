@@ -1,10 +1,20 @@
 """Columns to the right of a table's numbers, which hold the names of its rows or notes on them."""
 
+import re
 from dataclasses import replace
 from itertools import islice
 
-from rarematrix._problems.matrix_files.arrays import is_numbering
 from rarematrix._problems.matrix_files.cells import Cell, Row, Table, trimmed
+
+Column = dict[int, str]
+"""The texts in a column, by line."""
+
+REMEDY = "If that column holds notes, head it 'notes'"
+
+_HEADING = re.compile(
+    r"(note|comment|remark|description|source|ref|reference|unit|group|type|kind)s?:?|category",
+    re.IGNORECASE,
+)
 
 
 def _holds_entries(row: Row) -> bool:
@@ -18,41 +28,54 @@ def _is_prose(cell: Cell) -> bool:
     return cell.is_word and cell.text.lstrip("#(*")[:1].isalpha()
 
 
-def _columns_beyond_numbers(rows: list[Row]) -> dict[int, Row]:
-    """The cells that hold anything to the right of the last column with a number, by field."""
-    last = max(next(cell.field for cell in row[::-1] if cell.is_number) for row in rows)
+def _columns_after(field: int, rows: list[Row]) -> dict[int, Row]:
+    """The cells that hold anything to the right of this field, by field from left to right."""
     columns: dict[int, Row] = {}
     for row in rows:
-        for cell in row[last:]:
+        for cell in row[field:]:
             if cell.text:
                 columns.setdefault(cell.field, []).append(cell)
-    return columns
+    return dict(sorted(columns.items()))
 
 
-def split_off(table: Table, square: bool) -> tuple[Table, dict[int, str]]:
-    """The table without such columns, and the text in the first of them, by line.
+def _names_each_row(column: Row, lines: set[int]) -> bool:
+    """Whether it has a different word on each of these lines."""
+    names = {cell.text for cell in column if cell.line in lines and _is_prose(cell)}
+    return len(names) == len(lines)
 
-    A last column of entries that are all spoilt or empty looks like notes. So a column that could
-    hold entries is taken away only if it names each row differently. In a square matrix that is
-    the column where the square would end, and in a matrix of any width it is every column.
+
+def split_off(table: Table, square: bool) -> tuple[Table, list[Column]]:
+    """The table without such columns, and those columns from left to right.
+
+    A last column of entries that all say ``tbd`` looks like notes, and the matrix looks square
+    without it if its last row is missing too. So a column that could hold entries is taken away
+    only if its heading calls it notes, or if it names each row differently and no further row
+    bears its heading as a name. In a square matrix that is the column next to the numbers, and in
+    a matrix of any width it is every column.
     """
     rows = [row for row in table.rows if _holds_entries(row)]
     if len(rows) < 2:
-        return table, {}
-    firsts = [row[0] for row in rows]
-    has_names = is_numbering([cell.text for cell in firsts]) or all(cell.is_word for cell in firsts)
-    end_of_square = len(rows) + 1 if has_names else len(rows)
+        return table, []
+    lines = {row[0].line for row in rows}
+    last_line = max(lines)
+    last_field = max(next(cell.field for cell in row[::-1] if cell.is_number) for row in rows)
+    with_headings = [row for row in table.rows if row and row[0].line <= last_line]
+    names_below = {row[0].text for row in table.rows if row and row[0].line > last_line}
     notes = {}
-    for field, cells in _columns_beyond_numbers(rows).items():
-        prose = {cell.text for cell in cells if _is_prose(cell)}
-        may_be_entries = not square or field == end_of_square
-        names_each_row = len(prose) == len(rows)
-        if names_each_row or (prose and not may_be_entries):
-            notes[field] = {cell.line: cell.text for cell in cells}
+    for field, column in _columns_after(last_field, with_headings).items():
+        texts = {cell.text for cell in column}
+        if any(map(_HEADING.fullmatch, texts)):
+            is_text = True
+        elif square and field > last_field + 1:
+            is_text = any(map(_is_prose, column))
+        else:
+            is_text = _names_each_row(column, lines) and texts.isdisjoint(names_below)
+        if is_text:
+            notes[field] = {cell.line: cell.text for cell in column}
     if not notes:
-        return table, {}
+        return table, []
     emptied = [
         trimmed([replace(cell, text="") if cell.field in notes else cell for cell in row])
         for row in table.rows
     ]
-    return replace(table, rows=emptied), notes[min(notes)]
+    return replace(table, rows=emptied), list(notes.values())

@@ -21,10 +21,10 @@ def sizes(numbers: Sequence[Any] | NDArray[Any]) -> tuple[int, ...]:
     return tuple(int(float(number)) for number in numbers)
 
 
-def from_triplets(
+def summed(
     shape: tuple[int, ...], rows: NDArray[Any], columns: NDArray[Any], values: NDArray[Any]
 ) -> Any:
-    """The sparse array of the entries that a file lists. Rows and columns count from 1."""
+    """The sparse array of these entries, with repeats added up. Rows and columns count from 1."""
     from scipy import sparse
 
     indices = []
@@ -37,6 +37,14 @@ def from_triplets(
         indices.append(numbers.astype(np.int64) - 1)
     matrix = sparse.coo_array((values, (indices[0], indices[1])), shape=(shape[0], shape[1]))
     matrix.sum_duplicates()
+    return matrix
+
+
+def from_triplets(
+    shape: tuple[int, ...], rows: NDArray[Any], columns: NDArray[Any], values: NDArray[Any]
+) -> Any:
+    """The sparse array of a file that must list each entry once. Rows and columns count from 1."""
+    matrix = summed(shape, rows, columns, values)
     if matrix.nnz < len(values):
         raise InputError(
             "it lists an entry twice; give each once, and only one triangle if the file's header "

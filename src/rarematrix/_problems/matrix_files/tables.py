@@ -103,7 +103,32 @@ def _is_named_by(header: Row, row: Row) -> bool:
     return is_named and bool(entries) and all(cell.is_number for cell in entries)
 
 
-def _without_text(rows: list[Row]) -> tuple[Row | None, list[Row]]:
+def _names_empty_columns(above: Row, body: list[Row], width: int, usual_fields: int) -> bool:
+    """Whether a line that is longer than the rows below it is their header, and not a title.
+
+    A header shows itself by an empty corner, by quotes, by separators that leave room for its
+    columns in the rows, by starting with the rows' names, or by standing above numbered rows.
+    """
+    if len(above) <= width:
+        return False
+    firsts = [row[0] for row in body]
+    if not above[0].text or above[-1].quoted or len(above) <= usual_fields:
+        return True
+    if _texts(above[1:width]) == _texts(firsts):
+        return True
+    is_numbered = _counts(firsts) and any(map(_is_fraction, chain(*body)))
+    return is_numbered and len(above) == width + 1 and all(cell.is_word for cell in above)
+
+
+def _margin(header: Row, body: list[Row]) -> int:
+    """The number of empty columns to the left of the table. A column with a name is not one."""
+    margin = min(next(k for k, cell in enumerate(row) if cell.text) for row in body)
+    while 0 < margin < len(header) and header[margin].text and header[margin - 1].text:
+        margin -= 1
+    return margin
+
+
+def _without_text(rows: list[Row], usual_fields: int) -> tuple[Row | None, list[Row]]:
     """The line of column names if it has words, and the rows between titles and footnotes."""
     numeric = [row for row in rows if any(cell.is_number for cell in row)]
     if not numeric:
@@ -119,15 +144,13 @@ def _without_text(rows: list[Row]) -> tuple[Row | None, list[Row]]:
     while stop - 1 > start and _is_footnote(rows[stop - 1], width):
         stop -= 1
     above, body = rows[:start], rows[start:stop]
-    if above and len(last := above[-1]) > width:
-        # Names for more columns than there are: the last columns are empty.
-        numbered = _counts([row[0] for row in body]) and any(map(_is_fraction, chain(*body)))
-        indexed = numbered and len(last) == width + 1 and all(cell.is_word for cell in last)
-        if not last[0].text or last[-1].quoted or indexed:
-            width, body = len(last), _padded(body, len(last))
-    margin = min(next(k for k, cell in enumerate(row) if cell.text) for row in body)
-    headers = [row[margin:] for row in above if len(row) in (width, width - 1)]
-    return next((row for row in headers[::-1] if len(row) > 1), None), [r[margin:] for r in body]
+    if above and _names_empty_columns(above[-1], body, width, usual_fields):
+        width = len(above[-1])
+        body = _padded(body, width)
+    headers = [row for row in above if len(row) in (width, width - 1)]
+    margin = _margin(headers[-1] if headers else [], body)
+    header = next((row[margin:] for row in headers[::-1] if len(row[margin:]) > 1), None)
+    return header, [row[margin:] for row in body]
 
 
 def _numbers_as_header(rows: list[Row]) -> bool:
@@ -173,9 +196,9 @@ def _has_row_names(header: Row | None, rows: list[Row], width: int, square: bool
     return square and len(rows) == width - 1 and _numbering(labels, entries)
 
 
-def _entries(rows: list[Row], demands: Demands, last_column: dict[int, str]) -> list[Row]:
-    """The cells of the matrix itself. ``last_column`` is the text to its right, by line."""
-    header, rows = _without_text(rows)
+def _entries(table: Table, demands: Demands, text_columns: list[notes.Column]) -> list[Row]:
+    """The cells of the matrix itself. ``text_columns`` stood to its right."""
+    header, rows = _without_text([row for row in table.rows if row], table.usual_fields)
     # A title may have passed for names, above the true ones.
     numbered = _numbers_as_header(rows)
     if numbered:
@@ -189,7 +212,7 @@ def _entries(rows: list[Row], demands: Demands, last_column: dict[int, str]) -> 
         if len(row) > width:
             raise InputError(
                 f"line {row[0].line} has {len(row)} fields, where others have {width}; put a "
-                "name in quotes if it contains the separator"
+                f"name in quotes if it contains the separator. {notes.REMEDY}"
             )
     has_names = numbered or _has_row_names(header, rows, width, demands.square)
     labels, rows = None, _padded(rows, width)
@@ -201,7 +224,7 @@ def _entries(rows: list[Row], demands: Demands, last_column: dict[int, str]) -> 
 
     # Empty cells come last: they may be the other triangle of a table with a fault.
     for cell in sorted(chain(*rows), key=lambda cell: not cell.text):
-        _check_number(cell, demands)
+        _check_number(cell, demands, is_last=cell.field == rows[-1][-1].field)
     if demands.square and len(rows) != width:
         raise InputError(
             f"the matrix is not square: from {rows[0][0].place} on, it has {len(rows)} rows and "
@@ -209,18 +232,21 @@ def _entries(rows: list[Row], demands: Demands, last_column: dict[int, str]) -> 
         )
     if demands.square and header and len(header) >= width:
         # In a mirrored triangle, the diagonal entry is sure to stand on the row's own line.
-        behind = [last_column.get(row[k].line, "") for k, row in enumerate(rows)]
-        _check_row_names(_texts(labels or []), behind, _texts(header[-width:]))
+        lines = [row[k].line for k, row in enumerate(rows)]
+        beside = [[column.get(line, "") for line in lines] for column in text_columns]
+        if labels:
+            beside.insert(0, _texts(labels))
+        _check_row_names(beside, _texts(header[-width:]))
     _check_no_numbering(rows, names_above=header is not None, names_beside=labels is not None)
     return rows
 
 
-def _check_row_names(before: list[str], behind: list[str], column_names: list[str]) -> None:
-    """The text behind the rows is taken for their names unless those stand before them."""
-    if before:
-        check_order(before, column_names)
-    if set(before).isdisjoint(column_names):
-        check_order(behind, column_names)
+def _check_row_names(text_columns: list[list[str]], column_names: list[str]) -> None:
+    """Any column of text may name the rows, until one is found that has the columns' names."""
+    for texts in text_columns:
+        if texts == column_names:
+            return
+        check_order(texts, column_names)
 
 
 def _check_no_numbering(rows: list[Row], names_above: bool, names_beside: bool) -> None:
@@ -237,19 +263,24 @@ def _check_no_numbering(rows: list[Row], names_above: bool, names_beside: bool) 
             )
 
 
-def _check_number(cell: Cell, demands: Demands) -> None:
-    if not cell.text:
-        remedy = "write 0 if the entry is zero"
-        if demands.symmetric:
-            remedy += ". If the table is one triangle, look for a row that does not fit it"
-        raise InputError(f"{cell.place} is empty; {remedy}")
+def _check_number(cell: Cell, demands: Demands, is_last: bool) -> None:
+    """Refuse an entry that is no finite number. One in the last column may be meant as a note."""
     is_complex = cell.is_number and "j" in _literal(cell) and complex(_literal(cell)).imag != 0
-    if not cell.is_number or (demands.real and is_complex):
+    if cell.is_number and not (demands.real and is_complex):
+        return
+    if cell.text:
         kind = "real number" if demands.real else "number"
-        raise InputError(
+        message = (
             f"{cell.place} is {cell.text[:40]!r}, which is not a finite {kind}; "
             "write one like -1234.5 or 1e-3"
         )
+    else:
+        message = f"{cell.place} is empty; write 0 if the entry is zero"
+        if demands.symmetric:
+            message += ". If the table is one triangle, look for a row that does not fit it"
+    if is_last:
+        message += f". {notes.REMEDY}"
+    raise InputError(message)
 
 
 def _check_no_errors(table: Table) -> None:
@@ -299,14 +330,14 @@ def _rounded_apart(first: Cell, second: Cell) -> bool:
 def matrix(table: Table, demands: Demands) -> Matrix:
     """The matrix in a table, with cells named by their line and field."""
     _check_no_errors(table)
-    table, last_column = notes.split_off(table, demands.square)
+    table, text_columns = notes.split_off(table, demands.square)
     full = triangles.completed(table) if demands.square else None
     if full and not demands.symmetric:
         raise InputError(
             "it holds only a triangle, and the other one is empty; set symmetric to true to "
             "mirror it, or write the missing entries"
         )
-    entries = _entries([row for row in full or table.rows if row], demands, last_column)
+    entries = _entries(replace(table, rows=full or table.rows), demands, text_columns)
     _check_decimal_mark(entries, table.separator)
     values = narrowed(np.array([[complex(_literal(cell)) for cell in row] for row in entries]))
     for cell, value in zip(chain(*entries), values.flat, strict=True):

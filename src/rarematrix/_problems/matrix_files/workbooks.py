@@ -75,17 +75,36 @@ def _is_calculated(workbook: bytes) -> bool:
 
 
 def _sheet(xml: bytes, book: _Book) -> Table | Unreadable:
+    """The sheet's table, unless it has a formula that has not been calculated.
+
+    Such a sheet may be the matrix if it would look like one with a number for each formula, or if
+    an array formula fills a range of cells, of which only the first need be stored.
+    """
+    cells, uncalculated, fills_a_range = [], [], False
+    for line, field, element in _stored_cells(xml):
+        formula = element.find(_FORMULA)
+        if formula is None or (book.is_calculated and _has_result(element)):
+            cells.append(_cell(element, line, field, book))
+        else:
+            uncalculated.append(SheetCell.of_value(0, line, field))
+            if formula.get("t") == "array" and ":" in formula.get("ref", ""):
+                fills_a_range = True
+    table = _table(cells + uncalculated)
+    if not uncalculated:
+        return table
+    return Unreadable(
+        f"{uncalculated[0].place} holds a formula that has not been calculated; open the workbook, "
+        "recalculate all of it and save it, or write numbers in place of the formulas",
+        may_be_the_matrix=fills_a_range or table.has_rows_of_numbers,
+    )
+
+
+def _table(stored: list[SheetCell]) -> Table:
     """The rows that hold anything, each filled in up to its last cell."""
     lines: dict[int, dict[int, SheetCell]] = {}
-    for line, field, element in _stored_cells(xml):
-        cell = _cell(element, line, field, book)
-        if element.find(_FORMULA) is not None and not (book.is_calculated and _has_result(element)):
-            return Unreadable(
-                f"{cell.place} holds a formula that has not been calculated; open the workbook, "
-                "recalculate all of it and save it, or write numbers in place of the formulas"
-            )
+    for cell in stored:
         if cell.text:
-            lines.setdefault(line, {})[field] = cell
+            lines.setdefault(cell.line, {})[cell.field] = cell
     limits.check_fields(sum(max(cells) for cells in lines.values()))
     rows: list[Row] = []
     for line, cells in sorted(lines.items()):
