@@ -23,7 +23,7 @@ def _holds_entries(row: Row) -> bool:
     return any(cell.is_number for cell in islice(filled, 2))
 
 
-def _is_prose(cell: Cell) -> bool:
+def is_prose(cell: Cell) -> bool:
     """Unlike ``5%`` or ``<0.01``, which are entries with a fault."""
     return cell.is_word and cell.text.lstrip("#(*")[:1].isalpha()
 
@@ -40,7 +40,7 @@ def _columns_after(field: int, rows: list[Row]) -> dict[int, Row]:
 
 def _names_each_row(column: Row, lines: set[int]) -> bool:
     """Whether it has a different word on each of these lines."""
-    names = {cell.text for cell in column if cell.line in lines and _is_prose(cell)}
+    names = {cell.text for cell in column if cell.line in lines and is_prose(cell)}
     return len(names) == len(lines)
 
 
@@ -67,7 +67,7 @@ def split_off(table: Table, square: bool) -> tuple[Table, list[Column]]:
         if any(map(_HEADING.fullmatch, texts)):
             is_text = True
         elif square and field > last_field + 1:
-            is_text = any(map(_is_prose, column))
+            is_text = any(map(is_prose, column))
         else:
             is_text = _names_each_row(column, lines) and texts.isdisjoint(names_below)
         if is_text:

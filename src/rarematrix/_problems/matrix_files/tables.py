@@ -278,7 +278,7 @@ def _check_number(cell: Cell, demands: Demands, is_last: bool) -> None:
         message = f"{cell.place} is empty; write 0 if the entry is zero"
         if demands.symmetric:
             message += ". If the table is one triangle, look for a row that does not fit it"
-    if is_last:
+    if is_last and (not cell.text or notes.is_prose(cell)):
         message += f". {notes.REMEDY}"
     raise InputError(message)
 
