@@ -18,7 +18,10 @@ SEPARATORS = ("\t", ";", ",", "|", BLANKS)
 SAMPLED_LINES = 20
 """Lines that the separator is judged on."""
 
-_MARKS = (
+LEAST_SHARE_OF_ZERO_BYTES = 0.25
+"""In UTF-16, every other byte of a number is zero. Far fewer zero bytes than that are damage."""
+
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -36,6 +39,9 @@ _MISSING = re.compile(r"|[+-]?(nan|inf|infinity)|n/?a|<na>|null|none|[-?.]|#[a-z
 _ERROR = re.compile(r"#[A-Z/0]+[!?]|Err:\d{3}")
 # A spreadsheet's error values begin like a comment.
 _COMMENT = re.compile(r"\s*(%|#(?!N/A|[A-Z/0]+[!?]))")
+# Fields are counted before the separator is known, so any separator or run of spaces ends one.
+_END_OF_FIELD = r"[,;|\t\r\n]\n? *|\s[^\S\t\r\n]*"
+_NOT_TEXT = "it is not text, or is damaged; save the matrix as CSV or .npy"
 
 
 @dataclass(frozen=True, slots=True)
@@ -121,18 +127,19 @@ def decode(content: bytes) -> str:
 
     A wrong guess at a legacy code page can garble names, but no digit.
     """
-    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), None)
-    # In UTF-16, every other byte of a number is zero. A stray zero byte is damage.
-    if encoding is None and content.count(0) > len(content) / 4:
-        little = content[1::2].count(0) > content[::2].count(0)
-        encoding = "utf-16-le" if little else "utf-16-be"
+    encoding = next((name for mark, name in _BYTE_ORDER_MARKS if content.startswith(mark)), None)
+    if encoding is None and content.count(0) > LEAST_SHARE_OF_ZERO_BYTES * len(content):
+        is_little_endian = content[1::2].count(0) > content[::2].count(0)
+        encoding = "utf-16-le" if is_little_endian else "utf-16-be"
     try:
         text = content.decode(encoding or "utf-8")
     except UnicodeDecodeError:
-        text = "\0" if encoding else content.decode("cp1252", errors="replace")
+        if encoding:
+            raise InputError(_NOT_TEXT) from None
+        text = content.decode("cp1252", errors="replace")
     if re.search(r"[\x00-\x08]", text):
-        raise InputError("it is not text, or is damaged; save the matrix as CSV or .npy")
-    limits.check_fields(limits.count_fields(r"[,;|\t\r\n]\n? *|\s[^\S\t\r\n]*", text))
+        raise InputError(_NOT_TEXT)
+    limits.check_fields(limits.count_fields(_END_OF_FIELD, text))
     return re.sub(r"\r{1,2}\n|\r", "\n", text).translate(_SIGNS)
 
 
@@ -141,6 +148,7 @@ def _row(line: str, number: int, separator: str) -> Row:
 
     The csv module would not tell which were quoted, and that is how R marks its row numbers.
     """
+    # A quote within quotes is doubled, or in R has a backslash, unless the field ends there.
     quoted = r'"((?:[^"\\]|""|\\"(?!\s*(?:[,;\t]|$))|\\)*)"'
     if separator == BLANKS:
         pattern = rf"{quoted}(?=\s|$)|(\S+)"
@@ -155,7 +163,7 @@ def _row(line: str, number: int, separator: str) -> Row:
 
 
 def _fit(lines: list[str], separator: str) -> float:
-    """How nearly the lines fall into numbers, apart from a name at the start."""
+    """The share of numbers among the cells after the first, summed over the lines."""
     total = 0.0
     for line in lines:
         row = _row(line, 0, separator)
@@ -164,8 +172,17 @@ def _fit(lines: list[str], separator: str) -> float:
     return total
 
 
+def _separator(lines: list[str]) -> str:
+    """The separator that best splits the lines into numbers. A tie goes to one in the last line."""
+    numeric = [line for line in lines if re.search(r"(?i)\d|true|false", line)]
+    # The lower half is clear of titles and column names.
+    lower_half = numeric[-max(2, len(numeric) // 2) :]
+    last = lines[-1] if lines else ""
+    return max(SEPARATORS, key=lambda each: (_fit(lower_half[:SAMPLED_LINES], each), each in last))
+
+
 def split(text: str) -> Table:
-    """The lines that hold anything but a comment."""
+    """The table of the lines that are neither blank nor comments."""
     lines, comments = {}, []
     for number, line in enumerate(text.split("\n"), 1):
         if not _COMMENT.match(line):
@@ -179,11 +196,7 @@ def split(text: str) -> Table:
         del lines[first]
         limits.check_fields(text.count(separator))
     else:
-        # The lower half is clear of titles and column names.
-        filled = [line for line in lines.values() if re.search(r"(?i)\d|true|false", line)]
-        sample = filled[-max(2, len(filled) // 2) :][:SAMPLED_LINES]
-        last = lines.get(max(lines, default=0), "")
-        separator = max(SEPARATORS, key=lambda each: (_fit(sample, each), each in last))
+        separator = _separator(list(lines.values()))
     rows = [_row(line, number, separator) for number, line in lines.items()]
     if separator == BLANKS:
         return Table(rows, separator, tuple(comments))

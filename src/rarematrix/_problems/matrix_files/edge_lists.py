@@ -127,14 +127,25 @@ def advice(table: Table, file: str, sheet: str, symmetric: bool) -> str:
         edges, finding = _unheaded_edges(table), "It looks like an edge list. This"
     if not edges:
         return ""
+    code, meaning = _conversion(edges, table.separator, file, sheet, symmetric)
+    return (
+        f"{finding} line makes a matrix of it, with {meaning} for each link, a row for each "
+        f"source and the nodes in sorted order:\n{code}"
+    )
+
+
+def _conversion(
+    edges: list[Row], separator: str | None, file: str, sheet: str, symmetric: bool
+) -> tuple[str, str]:
+    """The line of code that saves the links as a matrix, and what it takes for their entries."""
     entry, meaning = ("e[2]", "column 3") if _has_weight(edges[-1]) else ("1", "1")
     if len(edges[-1]) == 4 and edges[-1][2].text == "{'weight':":  # As networkx writes it.
         entry, meaning = "e[3].str.rstrip('}').astype(float)", "its weight"
-    if table.separator is None:
+    if separator is None:
         call = f"read_excel({file!r}, {sheet or 0!r}"
     else:
-        separator = r"\s+" if table.separator == BLANKS else table.separator
-        call = f"read_csv({file!r}, sep={separator!r}, comment='#', skipinitialspace=True"
+        pattern = r"\s+" if separator == BLANKS else separator
+        call = f"read_csv({file!r}, sep={pattern!r}, comment='#', skipinitialspace=True"
         if any("," in cell.text for row in edges for cell in row[2:3]):
             call += ", decimal=','"
     first, last = edges[0][0].line, edges[-1][0].line
@@ -149,7 +160,4 @@ def advice(table: Table, file: str, sheet: str, symmetric: bool) -> str:
         f"a[ends[::2], ends[1::2]] = {entry}",
         f"np.save('matrix.npy', {'np.where(a, a, a.T)' if symmetric else 'a'})",
     ]
-    return (
-        f"{finding} line makes a matrix of it, with {meaning} for each "
-        f"link, a row for each source and the nodes in sorted order:\n{'; '.join(steps)}"
-    )
+    return "; ".join(steps), meaning

@@ -197,6 +197,7 @@ def _is_sparse(array: _Array, element: _Element) -> bool:
 
 
 def _fields(key: str, array: _Array) -> Iterator[tuple[str, Any]]:
+    """The members of a struct or an array of structs. Names come first, padded to one width."""
     if array.kind == _OBJECT:
         array.take()  # The name of its class.
     width, names = int(array.take().numbers()[0]), array.take().data

@@ -108,6 +108,7 @@ def _values(parts: NDArray[np.float64], field: str) -> NDArray[Any]:
 def _with_other_triangle(
     rows: NDArray[Any], columns: NDArray[Any], values: NDArray[Any], symmetry: str
 ) -> tuple[NDArray[Any], NDArray[Any], NDArray[Any]]:
+    """The listed entries, and the mirror image of each that is off the diagonal."""
     images = {"symmetric": values, "skew-symmetric": -values, "hermitian": values.conj()}[symmetry]
     on_diagonal = rows == columns
     if (images != values)[on_diagonal].any():

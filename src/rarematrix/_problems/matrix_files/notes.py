@@ -24,7 +24,7 @@ def _holds_entries(row: Row) -> bool:
 
 
 def is_prose(cell: Cell) -> bool:
-    """Unlike ``5%`` or ``<0.01``, which are entries with a fault."""
+    """Whether it starts with a letter, unlike ``5%`` or ``<0.01``, which are faulty entries."""
     return cell.is_word and cell.text.lstrip("#(*")[:1].isalpha()
 
 

@@ -103,6 +103,7 @@ def _members(key: str, block: _Block, following: Iterator[_Block]) -> Iterator[t
 
 
 def _next(blocks: Iterator[_Block], owner: str) -> _Block:
+    """The next member of a cell array or a struct."""
     block = next(blocks, None)
     if block is None:
         raise ValueError(f"{owner} lacks some of its members")

@@ -29,8 +29,15 @@ from rarematrix._problems.matrix_files.cells import Cell, Row, Table
 ROUNDED_DIGITS = 6
 """From this many digits, which %g writes, a difference of one in the last is rounding."""
 
+LEAST_NUMBERING = 3
+"""A run of 0, 1, 2 is taken for a numbering. A shorter one is common among whole-number entries."""
+
+LEAST_NUMBERING_BESIDE_DECIMALS = 2
+"""Beside entries with decimals, whole numbers stand out, and 0, 1 is enough."""
+
 _SPELLING = str.maketrans(",di", ".ej", " ()")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+"""A number such as 1,234, whose mark may group thousands."""
 
 
 def _texts(cells: Row) -> list[str]:
@@ -42,10 +49,11 @@ def _counts_from(start: int, cells: Row) -> bool:
 
 
 def _counts(cells: Row) -> bool:
+    """Whether the cells run 0, 1, 2, ... or 1, 2, 3, ...."""
     return _counts_from(0, cells) or _counts_from(1, cells)
 
 
-def _is_fraction(cell: Cell) -> bool:
+def _has_decimals(cell: Cell) -> bool:
     return "." in cell.text or "," in cell.text
 
 
@@ -53,7 +61,7 @@ def _mostly_words(cells: Row) -> bool:
     return sum(cell.is_word for cell in cells) > sum(cell.is_number for cell in cells)
 
 
-def _quoted_apart(cells: Row, others: list[Row]) -> bool:
+def _alone_are_quoted(cells: Row, others: list[Row]) -> bool:
     """Whether these alone are in quotes, and not for the sake of a decimal comma."""
     return (
         bool(cells)
@@ -62,12 +70,18 @@ def _quoted_apart(cells: Row, others: list[Row]) -> bool:
     )
 
 
-def _numbering(cells: Row, others: list[Row]) -> bool:
+def _is_extra_numbering(cells: Row, others: list[Row]) -> bool:
     """Whether an extra row or column counts for longer than entries would by chance."""
-    least = 2 if any(map(_is_fraction, chain(*others))) else 3
+    if not any(map(_has_decimals, chain(*others))):
+        return _counts_from(0, cells) and len(cells) >= LEAST_NUMBERING
     if _counts_from(0, cells):
-        return len(cells) >= least
-    return least == 2 and len(cells) > 2 and _counts_from(1, cells)
+        return len(cells) >= LEAST_NUMBERING_BESIDE_DECIMALS
+    return _counts_from(1, cells) and len(cells) >= LEAST_NUMBERING
+
+
+def _usual_width(rows: list[Row]) -> int:
+    """The commonest length of a row, and the longer of two that are equally common."""
+    return max(statistics.multimode(len(row) for row in rows))
 
 
 def _padded(rows: list[Row], width: int) -> list[Row]:
@@ -82,14 +96,17 @@ def _padded(rows: list[Row], width: int) -> list[Row]:
 
 
 def _is_footnote(row: Row, width: int) -> bool:
-    """Whether this is text below the table, and not a last row whose entries are missing."""
+    """Whether this is text below the table, and not a last row whose entries are missing.
+
+    A sentence may have a dash or a "none" in it, but not more of them than it has other words.
+    """
     if len(row) == width or any(cell.is_number for cell in row):
         return False
     missing = [cell for cell in row if cell.text and cell.is_missing]
     return len(missing) <= max(1, sum(cell.is_word for cell in row))
 
 
-def _is_text(row: Row, width: int) -> bool:
+def _is_title_or_header(row: Row, width: int) -> bool:
     """Whether this is a title or column names, and not a row of entries with a fault in it."""
     if len(row) == width:
         return _mostly_words(row) and _mostly_words(row[1:] or row)
@@ -116,7 +133,7 @@ def _names_empty_columns(above: Row, body: list[Row], width: int, usual_fields: 
         return True
     if _texts(above[1:width]) == _texts(firsts):
         return True
-    is_numbered = _counts(firsts) and any(map(_is_fraction, chain(*body)))
+    is_numbered = _counts(firsts) and any(map(_has_decimals, chain(*body)))
     return is_numbered and len(above) == width + 1 and all(cell.is_word for cell in above)
 
 
@@ -134,9 +151,9 @@ def _without_text(rows: list[Row], usual_fields: int) -> tuple[Row | None, list[
     if not numeric:
         raise InputError("it holds no numbers; separate them by commas, semicolons, tabs or spaces")
     tabular = [row for row in numeric if not _mostly_words(row[1:] or row)] or numeric
-    width = max(statistics.multimode(len(row) for row in tabular))
+    width = _usual_width(tabular)
     start, stop = 0, len(rows)
-    while start < stop - 1 and _is_text(rows[start], width):
+    while start < stop - 1 and _is_title_or_header(rows[start], width):
         if start and _is_named_by(rows[start - 1], rows[start]):
             line = rows[start][0].line
             raise InputError(f"line {line} has fewer entries than the rows below it; complete it")
@@ -158,70 +175,93 @@ def _numbers_as_header(rows: list[Row]) -> bool:
     first, below = rows[0], rows[1:]
     if not below or len(below[0]) < 2:
         return False
-    short = len(first) == len(below[0]) - 1
-    corner, names = ("", first) if short else (first[0].text, first[1:])
+    lacks_corner = len(first) == len(below[0]) - 1
+    corner, names = ("", first) if lacks_corner else (first[0].text, first[1:])
     labels, entries = [row[0] for row in below], [row[1:] for row in below]
     if corner and not (first[0].is_word and corner[0].isalpha()):
         return False
-    if _quoted_apart(names, entries) or (not corner and _mostly_words(labels)):
+    if _alone_are_quoted(names, entries):
         return True
-    if _mostly_words(labels) or (corner and len(names) < 2):
+    if _mostly_words(labels):
+        # With a word in the corner, the first row is a named row like the others.
+        return not corner
+    if corner and len(names) < 2:
         return False
     texts = sorted(_texts(names))
-    same = texts == sorted(_texts(labels)) and len(set(texts)) == len(texts)
-    if _counts(names) and (same or _counts(labels) or _counts_from(0, names)):
+    same_on_both_sides = texts == sorted(_texts(labels)) and len(set(texts)) == len(texts)
+    if _counts(names) and (same_on_both_sides or _counts(labels) or _counts_from(0, names)):
         return True
-    if same and not corner and len(texts) > 1 and len(names) + 1 == len(rows):
+    if not same_on_both_sides:
+        return False
+    if corner:
+        # Whole numbers such as 101 and 205 are names if the entries have decimals.
+        return all(map(str.isdecimal, texts)) and any(map(_has_decimals, chain(*entries)))
+    if len(names) > 1:
         raise InputError(
             f"line {first[0].line}, field 1 is empty, so that line may hold names or lack an "
             "entry; fill in the entry, or give the rows and columns names with letters"
         )
-    unlike = all(map(str.isdecimal, texts)) and any(map(_is_fraction, chain(*entries)))
-    return same and bool(corner) and unlike
+    return False
 
 
 def _has_row_names(header: Row | None, rows: list[Row], width: int, square: bool) -> bool:
+    """Whether the first column holds names: words, or numbers that something shows to be names."""
     labels, entries = [row[0] for row in rows], [row[1:] for row in rows]
     if width < 2:
         return False
-    if _mostly_words(labels) or _quoted_apart(labels, entries):
+    if _mostly_words(labels) or _alone_are_quoted(labels, entries):
         return True
     if header is not None:
         if not header[0].text or _texts(header[1 - width :]) == _texts(labels):
             return True
-        # A title may be one short too, so a square of whole numbers is left as it is.
-        unlike = len(rows) < width or all(map(_is_fraction, chain(*entries)))
-        if len(header) < width and _counts(labels) and unlike:
+        # R writes no cell above its row numbers. But a title may be one word short as well, so
+        # the numbers must also differ from the entries, or be a column more than a square has.
+        stand_out = len(rows) < width or all(map(_has_decimals, chain(*entries)))
+        if len(header) < width and _counts(labels) and stand_out:
             return True
-    return square and len(rows) == width - 1 and _numbering(labels, entries)
+    return square and len(rows) == width - 1 and _is_extra_numbering(labels, entries)
 
 
-def _entries(table: Table, demands: Demands, text_columns: list[notes.Column]) -> list[Row]:
-    """The cells of the matrix itself. ``text_columns`` stood to its right."""
-    header, rows = _without_text([row for row in table.rows if row], table.usual_fields)
-    # A title may have passed for names, above the true ones.
-    numbered = _numbers_as_header(rows)
-    if numbered:
-        header, rows = rows[0], rows[1:]
-    width = max(statistics.multimode(len(row) for row in rows))
-    # Rows that end in empty cells look short.
+def _checked_width(rows: list[Row]) -> int:
+    """The number of columns, with that of the names. A row that is longer is refused."""
+    # Rows that end in empty cells look short, so the longest counts if it fits into a square.
     square_width = len(rows) + 1 if _mostly_words([row[0] for row in rows]) else len(rows)
-    if (longest := max(map(len, rows))) <= square_width:
-        width = longest
+    longest = max(map(len, rows))
+    width = longest if longest <= square_width else _usual_width(rows)
     for row in rows:
         if len(row) > width:
             raise InputError(
                 f"line {row[0].line} has {len(row)} fields, where others have {width}; put a "
                 f"name in quotes if it contains the separator. {notes.REMEDY}"
             )
-    has_names = numbered or _has_row_names(header, rows, width, demands.square)
-    labels, rows = None, _padded(rows, width)
-    if has_names:
-        labels, rows, width = [row[0] for row in rows], [row[1:] for row in rows], width - 1
-    extra = demands.square and len(rows) == width + 1
-    if not numbered and (_quoted_apart(rows[0], rows[1:]) or (extra and _numbering(rows[0], rows))):
-        header, rows, labels = rows[0], rows[1:], labels and labels[1:]
+    return width
 
+
+def _names_and_entries(table: Table, square: bool) -> tuple[Row | None, Row | None, list[Row]]:
+    """The header and the rows' names, where there are any, and rows of entries of one length."""
+    header, rows = _without_text([row for row in table.rows if row], table.usual_fields)
+    # A line of words that was taken for the header is a title if numbers below it name the columns.
+    is_numbered = _numbers_as_header(rows)
+    if is_numbered:
+        header, rows = rows[0], rows[1:]
+    width = _checked_width(rows)
+    has_row_names = is_numbered or _has_row_names(header, rows, width, square)
+    labels, rows = None, _padded(rows, width)
+    if has_row_names:
+        labels, rows = [row[0] for row in rows], [row[1:] for row in rows]
+    if is_numbered:
+        return header, labels, rows
+    first, *below = rows
+    has_extra_row = square and len(below) == len(first)
+    if _alone_are_quoted(first, below) or (has_extra_row and _is_extra_numbering(first, rows)):
+        return first, labels[1:] if labels else None, below
+    return header, labels, rows
+
+
+def _entries(table: Table, demands: Demands, text_columns: list[notes.Column]) -> list[Row]:
+    """The checked cells of the matrix itself. ``text_columns`` stood to its right."""
+    header, labels, rows = _names_and_entries(table, demands.square)
+    width = len(rows[0])
     # Empty cells come last: they may be the other triangle of a table with a fault.
     for cell in sorted(chain(*rows), key=lambda cell: not cell.text):
         _check_number(cell, demands, is_last=cell.field == rows[-1][-1].field)
@@ -255,8 +295,8 @@ def _check_no_numbering(rows: list[Row], names_above: bool, names_beside: bool) 
         (names_above, rows, "row"),
         (names_beside, [list(column) for column in zip(*rows, strict=True)], "column"),
     ):
-        numbered = not named and len(lines) > 2 and _counts_from(0, lines[0])
-        if numbered and all(map(_is_fraction, chain(*lines[1:]))):
+        numbered = not named and len(lines) >= LEAST_NUMBERING and _counts_from(0, lines[0])
+        if numbered and all(map(_has_decimals, chain(*lines[1:]))):
             raise InputError(
                 f"the {kind} 0, 1, 2, ... from {rows[0][0].place} is ambiguous: the shape "
                 "does not show it to be names. Leave names out, or write entries as 0.0, 1.0"
@@ -302,8 +342,9 @@ def _check_decimal_mark(rows: list[Row], separator: str | None) -> None:
     unusual = points if separator == ";" else commas
     if unusual and all(_GROUPED.fullmatch(cell.text) for cell in unusual):
         text = unusual[0].text
+        ungrouped = re.sub("[.,]", "", text)
         raise InputError(
-            f"{unusual[0].place} is {text!r}, which is ambiguous; write {text[:-4]}{text[-3:]} "
+            f"{unusual[0].place} is {text!r}, which is ambiguous; write {ungrouped} "
             f"if it groups thousands, and {text}0 if it has decimals"
         )
 
@@ -314,14 +355,14 @@ def _literal(cell: Cell) -> str:
     return {"true": "1", "false": "0"}.get(text) or text.translate(_SPELLING)
 
 
-def _rounded_apart(first: Cell, second: Cell) -> bool:
+def _differ_by_rounding(first: Cell, second: Cell) -> bool:
     """Whether two numbers with many digits are one unit apart in the last."""
     if "j" in _literal(first) + _literal(second):
         return False
     a, b = (Decimal(_literal(cell)) for cell in (first, second))
     finer = min(a.as_tuple(), b.as_tuple(), key=lambda number: int(number.exponent))
     return (
-        (_is_fraction(first) or _is_fraction(second))
+        (_has_decimals(first) or _has_decimals(second))
         and len(finer.digits) >= ROUNDED_DIGITS
         and abs(a - b) <= Decimal(1).scaleb(int(finer.exponent))
     )
@@ -350,5 +391,5 @@ def matrix(table: Table, demands: Demands) -> Matrix:
     return symmetrised(
         values,
         lambda i, j: f"row {i + 1}, column {j + 1} ({entries[i][j].place}) is {entries[i][j].text}",
-        excused=lambda i, j: _rounded_apart(entries[i][j], entries[j][i]),
+        excused=lambda i, j: _differ_by_rounding(entries[i][j], entries[j][i]),
     )
