@@ -103,6 +103,7 @@ def test_file_that_lost_a_row_or_a_cell_is_refused(read):
         "Table 1 The web of the lake\n1.5 -2\n0 0.004\n",
         "Species name a b\na 1.5 -2\nb 0 0.004\n",
         "Web,,a,b\n,a,1.5,-2\n,b,0,0.004\n",
+        "a\tb\n\t1.5\t-2\n\t0\t0.004\n",
         "1.5 -2 grey wolf\n0 0.004 elk\n",
         "sep=;\n1,5;-2\n0;0,004\n",
         "Web;;\n;;\n;a;b\na;1,5;\N{MINUS SIGN}2\nb;0;4E-03\n;;\nSource: survey;;\n",

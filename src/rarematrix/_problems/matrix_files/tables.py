@@ -165,7 +165,7 @@ def _without_text(rows: list[Row], usual_fields: int) -> tuple[Row | None, list[
         width = len(above[-1])
         body = _padded(body, width)
     headers = [row for row in above if len(row) in (width, width - 1)]
-    margin = _margin(headers[-1] if headers else [], body)
+    margin = _margin(above[-1] if above and len(above[-1]) == width else [], body)
     header = next((row[margin:] for row in headers[::-1] if len(row[margin:]) > 1), None)
     return header, [row[margin:] for row in body]
 
