@@ -150,8 +150,8 @@ def _check_keywords(door: Any, arguments: Mapping[str, Any]) -> None:
         for key in arguments["parameters"]:
             if key not in (*PARAMETERS, *MATRICES):
                 raise keywords.KeywordError(
-                    f"{door.__name__}() got an unexpected keyword argument {key!r}; "
-                    + suggestion(key, inspect.signature(door).parameters)
+                    cause=f"{door.__name__}() got an unexpected keyword argument {key!r}",
+                    remedy=suggestion(key, inspect.signature(door).parameters),
                 )
 
 

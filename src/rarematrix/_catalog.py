@@ -57,8 +57,9 @@ def _is_whole(count: float) -> bool:
 def _fits_in_a_row(size: int, values: Values) -> None:
     if values["gamma"] > size:
         raise InputError(
-            f"gamma: {values['gamma']:g} nonzero entries do not fit in a row of {size}; "
-            "lower gamma or raise the size"
+            key="gamma",
+            cause=f"{values['gamma']:g} nonzero entries do not fit in a row of {size}",
+            remedy="lower gamma or raise the size",
         )
 
 
@@ -66,8 +67,9 @@ def _whole_pairs(size: int, values: Values) -> None:
     count = (values["gamma"] - 1) * size / 2
     if count < 0 or not _is_whole(count):
         raise InputError(
-            f"gamma: {values['gamma']:g} at size {size} gives (gamma - 1) N / 2 = {count:g} pairs; "
-            "choose a gamma of at least 1 and a size that make this a whole number"
+            key="gamma",
+            cause=f"{values['gamma']:g} at size {size} gives (gamma - 1) N / 2 = {count:g} pairs",
+            remedy="choose a gamma of at least 1 and a size that make this a whole number",
         )
 
 
@@ -75,42 +77,56 @@ def _whole_columns(size: int, values: Values) -> None:
     count = values.get("aspect", 1) * size
     if not 1 <= round(count, 9) <= MAX_COLUMNS or not _is_whole(count):
         raise InputError(
-            f"aspect: {values['aspect']:g} at size {size} gives M = {count:g} columns; "
-            f"choose it so that M is a whole number from 1 to {MAX_COLUMNS}, or give samples"
+            key="aspect",
+            cause=f"{values['aspect']:g} at size {size} gives M = {count:g} columns",
+            remedy=f"choose it so that M is a whole number from 1 to {MAX_COLUMNS}, or give "
+            "samples",
         )
 
 
 def _enough_samples(size: int, values: Values) -> None:
     if not (values.get("samples", size) > size - 1 or values["samples"].is_integer()):
         raise InputError(
-            f"samples: {values['samples']:g} is neither a whole number nor above N - 1 = {size - 1}"
+            key="samples",
+            cause=f"{values['samples']:g} is neither a whole number nor above N - 1 = {size - 1}",
         )
 
 
 def _full_rank(key: str, size: int, values: Values) -> None:
     if not values[key] > size - 1:
-        raise InputError(f"{key}: {values[key]:g} is too few; give more than N - 1 = {size - 1}")
+        raise InputError(
+            key=key,
+            cause=f"{values[key]:g} is too few",
+            remedy=f"give more than N - 1 = {size - 1}",
+        )
 
 
 def _fits_in_floats(size: int, values: Values) -> None:
     beta = values.get("beta", 1)
     if not 1 / MAX_STIFFNESS <= beta <= MAX_STIFFNESS / size:
-        raise InputError(f"beta: {beta:g} is too extreme for floating-point numbers")
+        raise InputError(key="beta", cause=f"{beta:g} is too extreme for floating-point numbers")
     for key in ("samples", "residual"):
         if beta * values.get(key, 0) > MAX_STIFFNESS:
-            raise InputError(f"{key}: {values[key]:g} is too many for floating-point numbers")
+            raise InputError(
+                key=key, cause=f"{values[key]:g} is too many for floating-point numbers"
+            )
         surplus = values.get(key, math.inf) - size + 1
         if beta * (surplus if surplus > 0 else 2 - surplus) / 2 < LEAST_EXPONENT:
             raise InputError(
-                f"{key}: at {values[key]:.15g} eigenvalues would lie nearer to the end of their "
-                f"range than floats can tell; make beta ({key} - N + 1) / 2 at least "
-                f"{LEAST_EXPONENT:g}"
+                key=key,
+                cause=f"at {values[key]:.15g} eigenvalues would lie nearer to the end of their "
+                "range than floats can tell",
+                remedy=f"make beta ({key} - N + 1) / 2 at least {LEAST_EXPONENT:g}",
             )
 
 
 def _is_a_share(size: int, values: Values) -> None:
     if values["connectance"] > 1:
-        raise InputError(f"connectance: {values['connectance']:g} is a share; give at most 1")
+        raise InputError(
+            key="connectance",
+            cause=f"{values['connectance']:g} is a share",
+            remedy="give at most 1",
+        )
 
 
 @dataclass(frozen=True)
@@ -178,10 +194,12 @@ def values(ensemble: str, size: int, given: Mapping[str, object]) -> dict[str, f
     for key, value in given.items():
         if value is not None and key not in family.parameters + family.matrices:
             shown = "it" if key in MATRICES else repr(value)
-            raise InputError(f"{key}: {shown} does not apply to {ensemble}; leave it out")
+            raise InputError(
+                key=key, cause=f"{shown} does not apply to {ensemble}", remedy="leave it out"
+            )
     chosen = [key for key in family.rivals if given.get(key) is not None] or family.rivals[:1]
     if len(chosen) > 1:
-        raise InputError(f"{chosen[1]}: give either it or {chosen[0]}, not both")
+        raise InputError(key=chosen[1], cause=f"give either it or {chosen[0]}, not both")
     found = {}
     for key in family.parameters:
         if key in family.rivals and key not in chosen:
@@ -201,6 +219,8 @@ def statistic(text: object, key: str = "statistic") -> str:
         return choice(key, text, STATISTICS)
     given, _, count = text.partition(":")
     if (name := choice(key, given, STATISTICS)) not in ("largest", "smallest"):
-        raise InputError(f"{key}: {text!r} has a number, which only largest and smallest take")
+        raise InputError(
+            key=key, cause=f"{text!r} has a number, which only largest and smallest take"
+        )
     rank = whole(f"{key} (the K of {given.strip()}:K)", count, 1, MAX_SIZE)
     return name if rank == 1 else f"{name}:{rank}"

@@ -117,7 +117,11 @@ def _check_destinations(paths: dict[str, str]) -> None:
         _files.check_writable(f"--{flag}", name)
         same = [other for other in paths.values() if Path(other).resolve() == Path(name).resolve()]
         if len(same) > 1 and not _files.is_stream(name):
-            raise InputError(f"--{flag}: {name!r} is named for two files; give each its own")
+            raise InputError(
+                key=f"--{flag}",
+                cause=f"{name!r} is named for two files",
+                remedy="give each its own",
+            )
 
 
 def _parameters(options: dict[str, Any]) -> dict[str, keywords.Value]:
@@ -126,11 +130,15 @@ def _parameters(options: dict[str, Any]) -> dict[str, keywords.Value]:
     for assignment in options.pop("set", ()):
         key, _, text = (part.strip() for part in assignment.partition("="))
         if not (key.isidentifier() and text):
-            raise InputError(f"--set: {assignment!r} is not KEY=VALUE; write it like sigma=0.3")
+            raise InputError(
+                key="--set",
+                cause=f"{assignment!r} is not KEY=VALUE",
+                remedy="write it like sigma=0.3",
+            )
         if key in keywords.RESERVED:
             raise keywords.clash(key)
         if key in texts:
-            raise InputError(f"--set: {key} is given twice; give it one value")
+            raise InputError(key="--set", cause=f"{key} is given twice", remedy="give it one value")
         texts[key] = text
     return {key: keywords.from_text(text) for key, text in texts.items()}
 

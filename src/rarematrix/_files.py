@@ -55,7 +55,9 @@ def check_writable(name: str, path: str | os.PathLike[str]) -> None:
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", None) or error
         raise InputError(
-            f"{name}: cannot write a file at {os.fspath(path)!r} ({cause}); choose another path"
+            key=name,
+            cause=f"cannot write a file at {os.fspath(path)!r} ({cause})",
+            remedy="choose another path",
         ) from None
 
 

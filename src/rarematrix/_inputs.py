@@ -5,7 +5,8 @@ import math
 import numbers
 import os
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -28,7 +29,44 @@ TRUTH = {"true": True, "yes": True, "on": True, "false": False, "no": False, "of
 
 
 class InputError(ValueError):
-    """An argument, a setting or a file cannot be used. The message names the cause."""
+    """An argument, a setting or a file cannot be used.
+
+    The message reads ``key: cause; remedy``. The key is the keyword, flag or key of the
+    configuration that is at fault, and the remedy says what to do. Either may be empty. A message
+    that is given whole, as in ``InputError("it is too large")``, is all cause.
+    """
+
+    def __init__(self, *args: object, key: str = "", cause: str = "", remedy: str = "") -> None:
+        super().__init__(*args)
+        self.key, self.cause, self.remedy = key, cause or str(self), remedy
+        if key or cause or remedy:
+            message = self._key_and_cause
+            self.args = (f"{message}; {remedy}" if remedy else message,)
+
+    @property
+    def _key_and_cause(self) -> str:
+        return f"{self.key}: {self.cause}" if self.key else self.cause
+
+    def with_key(self, key: str) -> "InputError":
+        """The same fault, for a user who knows the key by another name."""
+        return InputError(key=key, cause=self.cause, remedy=self.remedy)
+
+    def with_remedy(self, remedy: str) -> "InputError":
+        """The same fault, for a user who must mend it in another way."""
+        return InputError(key=self.key, cause=self.cause, remedy=remedy)
+
+    def within(self, key: str) -> "InputError":
+        """The same fault, as one of the series, file or keyword that holds the faulty value."""
+        return InputError(key=key, cause=self._key_and_cause, remedy=self.remedy)
+
+
+@contextmanager
+def errors_within(key: str) -> Iterator[None]:
+    """Put this key before that of any `InputError` from the block."""
+    try:
+        yield
+    except InputError as error:
+        raise error.within(key) from None
 
 
 def _from_text(text: str) -> int | float:
@@ -48,10 +86,12 @@ def number(name: str, value: object) -> float:
     except (ValueError, OverflowError):
         colon = ", and put a space after a key's colon" if ":" in str(value) else ""
         raise InputError(
-            f"{name}: {value!r} is not a number; write one like 2.5 or 1e-3{colon}"
+            key=name,
+            cause=f"{value!r} is not a number",
+            remedy=f"write one like 2.5 or 1e-3{colon}",
         ) from None
     if not math.isfinite(parsed):
-        raise InputError(f"{name}: {value!r} is not finite; give a finite number")
+        raise InputError(key=name, cause=f"{value!r} is not finite", remedy="give a finite number")
     return parsed
 
 
@@ -59,7 +99,9 @@ def positive(name: str, value: object) -> float:
     """A finite number above zero."""
     parsed = number(name, value)
     if parsed <= 0:
-        raise InputError(f"{name}: {value!r} is not positive; give a number above 0")
+        raise InputError(
+            key=name, cause=f"{value!r} is not positive", remedy="give a number above 0"
+        )
     return parsed
 
 
@@ -69,7 +111,7 @@ def whole(name: str, value: object, least: int, most: int) -> int:
     given: Any = _from_text(value) if isinstance(value, str) else value
     result = int(given)
     if not parsed.is_integer() or not least <= result <= most:
-        raise InputError(f"{name}: {value!r} is not a whole number from {least} to {most}")
+        raise InputError(key=name, cause=f"{value!r} is not a whole number from {least} to {most}")
     return result
 
 
@@ -77,7 +119,7 @@ def boolean(name: str, value: object) -> bool:
     """True or false, also from text such as ``false``, ``No`` or ``off``."""
     word = str(value).strip().lower()
     if word not in TRUTH:
-        raise InputError(f"{name}: {value!r} is neither true nor false")
+        raise InputError(key=name, cause=f"{value!r} is neither true nor false")
     return TRUTH[word]
 
 
@@ -95,13 +137,15 @@ def standard_error(value: object, name: str = "error") -> float:
     """A requested standard error of ln P."""
     parsed = number(name, value)
     if parsed < MIN_ERROR:
-        raise InputError(f"{name}: {value!r} is too small; give {MIN_ERROR:g} or more")
+        raise InputError(
+            key=name, cause=f"{value!r} is too small", remedy=f"give {MIN_ERROR:g} or more"
+        )
     return parsed
 
 
 def chance(key: str, given: object) -> float:
     if not 0 < (value := number(key, given)) < 1:
-        raise InputError(f"{key}: {given!r} is not a probability between 0 and 1")
+        raise InputError(key=key, cause=f"{given!r} is not a probability between 0 and 1")
     return value
 
 
@@ -109,15 +153,21 @@ def depth(value: object, name: str = "depth") -> float:
     """The probability down to which a density is followed."""
     parsed = number(name, value)
     if not 1e-300 <= parsed < 1:
-        raise InputError(f"{name}: {value!r} is not a probability from 1e-300 to below 1")
+        raise InputError(key=name, cause=f"{value!r} is not a probability from 1e-300 to below 1")
     return parsed
+
+
+def nearest(word: object, known: Iterable[str]) -> str | None:
+    """The known word of which this one may be a misspelling, if there is any."""
+    matches = difflib.get_close_matches(str(word).lower(), sorted(known), n=1)
+    return matches[0] if matches else None
 
 
 def suggestion(word: object, known: Iterable[str]) -> str:
     """The remedy for an unknown word: the nearest known one, or else all of them."""
     choices = sorted(known)
-    nearest = difflib.get_close_matches(str(word).lower(), choices, n=1)
-    return f"did you mean {nearest[0]!r}?" if nearest else f"choose from {', '.join(choices)}"
+    meant = nearest(word, choices)
+    return f"did you mean {meant!r}?" if meant else f"choose from {', '.join(choices)}"
 
 
 def choice(name: str, value: object, known: Iterable[str]) -> str:
@@ -125,7 +175,9 @@ def choice(name: str, value: object, known: Iterable[str]) -> str:
     choices = list(known)
     word = str(value).strip().lower().replace("_", "-")
     if word not in choices:
-        raise InputError(f"{name}: {value!r} is not known; {suggestion(word, choices)}")
+        raise InputError(
+            key=name, cause=f"{value!r} is not known", remedy=suggestion(word, choices)
+        )
     return word
 
 
@@ -134,18 +186,32 @@ def check_keys(name: str, block: Mapping[Any, object], known: Iterable[str]) -> 
     choices = list(known)
     for key in block:
         if key not in choices:
-            raise InputError(f"{name}: unknown key {key!r}; {suggestion(key, choices)}")
+            raise InputError(
+                key=name, cause=f"unknown key {key!r}", remedy=suggestion(key, choices)
+            )
 
 
-def _unreadable(raw: bytes, error: yaml.reader.ReaderError) -> str:
-    """Why YAML could not take these bytes for text, and the remedy."""
+def _not_text(path: object, raw: bytes, error: yaml.reader.ReaderError) -> InputError:
+    """Why YAML could not take these bytes for text."""
     if error.encoding == "unicode":  # They were decoded, but hold a character that YAML forbids.
-        return (
-            f"holds the control character U+{error.character:04X}; "
-            "remove it, or save the file as plain text in UTF-8"
+        return InputError(
+            cause=f"{path} holds the control character U+{error.character:04X}",
+            remedy="remove it, or save the file as plain text in UTF-8",
         )
     line = raw[: error.position].decode(error.encoding, errors="replace").count("\n") + 1
-    return f"is not UTF-8 text in line {line}; save it as UTF-8"
+    return InputError(cause=f"{path} is not UTF-8 text in line {line}", remedy="save it as UTF-8")
+
+
+def _not_yaml(path: object, raw: bytes, error: Exception) -> InputError:
+    """PyYAML's complaint on one line, after the likely cause if that is an invisible character."""
+    complaint = " ".join(str(error).split())
+    if blank := re.search(rb"(?m)(:|^ *)(\xc2\xa0|\t)", raw):
+        line = raw.count(b"\n", 0, blank.end()) + 1
+        return InputError(
+            cause=f"{path} is not valid YAML: line {line} has a tab or a no-break space",
+            remedy=f"type plain spaces ({complaint})",
+        )
+    return InputError(f"{path} is not valid YAML: {complaint}")
 
 
 def read_yaml(path: str | os.PathLike[str]) -> dict[Any, Any]:
@@ -157,13 +223,11 @@ def read_yaml(path: str | os.PathLike[str]) -> dict[Any, Any]:
     try:
         content = _yaml.load(raw)
     except yaml.reader.ReaderError as error:
-        raise InputError(f"{path} {_unreadable(raw, error)}") from None
+        raise _not_text(path, raw, error) from None
     except (yaml.YAMLError, ValueError) as error:
-        cause = " ".join(str(error).split())
-        if blank := re.search(rb"(?m)(:|^ *)(\xc2\xa0|\t)", raw):
-            line = raw.count(b"\n", 0, blank.end()) + 1
-            cause = f"line {line} has a tab or a no-break space; type plain spaces ({cause})"
-        raise InputError(f"{path} is not valid YAML: {cause}") from None
+        raise _not_yaml(path, raw, error) from None
     if not isinstance(content, dict):
-        raise InputError(f"{path} holds no settings; write lines of the form 'key: value'")
+        raise InputError(
+            cause=f"{path} holds no settings", remedy="write lines of the form 'key: value'"
+        )
     return content

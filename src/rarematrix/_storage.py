@@ -58,11 +58,15 @@ def read(path: str | os.PathLike[str], kind: str) -> dict[str, Any]:
         ValueError,
     ):  # fmt: skip
         raise InputError(
-            f"{path} is truncated or damaged, or is no rarematrix {kind}; it was left as it is. "
-            "Name another file, or delete this one to start again"
+            cause=f"{path} is truncated or damaged, or is no rarematrix {kind}",
+            remedy="it was left as it is. Name another file, or delete this one to start again",
         ) from None
     if found != f"rarematrix-{kind}":
-        raise InputError(f"{path} is a {found}, not a rarematrix-{kind}; name another file")
+        raise InputError(
+            cause=f"{path} is a {found}, not a rarematrix-{kind}", remedy="name another file"
+        )
     if version > FORMAT_VERSIONS[kind]:
-        raise InputError(f"{path} has the newer format version {version}; upgrade rarematrix")
+        raise InputError(
+            cause=f"{path} has the newer format version {version}", remedy="upgrade rarematrix"
+        )
     return content

@@ -29,11 +29,17 @@ MAX_KEPT_ENTRIES = 4_000_000
 """Numbers in the matrices of one result: 32 MB, and twice that while sampling."""
 
 
+def check_serves(method: str, problem: Problem) -> None:
+    """Refuse a method that cannot answer this problem. Method fast answers all."""
+    if refusal := RUNS[method].refusal(problem):
+        remedy = "use method fast"
+        raise InputError(key="method", cause=refusal.removesuffix(f"; {remedy}"), remedy=remedy)
+
+
 def fitted(settings: Settings, problem: Problem) -> Settings:
     """Checked settings, further checked against the problem and completed for it."""
     kind, model = RUNS[settings.method], problem.model
-    if refusal := kind.refusal(problem):
-        raise InputError(f"method: {refusal}")
+    check_serves(settings.method, problem)
     entries = max(model.rows * model.columns, math.prod(model.shape))
     most = max(min(MAX_KEPT_ENTRIES // entries, 100_000), 16)
     matrices = whole("matrices", settings.matrices, 0, most)

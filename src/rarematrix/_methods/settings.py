@@ -53,7 +53,11 @@ class Settings:
         if kernel is not None:
             kernel = _inputs.choice("kernel", kernel, KERNELS)
             if kernel not in METHODS[name].kernels:
-                raise InputError(f"kernel: method {name} cannot use the {kernel}; leave it out")
+                raise InputError(
+                    key="kernel",
+                    cause=f"method {name} cannot use the {kernel}",
+                    remedy="leave it out",
+                )
         if stored:
             earlier = stored["settings"]
             seed = earlier.get("seed") if seed is None else seed

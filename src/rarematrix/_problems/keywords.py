@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 from rarematrix._catalog import MATRICES, PARAMETERS
-from rarematrix._inputs import InputError, number, suggestion
+from rarematrix._inputs import InputError, nearest, number, suggestion
 
 Value = bool | int | float | str | None
 
@@ -52,8 +52,9 @@ def from_text(text: str) -> Value:
 
 def clash(key: str) -> KeywordError:
     return KeywordError(
-        f"{key}: this keyword of the function clashes with rarematrix's own {key}; rename it in "
-        "the function, or fix it with functools.partial"
+        key=key,
+        cause=f"this keyword of the function clashes with rarematrix's own {key}",
+        remedy="rename it in the function, or fix it with functools.partial",
     )
 
 
@@ -70,8 +71,9 @@ def checked(key: str, value: Any) -> Value:
     if isinstance(value, numbers.Real):
         return float(value) if math.isinf(value) else number(key, value)
     raise InputError(
-        f"{key}: {reprlib.repr(value)} cannot be recorded in a result; give a real number, text, "
-        "True or False, or fix it with functools.partial"
+        key=key,
+        cause=f"{reprlib.repr(value)} cannot be recorded in a result",
+        remedy="give a real number, text, True or False, or fix it with functools.partial",
     )
 
 
@@ -114,18 +116,21 @@ def for_function(
     }
     for key in values:
         if key not in named and (len(named) == len(own) or key in GENERATOR_NAMES):
-            advice = suggestion(key, [*named, *SETTINGS])
-            if not advice.startswith("did"):
+            if nearest(key, [*named, *SETTINGS]):
+                advice = suggestion(key, [*named, *SETTINGS])
+            else:
                 advice = f"its keywords are {', '.join(named)}" if named else "it has none"
             raise KeywordError(
-                f"{key}: does not apply to a function like {name}, with no such keyword; {advice}"
+                key=key,
+                cause=f"does not apply to a function like {name}, with no such keyword",
+                remedy=advice,
             )
     for key in named:
         if own[key].default is own[key].empty and key not in values:
             if key in RESERVED:
                 raise clash(key)
             raise InputError(
-                f"{name} needs a value for {key}; pass {key}=... (or --set {key}=...), or fix it "
-                "with functools.partial"
+                cause=f"{name} needs a value for {key}",
+                remedy=f"pass {key}=... (or --set {key}=...), or fix it with functools.partial",
             )
     return values

@@ -15,28 +15,27 @@ from rarematrix._problems.laws.parsing import LARGEST_SCALE
 def read(key: str, given: object, is_complex: bool) -> Matrix:
     """The covariance or the mean, from an array or a file."""
     is_covariance = key == "covariance"
-    try:
-        if isinstance(given, str | os.PathLike):
-            path = os.path.expanduser(given)
-            matrix = matrix_files.read_matrix(
-                key, path, is_covariance, square=is_covariance, real=False
-            )
-        else:
-            matrix = matrix_files.checked_matrix(
-                key, given, is_covariance, square=is_covariance, real=False
-            )
-    except InputError as error:  # That remedy is one for an own ensemble.
-        raise InputError(str(error).replace(", or set symmetric to false", "")) from None
+    demands = {"square": is_covariance, "real": False, "symmetry_is_optional": False}
+    if isinstance(given, str | os.PathLike):
+        path = os.path.expanduser(given)
+        matrix = matrix_files.read_matrix(key, path, symmetric=is_covariance, **demands)
+    else:
+        matrix = matrix_files.checked_matrix(key, given, symmetric=is_covariance, **demands)
     if np.iscomplexobj(matrix) and not is_complex:
-        raise InputError(f"{key}: it has complex entries; choose the ensemble wishart-complex")
+        raise InputError(
+            key=key, cause="it has complex entries", remedy="choose the ensemble wishart-complex"
+        )
     if len(matrix) > MAX_SIZE or matrix.shape[1] > MAX_COLUMNS:
         raise InputError(
-            f"{key}: its shape {matrix.shape} exceeds {MAX_SIZE} rows or {MAX_COLUMNS} columns"
+            key=key,
+            cause=f"its shape {matrix.shape} exceeds {MAX_SIZE} rows or {MAX_COLUMNS} columns",
         )
     if is_covariance and not matrix.any():
-        raise InputError("covariance: every entry is zero, so the matrix is not random")
+        raise InputError(key="covariance", cause="every entry is zero, so the matrix is not random")
     if not is_covariance / LARGEST_SCALE <= (size := abs(matrix).max()) < LARGEST_SCALE:
-        raise InputError(f"{key}: entries of size {size:g} cannot be handled; rescale them")
+        raise InputError(
+            key=key, cause=f"entries of size {size:g} cannot be handled", remedy="rescale them"
+        )
     return matrix.astype(complex if is_complex else float)
 
 
@@ -68,4 +67,4 @@ def root(covariance: Matrix) -> Matrix:
 
 
 def _indefinite(cause: str) -> InputError:
-    return InputError(f"covariance: it is not positive semidefinite, for {cause}")
+    return InputError(key="covariance", cause=f"it is not positive semidefinite, for {cause}")

@@ -54,8 +54,10 @@ def merge(layers: Iterable[Mapping[Any, Any]]) -> dict[str, Any]:
 def _check_key(key: object) -> None:
     if any(key in known for known in SECTIONS.values()):
         raise InputError(
-            f"{key}: this key belongs to a series; indent it below one, or write "
-            f"--config 'probabilities={{goe: {{{key}: ...}}}}'"
+            key=str(key),
+            cause="this key belongs to a series",
+            remedy="indent it below one, or write "
+            f"--config 'probabilities={{goe: {{{key}: ...}}}}'",
         )
     _inputs.check_keys("configuration", {key: None}, KEYS)
 
@@ -66,7 +68,9 @@ def _merge_section(section: str, old: Mapping[str, Any], new: object) -> dict[st
     for key, entry in values.mapping(section, new, "goe: {sizes: [4, 8]}").items():
         name = values.series_name(section, key)
         if name in seen:
-            raise InputError(f"{section}: {key!r} repeats the series {name!r}; keep one")
+            raise InputError(
+                key=section, cause=f"{key!r} repeats the series {name!r}", remedy="keep one"
+            )
         seen.add(name)
         if values.is_null(entry):
             merged.pop(name, None)
@@ -92,17 +96,24 @@ def parse(merged: Mapping[str, Any]) -> Config:
     )
     names = [one.name for one in series]
     if not names:
-        raise InputError("configuration: there is no series; add one below 'probabilities'")
+        raise InputError(
+            key="configuration", cause="there is no series", remedy="add one below 'probabilities'"
+        )
     for name in names:
         if names.count(name) > 1:
-            raise InputError(f"densities: {name!r} is also a series of probabilities; rename one")
+            raise InputError(
+                key="densities",
+                cause=f"{name!r} is also a series of probabilities",
+                remedy="rename one",
+            )
     count = sum(
         len(one.sizes + one.growth_sizes) * len(one.points) * one.replicas for one in series
     )
     if count > MAX_RUNS:
         raise InputError(
-            f"configuration: sizes, parameters and replicas make {count} runs, and the limit is "
-            f"{MAX_RUNS}; shorten them, or split the series over several configurations"
+            key="configuration",
+            cause=f"sizes, parameters and replicas make {count} runs, and the limit is {MAX_RUNS}",
+            remedy="shorten them, or split the series over several configurations",
         )
     for one in series:
         section = "probabilities" if one.command == "probability" else "densities"

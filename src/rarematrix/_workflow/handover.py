@@ -81,12 +81,13 @@ def receive(scope: str) -> Config | None:
         config: Config = _decoded(json.loads(file.read_bytes()))
     except OSError as error:
         raise InputError(
-            f"cannot read the planned configuration {file}: {error.strerror}; "
-            "run the workflow in a folder that the nodes share"
+            cause=f"cannot read the planned configuration {file}: {error.strerror}",
+            remedy="run the workflow in a folder that the nodes share",
         ) from None
     except (AttributeError, KeyError, TypeError, ValueError):
         raise InputError(
-            f"the planned configuration {file} is damaged, or is of another release of "
-            "rarematrix; delete it, and start the workflow again"
+            cause=f"the planned configuration {file} is damaged, or is of another release of "
+            "rarematrix",
+            remedy="delete it, and start the workflow again",
         ) from None
     return config

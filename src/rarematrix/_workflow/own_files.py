@@ -94,4 +94,6 @@ def check_unchanged(stamps: list[str]) -> None:
     for planned in stamps:
         name = planned.partition(":")[2]
         if stamp(name) != planned:
-            raise InputError(f"{name} has changed since the workflow started; start it again")
+            raise InputError(
+                cause=f"{name} has changed since the workflow started", remedy="start it again"
+            )

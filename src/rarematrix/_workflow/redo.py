@@ -35,7 +35,8 @@ def parse(config: Config) -> Redo | None:
     try:
         size = _inputs.size(number, "redo")
     except InputError as error:
-        raise InputError(f"{error}; write redo=12 or redo=goe:12") from None
+        example = "write redo=12 or redo=goe:12"
+        raise error.with_remedy(f"{error.remedy}; {example}" if error.remedy else example) from None
     chosen = list(config.series)
     if name:
         name = _inputs.choice("redo", name, [series.name for series in chosen])
@@ -43,14 +44,17 @@ def parse(config: Config) -> Redo | None:
     if having := [series.name for series in chosen if size in series.sizes + series.growth_sizes]:
         return Redo(size, tuple(having), added=False)
 
-    names, refusal = [], f"no series has N = {size}; name one, as in {chosen[0].name}:{size}"
+    names = []
+    refusal = InputError(
+        cause=f"no series has N = {size}", remedy=f"name one, as in {chosen[0].name}:{size}"
+    )
     for series in chosen:
         try:
             if name or series.command == "probability":
                 series.check_size(size)
                 names.append(series.name)
         except InputError as error:
-            refusal = f"{series.name}: {error}"
+            refusal = error.within(series.name)
     if not names:
-        raise InputError(f"redo: {refusal}")
+        raise refusal.within("redo")
     return Redo(size, tuple(names), added=True)

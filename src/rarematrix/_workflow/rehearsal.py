@@ -3,7 +3,7 @@
 import json
 
 from rarematrix._catalog import MATRICES
-from rarematrix._inputs import InputError
+from rarematrix._inputs import InputError, errors_within
 from rarematrix._methods import METHODS
 from rarematrix._paper import catalog
 from rarematrix._problems.questions import Event, Tails
@@ -21,21 +21,23 @@ def check(where: str, series: Series) -> None:
             return
         if series.ensemble in catalog.ENSEMBLES and series.asks_all_negative:
             return
-    try:
+    with errors_within(where):
         _pose(series, "method", series.method, series.kernel)
         if growth:
             _pose(series, growth, "growth", None)
-    except InputError as error:
-        raise InputError(f"{where}: {error}") from None
 
 
 def _pose(series: Series, key: str, name: str, kernel: str | None) -> None:
-    from rarematrix._methods.registry import RUNS
+    from rarematrix._methods.registry import check_serves
     from rarematrix._problems.problem import pose
 
     method, asked = METHODS[name], series.asked(series.sizes[0])
     if kernel and kernel not in method.kernels:
-        raise InputError(f"kernel: method {name} does not run on the {kernel}; write kernel: null")
+        raise InputError(
+            key="kernel",
+            cause=f"method {name} does not run on the {kernel}",
+            remedy="write kernel: null",
+        )
     question: Event | Tails
     if series.command == "density":
         question = Tails.checked(asked["depth"], asked["tail"])
@@ -49,6 +51,9 @@ def _pose(series: Series, key: str, name: str, kernel: str | None) -> None:
         question,
         (kernel,) if kernel else method.kernels,
     )
-    if refusal := RUNS[name].refusal(problem):
-        cause = refusal if key == "method" else f"{refusal.rpartition('; ')[0]}; remove this key"
-        raise InputError(f"{key}: {cause}")
+    try:
+        check_serves(name, problem)
+    except InputError as error:
+        if key == "method":
+            raise
+        raise error.with_key(key).with_remedy("remove this key") from None

@@ -40,14 +40,20 @@ def points(where: str, entry: Mapping[str, Any], subject: Subject) -> tuple[Poin
     given = _given(where, entry)
     if given and not (subject.built_in or subject.is_function):
         key, value = next(iter(given.items()))
-        raise InputError(f"{where}.{key}: an own ensemble has no use for {value!r}; remove it")
+        raise InputError(
+            key=f"{where}.{key}",
+            cause=f"an own ensemble has no use for {value!r}",
+            remedy="remove it",
+        )
     if subject.built_in:
         given = {key: value for key, value in given.items() if not values.is_null(value)}
         _inputs.check_keys(f"{where}.parameters", given, PARAMETERS)
     read = values.numbers if subject.built_in else _keyword_values
     lists = {key: read(f"{where}.{key}", given[key]) for key in sorted(given)}
     if (count := math.prod(map(len, lists.values()))) > MAX_RUNS:
-        raise InputError(f"{where}: its lists make {count} points, and the limit is {MAX_RUNS}")
+        raise InputError(
+            key=where, cause=f"its lists make {count} points, and the limit is {MAX_RUNS}"
+        )
     named = [
         key
         for key in lists
@@ -62,10 +68,14 @@ def _given(where: str, entry: Mapping[str, Any]) -> dict[str, Any]:
     block = values.mapping(f"{where}.parameters", entry.get("parameters", {}), "sigma: [0.1, 0.3]")
     for key in block:
         if not str(key).isidentifier():
-            raise InputError(f"{where}.parameters: {key!r} is not the name of a keyword")
+            raise InputError(
+                key=f"{where}.parameters", cause=f"{key!r} is not the name of a keyword"
+            )
         if key in PARAMETERS and key in entry:
             raise InputError(
-                f"{where}: {key} is given twice, once below parameters; write {key}: null for one"
+                key=where,
+                cause=f"{key} is given twice, once below parameters",
+                remedy=f"write {key}: null for one",
             )
     return {key: entry[key] for key in PARAMETERS if key in entry} | dict(block)
 
@@ -82,7 +92,7 @@ def _keyword_values(name: str, given: object) -> tuple[Value, ...]:
         try:
             value = keywords.checked(key, keywords.from_text(item) if type(item) is str else item)
         except InputError as error:
-            raise InputError(f"{where}.parameters.{error}") from None
+            raise error.with_key(f"{where}.parameters.{key}") from None
         found.setdefault(_spelt(value), value)
     return tuple(found.values())
 

@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 
 from rarematrix import _catalog, _inputs
 from rarematrix._catalog import MATRICES, MATRIX_KEYS, OWN_KEYS, PARAMETERS
-from rarematrix._inputs import InputError
+from rarematrix._inputs import InputError, errors_within
 from rarematrix._methods import KERNELS, METHODS
 from rarematrix._paper.catalog import FITS
 from rarematrix._problems.functions import loading
@@ -116,7 +116,9 @@ def parse(section: str, name: str, entry: Mapping[str, Any]) -> Series:
 
     matrices = subject.parse(where, name, entry)
     if "sizes" not in entry and matrices.size is None:
-        raise InputError(f"{where}: the key 'sizes' is missing; add one like sizes: [4, 8]")
+        raise InputError(
+            key=where, cause="the key 'sizes' is missing", remedy="add one like sizes: [4, 8]"
+        )
     errors = read("error", values.errors, values.errors("error", 0.1))
     question = _question(section, where, entry)
     functions = filter(loading.names_a_function, [str(question["statistic"])])
@@ -149,11 +151,9 @@ def parse(section: str, name: str, entry: Mapping[str, Any]) -> Series:
         stamps=tuple(map(own_files.stamp, (*matrices.files, *functions))),
         own_size=matrices.size,
     )
-    try:
+    with errors_within(where):
         for size in (*series.sizes, *series.growth_sizes):
             series.check_size(size)
-    except InputError as error:
-        raise InputError(f"{where}: {error}") from None
     return series
 
 
@@ -174,8 +174,9 @@ def _question(section: str, where: str, entry: Mapping[str, Any]) -> dict[str, f
         question["tail"] = _inputs.choice(f"{where}.tail", entry.get("tail", "both"), TAILS)
     elif "below" in question and "above" in question:
         raise InputError(
-            f"{where}: both below: {entry['below']} and above: {entry['above']} are given; "
-            "keep one, or make two series"
+            key=where,
+            cause=f"both below: {entry['below']} and above: {entry['above']} are given",
+            remedy="keep one, or make two series",
         )
     elif "above" not in question:
         question.setdefault("below", 0.0)

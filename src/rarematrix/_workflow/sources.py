@@ -52,8 +52,9 @@ def _refuse_misread(block: Mapping[Any, Any], files: list[Path]) -> None:
         for line, keys, text, value in _yaml.misread(Path(file).read_bytes()):
             if any(found == value and keys[-len(path) :] == path for path, found in held):
                 raise InputError(
-                    f"{file}, line {line}: Snakemake reads {text} as {value}; write a number "
-                    "without leading zeros or colons, a range as a list, and a name in quotes"
+                    cause=f"{file}, line {line}: Snakemake reads {text} as {value}",
+                    remedy="write a number without leading zeros or colons, a range as a list, "
+                    "and a name in quotes",
                 )
 
 

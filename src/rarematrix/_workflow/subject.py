@@ -11,7 +11,7 @@ from typing import Any
 import rarematrix
 from rarematrix import _files, _inputs
 from rarematrix._catalog import ENSEMBLES, MATRICES, MATRIX_KEYS, OWN_KEYS
-from rarematrix._inputs import InputError
+from rarematrix._inputs import InputError, errors_within
 from rarematrix._paper import catalog
 from rarematrix._problems.functions import loading
 from rarematrix._workflow import own_files
@@ -44,8 +44,9 @@ def parse(where: str, name: str, entry: Mapping[str, Any]) -> Subject:
         return _with_matrices(where, entry.get("ensemble", name), block)
     if block and "ensemble" in entry:
         raise InputError(
-            f"{where}.ensemble: {entry['ensemble']!r} stands beside {next(iter(block))!r}; "
-            "keep either the name or the laws"
+            key=f"{where}.ensemble",
+            cause=f"{entry['ensemble']!r} stands beside {next(iter(block))!r}",
+            remedy="keep either the name or the laws",
         )
     given, folder = str(entry.get("ensemble", name)), Path()
     is_function = "ensemble" in entry and loading.names_a_function(given)
@@ -55,14 +56,14 @@ def parse(where: str, name: str, entry: Mapping[str, Any]) -> Subject:
         return Subject(_inputs.choice(f"{where}.ensemble", given, ENSEMBLES), built_in=True)
 
     if name in catalog.ENSEMBLES:
-        raise InputError(f"{where}: {name!r} is a built-in ensemble; give yours another name")
+        raise InputError(
+            key=where, cause=f"{name!r} is a built-in ensemble", remedy="give yours another name"
+        )
     if is_function:
         function = own_files.portable_function(given, f"{where}.ensemble")
         return Subject(function, files=(function,), is_function=True)
-    try:
+    with errors_within(where):
         return _of_laws(name, block, folder)
-    except InputError as error:
-        raise InputError(f"{where}: {error}") from None
 
 
 def _of_laws(name: str, block: Mapping[str, Any], folder: Path) -> Subject:
@@ -71,7 +72,9 @@ def _of_laws(name: str, block: Mapping[str, Any], folder: Path) -> Subject:
     block = {**block, **files, "name": name}
     size = rarematrix.Ensemble.from_mapping(block, name)._definition().own_size()
     if len(json.dumps([block.get(key) for key in MATRIX_KEYS])) > MAX_TEXT:
-        raise InputError("mean and scale are too long to write out; name a file, as mean: web.csv")
+        raise InputError(
+            cause="mean and scale are too long to write out", remedy="name a file, as mean: web.csv"
+        )
     return Subject(name, json.dumps(block, sort_keys=True), tuple(files.values()), size)
 
 
@@ -87,14 +90,14 @@ def _with_matrices(where: str, ensemble: object, block: Mapping[str, Any]) -> Su
         name = _inputs.choice("ensemble", ensemble, takers)
     except InputError:
         raise InputError(
-            f"{where}.{next(iter(block))}: it does not apply to {ensemble}; choose the ensemble "
-            f"{' or '.join(takers)}, or give a mean beside the laws diagonal and off_diagonal"
+            key=f"{where}.{next(iter(block))}",
+            cause=f"it does not apply to {ensemble}",
+            remedy=f"choose the ensemble {' or '.join(takers)}, or give a mean beside the laws "
+            "diagonal and off_diagonal",
         ) from None
     files = {key: own_files.portable(file) for key, file in own_files.matrix_files(block).items()}
-    try:
+    with errors_within(where):
         given = resolve(name).given({**block, **files})
-    except InputError as error:
-        raise InputError(f"{where}: {error}") from None
     assert isinstance(given, Wishart)
     for key in block.keys() - files.keys():
         np.save(content := io.BytesIO(), given.matrices[key])

@@ -27,7 +27,11 @@ def is_null(value: object) -> bool:
 def mapping(name: str, value: object, example: str) -> Mapping[Any, Any]:
     """A block of keys."""
     if not isinstance(value, Mapping):
-        raise InputError(f"{name}: {value!r} is not a block of keys; write one like {{{example}}}")
+        raise InputError(
+            key=name,
+            cause=f"{value!r} is not a block of keys",
+            remedy=f"write one like {{{example}}}",
+        )
     return value
 
 
@@ -37,9 +41,11 @@ def listed(name: str, value: object) -> list[object]:
         value = _ITEM.findall(value)
     items = list(value) if isinstance(value, list | tuple | range) else [value]
     if not items:
-        raise InputError(f"{name}: the list is empty; give at least one value")
+        raise InputError(key=name, cause="the list is empty", remedy="give at least one value")
     if len(items) > MAX_LIST:
-        raise InputError(f"{name}: the list has {len(items)} values; give at most {MAX_LIST}")
+        raise InputError(
+            key=name, cause=f"the list has {len(items)} values", remedy=f"give at most {MAX_LIST}"
+        )
     return items
 
 
@@ -58,8 +64,9 @@ def _refuse_range(name: str, value: object) -> None:
     if found := re.fullmatch(rf"\[?{end}{between}{end}(?::{end})?\]?", str(value)):
         first, last = found[1], max(found[2], found[3] or "0", key=float)
         raise InputError(
-            f"{name}: {value!r} is not a list; write out each value that you want, "
-            f"as in [{first}, {last}]"
+            key=name,
+            cause=f"{value!r} is not a list",
+            remedy=f"write out each value that you want, as in [{first}, {last}]",
         )
 
 
@@ -73,7 +80,9 @@ def numbers(name: str, value: object) -> tuple[float, ...]:
     if isinstance(value, str) and re.fullmatch(r"\s*\d+,\d+\s*", value):
         whole, rest = value.strip().split(",")
         raise InputError(
-            f"{name}: {value!r} is ambiguous; write {whole}.{rest} or [{whole}, {rest}]"
+            key=name,
+            cause=f"{value!r} is ambiguous",
+            remedy=f"write {whole}.{rest} or [{whole}, {rest}]",
         )
     return tuple(sorted({_inputs.number(name, item) for item in _listed_numbers(name, value)}))
 
@@ -81,7 +90,9 @@ def numbers(name: str, value: object) -> tuple[float, ...]:
 def power(name: str, value: object) -> float:
     """A power of N."""
     if abs(found := _inputs.number(name, value)) > MAX_POWER:
-        raise InputError(f"{name}: {value!r} is too far from 0; stay within ±{MAX_POWER}")
+        raise InputError(
+            key=name, cause=f"{value!r} is too far from 0", remedy=f"stay within ±{MAX_POWER}"
+        )
     return found
 
 
@@ -89,7 +100,9 @@ def size_range(name: str, value: object) -> tuple[int, int]:
     """The smallest and the largest size of a range."""
     ends = [_inputs.size(item, name) for item in _listed_numbers(name, value)]
     if len(ends) != 2 or ends[0] > ends[1]:
-        raise InputError(f"{name}: {value!r} is not a range; write [smallest, largest]")
+        raise InputError(
+            key=name, cause=f"{value!r} is not a range", remedy="write [smallest, largest]"
+        )
     return ends[0], ends[1]
 
 
@@ -98,7 +111,9 @@ def series_name(section: str, key: object) -> str:
     name = str(key).strip().lower().replace("_", "-")
     if not re.fullmatch(r"\w[\w.-]{0,59}", name):
         raise InputError(
-            f"{section}: {key!r} cannot name a series; use up to 60 letters, digits, '.' and '-'"
+            key=section,
+            cause=f"{key!r} cannot name a series",
+            remedy="use up to 60 letters, digits, '.' and '-'",
         )
     return name
 
@@ -106,13 +121,17 @@ def series_name(section: str, key: object) -> str:
 def folder(name: str, value: object) -> Path:
     """A folder to write to."""
     if str(value).lower() in _inputs.TRUTH:
-        raise InputError(f"{name}: {value!r} is no folder; give a path, such as ./{name}")
+        raise InputError(
+            key=name, cause=f"{value!r} is no folder", remedy=f"give a path, such as ./{name}"
+        )
     if not isinstance(value, str | int | os.PathLike) or re.search("[{}\n\0]", str(value)):
-        raise InputError(f"{name}: {value!r} cannot name a folder; give a path without braces")
+        raise InputError(
+            key=name, cause=f"{value!r} cannot name a folder", remedy="give a path without braces"
+        )
     path = Path(os.path.normpath(os.path.expanduser(str(value).strip())))
     for part in (path, *path.parents):
         if part.exists() and not part.is_dir():
-            raise InputError(f"{name}: {str(part)!r} is a file; name a folder")
+            raise InputError(key=name, cause=f"{str(part)!r} is a file", remedy="name a folder")
     # Snakemake's --forcerun and targets match relative paths only below the working folder.
     return path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path
 
@@ -135,6 +154,6 @@ def errors(name: str, value: object) -> Errors:
     for key, error in block.items():
         end = _inputs.size(key, f"{name} (the size before the colon)")
         if end in steps:
-            raise InputError(f"{name}: {key!r} repeats the size {end}; keep one")
+            raise InputError(key=name, cause=f"{key!r} repeats the size {end}", remedy="keep one")
         steps[end] = _inputs.standard_error(error, name)
     return Errors(tuple(sorted(steps.items())))

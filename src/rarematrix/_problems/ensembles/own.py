@@ -59,7 +59,11 @@ class Ensemble:
         check_keys(name, block, (*OWN_KEYS, "name"))
         for key in ("diagonal", "off_diagonal"):
             if block.get(key) is None:
-                raise InputError(f"{name}: {key} is missing; add, say, '{key}: {{scipy: norm}}'")
+                raise InputError(
+                    key=name,
+                    cause=f"{key} is missing",
+                    remedy=f"add, say, '{key}: {{scipy: norm}}'",
+                )
         files = {
             key: Path(folder or "", os.path.expanduser(block[key]))
             for key in MATRIX_KEYS
@@ -96,14 +100,20 @@ def _mean_and_scale(mean: object, scale: object, symmetric: bool) -> tuple[Float
     centre = _number_or_matrix("mean", 0 if mean is None else mean, symmetric)
     width = _number_or_matrix("scale", 1 if scale is None else scale, symmetric)
     if centre.ndim and width.ndim and centre.shape != width.shape:
-        raise InputError(f"scale: it has {len(width)} rows, but the mean has {len(centre)}")
+        raise InputError(
+            key="scale", cause=f"it has {len(width)} rows, but the mean has {len(centre)}"
+        )
     if not width.any():
-        raise InputError("scale: every entry is zero, so the matrix is not random")
+        raise InputError(key="scale", cause="every entry is zero, so the matrix is not random")
     for key, matrix, least in (("mean", centre, 0), ("scale", width, 1 / LARGEST_SCALE)):
         if matrix.ndim and len(matrix) > MAX_SIZE:
-            raise InputError(f"{key}: it has {len(matrix)} rows, and the limit is {MAX_SIZE}")
+            raise InputError(
+                key=key, cause=f"it has {len(matrix)} rows, and the limit is {MAX_SIZE}"
+            )
         if not least <= (size := abs(matrix).max()) < LARGEST_SCALE:
-            raise InputError(f"{key}: entries of size {size:g} cannot be handled; rescale them")
+            raise InputError(
+                key=key, cause=f"entries of size {size:g} cannot be handled", remedy="rescale them"
+            )
     return centre, width
 
 

@@ -48,7 +48,9 @@ class Wishart(Definition):
         }
         rows = [len(each) for each in matrices.values()]
         if len(set(rows)) > 1:
-            raise InputError(f"mean: it has {rows[1]} rows, but the covariance has {rows[0]}")
+            raise InputError(
+                key="mean", cause=f"it has {rows[1]} rows, but the covariance has {rows[0]}"
+            )
         return replace(self, matrices=matrices)
 
     def own_size(self) -> int | None:
@@ -62,10 +64,13 @@ class Wishart(Definition):
         values = super().values(size, given)
         samples = self._numbers(size, values)[1]
         if mean is not None and samples != mean.shape[1]:
-            raise InputError(f"mean: it has {mean.shape[1]} columns, but M is {samples:g}")
+            raise InputError(
+                key="mean", cause=f"it has {mean.shape[1]} columns, but M is {samples:g}"
+            )
         if self.matrices and not _are_columns(samples):
             raise InputError(
-                f"samples: {samples:g} must be a whole number up to {MAX_COLUMNS} for a covariance"
+                key="samples",
+                cause=f"{samples:g} must be a whole number up to {MAX_COLUMNS} for a covariance",
             )
         for key, matrix in self.matrices.items():
             values[key] = f"{len(matrix)} x {matrix.shape[1]}, {digest(matrix)}"

@@ -2,9 +2,9 @@
 
 import os
 
-from rarematrix._inputs import InputError
+from rarematrix._inputs import InputError, errors_within
 from rarematrix._problems.matrix_files import arrays, contents, edge_lists, formats, limits, tables
-from rarematrix._problems.matrix_files.arrays import Demands, Matrix
+from rarematrix._problems.matrix_files.arrays import Demands, Matrix, NotSymmetric
 from rarematrix._problems.matrix_files.cells import Table
 from rarematrix._problems.matrix_names import file_and_name
 
@@ -12,13 +12,17 @@ __all__ = ["checked_matrix", "read_matrix"]
 
 
 def checked_matrix(
-    key: str, given: object, symmetric: bool, *, square: bool = True, real: bool = True
+    key: str,
+    given: object,
+    symmetric: bool,
+    *,
+    square: bool = True,
+    real: bool = True,
+    symmetry_is_optional: bool = True,
 ) -> Matrix:
     """A new array from an array, nested lists, a DataFrame or a SciPy sparse matrix."""
-    try:
-        return arrays.matrix(given, Demands(symmetric, square, real))
-    except InputError as error:
-        raise InputError(f"{key}: {error}") from None
+    with errors_within(key):
+        return _matrix(given, Demands(symmetric, square, real, symmetry_is_optional))
 
 
 def read_matrix(
@@ -28,31 +32,46 @@ def read_matrix(
     *,
     square: bool = True,
     real: bool = True,
+    symmetry_is_optional: bool = True,
 ) -> Matrix:
     """The matrix in a file. ``web.mat:A`` chooses one of several."""
-    demands, (file, name) = Demands(symmetric, square, real), file_and_name(path)
+    demands = Demands(symmetric, square, real, symmetry_is_optional)
+    file, name = file_and_name(path)
     try:
         with open(file, "rb") as stream:
             content = stream.read(limits.MAX_BYTES + 1)
     except OSError as error:
-        raise InputError(f"{key}: cannot read {path}: {error.strerror}") from None
-    try:
+        raise InputError(key=key, cause=f"cannot read {path}: {error.strerror}") from None
+    with errors_within(key), errors_within(str(path)):
         found = formats.read(content, name)
         name = contents.chosen(found, name, square, file.name)
         if isinstance(found[name], Table):
             return _from_table(found[name], demands, str(file), name)
-        return arrays.matrix(found[name], demands)
-    except InputError as error:
-        raise InputError(f"{key}: {path}: {error}") from None
+        return _matrix(found[name], demands)
+
+
+def _matrix(given: object, demands: Demands) -> Matrix:
+    """The matrix in a table of text, or in anything like an array."""
+    try:
+        if isinstance(given, Table):
+            return tables.matrix(given, demands)
+        return arrays.matrix(given, demands)
+    except NotSymmetric as error:
+        raise error.remedied(demands) from None
 
 
 def _from_table(table: Table, demands: Demands, file: str, sheet: str) -> Matrix:
     """The matrix in a table. An edge list is refused with the code that converts it."""
     try:
         if edge_lists.is_headed(table):
-            raise InputError("its header is that of a list of links; if it is none, rename that")
-        return tables.matrix(table, demands)
+            raise InputError(
+                cause="its header is that of a list of links", remedy="if it is none, rename that"
+            )
+        return _matrix(table, demands)
     except InputError as error:
-        if advice := edge_lists.advice(table, file, sheet, demands.symmetric):
-            raise InputError(f"{error}.\n{advice}") from None
-        raise
+        advice = edge_lists.advice(table, file, sheet, demands.symmetric)
+        if not advice:
+            raise
+        if error.remedy:
+            raise error.with_remedy(f"{error.remedy}.\n{advice}") from None
+        raise InputError(key=error.key, cause=f"{error.cause}.\n{advice}") from None

@@ -27,6 +27,23 @@ class Demands:
     """Hermitian, if it is complex."""
     square: bool
     real: bool
+    symmetry_is_optional: bool = False
+    """Whether the user can drop the demand for symmetry, as in an own ensemble."""
+
+
+class NotSymmetric(InputError):
+    """Two mirrored entries of a real matrix differ. The remedy depends on the `Demands`."""
+
+    is_triangle = False
+    """Whether all entries on one side of the diagonal are zero."""
+
+    def remedied(self, demands: Demands) -> InputError:
+        remedy = "make them equal"
+        if demands.symmetry_is_optional:
+            remedy += ", or set symmetric to false"
+        if self.is_triangle:
+            remedy += ". If its zeros stand for the other triangle, give np.where(a, a, a.T)"
+        return InputError(cause=self.cause, remedy=remedy)
 
 
 def _plain(name: object) -> str:
@@ -48,8 +65,9 @@ def check_order(row_names: Sequence[object], column_names: Sequence[object]) -> 
     for k, (row, column) in enumerate(zip(rows, columns, strict=True)):
         if row and row != column and row in columns:
             raise InputError(
-                f"{str(row_names[k])!r} names row {k + 1} but column {columns.index(row) + 1}; "
-                "put the rows and the columns in the same order"
+                cause=f"{str(row_names[k])!r} names row {k + 1} but column "
+                f"{columns.index(row) + 1}",
+                remedy="put the rows and the columns in the same order",
             )
 
 
@@ -67,16 +85,15 @@ def symmetrised(
     for i, j in np.argwhere(np.triu(apart)).tolist():
         if np.iscomplexobj(values):
             raise InputError(
-                f"the matrix must be Hermitian, but {describe(i, j)} and {describe(j, i)}; "
-                "make them conjugate"
+                cause=f"the matrix must be Hermitian, but {describe(i, j)} and {describe(j, i)}",
+                remedy="make them conjugate",
             )
         if not excused(i, j):
-            remedy = "make them equal, or set symmetric to false"
-            if not np.tril(values, -1).any() or not np.triu(values, 1).any():
-                remedy += ". If its zeros stand for the other triangle, give np.where(a, a, a.T)"
-            raise InputError(
-                f"the matrix must be symmetric, but {describe(i, j)} and {describe(j, i)}; {remedy}"
+            error = NotSymmetric(
+                cause=f"the matrix must be symmetric, but {describe(i, j)} and {describe(j, i)}"
             )
+            error.is_triangle = not np.tril(values, -1).any() or not np.triu(values, 1).any()
+            raise error
     return np.where(values == mirror, values, values / 2 + mirror / 2)
 
 
@@ -102,7 +119,7 @@ def _array(given: Any) -> NDArray[Any]:
     try:
         return np.array(given, object)
     except ValueError:
-        raise InputError("this is not a matrix; give rows of numbers") from None
+        raise InputError(cause="this is not a matrix", remedy="give rows of numbers") from None
 
 
 def _entry(value: Any, i: int, j: int) -> complex:
@@ -129,7 +146,7 @@ def matrix(given: Any, demands: Demands) -> Matrix:
     array = _array(given)
     if array.ndim != 2 or not array.size:
         what = f"an array of shape {array.shape}" if array.ndim else reprlib.repr(given)
-        raise InputError(f"{what} is not a matrix; give rows of numbers")
+        raise InputError(cause=f"{what} is not a matrix", remedy="give rows of numbers")
     coarse = array.dtype.kind in "fc" and np.finfo(array.dtype).bits <= 32
     epsilon = float(np.finfo(np.float32 if coarse else np.float64).eps)
     if array.dtype.kind not in "biufc":

@@ -37,8 +37,9 @@ class Statistic(ABC):
     def check_size(self, size: int) -> None:
         if size < self.least_size:
             raise InputError(
-                f"size: {size} gives too few eigenvalues for {self.name}; "
-                f"give at least {self.least_size}"
+                key="size",
+                cause=f"{size} gives too few eigenvalues for {self.name}",
+                remedy=f"give at least {self.least_size}",
             )
 
     def sign(self, model: Model) -> int:
@@ -50,8 +51,10 @@ class Statistic(ABC):
         self.check_size(model.size)
         if self.needs_square and model.shape[0] != model.shape[1]:
             raise InputError(
-                f"statistic: {self.name} needs a square matrix, and this one has the shape "
-                f"{model.shape}; return A @ A.T, or choose condition or a function of your own"
+                key="statistic",
+                cause=f"{self.name} needs a square matrix, and this one has the shape "
+                f"{model.shape}",
+                remedy="return A @ A.T, or choose condition or a function of your own",
             )
         measure = self.measure(model)
         if self.sign(model) < 0:
@@ -59,8 +62,9 @@ class Statistic(ABC):
         model = replace(model, statistic=measure)
         if model.size > MAX_GENERAL_SIZE and not (model.on_householder or model.on_spectrum):
             raise InputError(
-                f"size: {model.size} is too large for a statistic that is recomputed at every "
-                f"step; give at most {MAX_GENERAL_SIZE}"
+                key="size",
+                cause=f"{model.size} is too large for a statistic that is recomputed at every step",
+                remedy=f"give at most {MAX_GENERAL_SIZE}",
             )
         return model
 

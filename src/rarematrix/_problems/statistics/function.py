@@ -31,7 +31,9 @@ class Spectral:
 
     def __post_init__(self) -> None:
         if not callable(self.function):
-            raise InputError(f"Spectral: {self.function!r} is not a function of the eigenvalues")
+            raise InputError(
+                key="Spectral", cause=f"{self.function!r} is not a function of the eigenvalues"
+            )
 
     def __call__(self, matrix: Matrix) -> float:
         """The statistic of one matrix."""
@@ -60,7 +62,8 @@ class OfMatrix(Statistic):
             value: object = self.function(given.copy())
         except Exception as error:
             raise InputError(
-                f"statistic: {self.name} raised {error!r} on the {self.argument}\n{given}"
+                key="statistic",
+                cause=f"{self.name} raised {error!r} on the {self.argument}\n{given}",
             ) from error
         if not isinstance(value, float):
             if isinstance(value, np.ndarray | np.generic) and value.size == 1:
@@ -73,8 +76,9 @@ class OfMatrix(Statistic):
 
     def _refusal(self, value: object, given: Matrix) -> InputError:
         return InputError(
-            f"statistic: {self.name} returned {value!r}, but must return one real number that is "
-            f"not NaN, on the {self.argument}\n{given}"
+            key="statistic",
+            cause=f"{self.name} returned {value!r}, but must return one real number that is not "
+            f"NaN, on the {self.argument}\n{given}",
         )
 
     def identity(self, model: Model) -> dict[str, Any]:
