@@ -17,7 +17,7 @@ if _TYPE_CHECKING:
     from rarematrix._results.merging import merge
     from rarematrix._results.result import Density, Probability, load
 else:
-    # Loaded on first use, so that a Snakefile can import the package without starting NumPy.
+    # Loaded on first use, so that the command can set the threads of BLAS before NumPy starts.
     _HOMES = {
         "density": "_api",
         "probability": "_api",

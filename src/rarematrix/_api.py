@@ -1,30 +1,33 @@
 """The two questions that the library answers: `probability` and `density`."""
 
-import inspect
 import os
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from rarematrix._catalog import MATRICES, PARAMETERS
 from rarematrix._inputs import suggestion
 from rarematrix._kernel.arrays import Matrix
 from rarematrix._methods.checkpoint import read as read_checkpoint
 from rarematrix._methods.registry import fitted
 from rarematrix._methods.settings import Settings
 from rarematrix._numerics import one_blas_thread, usual_errors
-from rarematrix._problems import keywords
+from rarematrix._problems import keywords, statistics
+from rarematrix._problems.ensembles.built_in import MATRICES, PARAMETERS
 from rarematrix._problems.ensembles.own import Ensemble
 from rarematrix._problems.functions.loading import names_a_function
 from rarematrix._problems.problem import pose
 from rarematrix._problems.questions import Event, Tails
 from rarematrix._results import building
 from rarematrix._results.result import Density, Probability
+from rarematrix._settings import DEFAULT, SAMPLING
 
 EnsembleLike = str | os.PathLike[str] | Ensemble | Mapping[str, Any] | Callable[..., object]
 StatisticLike = str | Callable[[Matrix], float]
 Seed = int | np.random.Generator | np.random.BitGenerator | np.random.SeedSequence | None
+Number = float | str | None
+MatrixLike = ArrayLike | os.PathLike[str] | None
 
 
 @usual_errors
@@ -32,21 +35,30 @@ def probability(
     ensemble: EnsembleLike,
     size: int | None = None,
     *,
-    statistic: StatisticLike = "largest",
+    gamma: Number = None,
+    aspect: Number = None,
+    samples: Number = None,
+    residual: Number = None,
+    beta: Number = None,
+    sigma: Number = None,
+    connectance: Number = None,
+    covariance: MatrixLike = None,
+    mean: MatrixLike = None,
+    statistic: StatisticLike = statistics.DEFAULT,
     below: float | None = None,
     above: float | None = None,
-    error: float = 0.1,
-    seed: Seed = 0,
-    method: str = "fast",
+    error: float = DEFAULT["error"],
+    seed: Seed = DEFAULT["seed"],
+    method: str = DEFAULT["method"],
     kernel: str | None = None,
     max_steps: int | None = None,
-    replicas: int = 1,
-    matrices: int = 16,
+    replicas: int = DEFAULT["replicas"],
+    matrices: int = DEFAULT["matrices"],
     range: Sequence[float] | None = None,
     bins: int | None = None,
     proposal: str | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
-    checkpoint_every: float = 10,
+    checkpoint_every: float = DEFAULT["checkpoint_every"],
     progress: bool | None = None,
     **parameters: object,
 ) -> Probability:
@@ -56,8 +68,10 @@ def probability(
         ensemble: A built-in name, an `Ensemble`, the path of an ensemble file, or a function
             ``f(size, rng)`` that returns a matrix, perhaps named as ``model.py:f``.
         size: N, the number of rows. An ensemble with a given matrix knows it.
-        parameters: Those of a built-in ensemble, which docs/api.md lists, or a function's own
-            keywords: numbers, text, True or False.
+        gamma, aspect, samples, residual, beta, sigma, connectance, covariance, mean: The
+            parameters of the built-in ensembles, which docs/api.md lists. A function that has a
+            keyword of such a name gets it.
+        parameters: A function's other keywords: numbers, text, True or False.
         statistic: largest, smallest, largest:K, smallest:K, radius, gap, spacing, trace, ipr,
             condition, a function of the matrix, or a `Spectral` one.
         below: The event is statistic < below. With no threshold given, this is 0.
@@ -85,13 +99,10 @@ def probability(
     Raises:
         InputError: For a setting, a file or a function that cannot be used.
     """
-    _check_keywords(probability, locals())
+    arguments = dict(locals())
+    parameters = _ensemble_keywords(probability, arguments)
     event = Event.checked(below, above)
-    settings = Settings(
-        method=method, kernel=kernel, error=error, seed=seed, max_steps=max_steps,
-        replicas=replicas, matrices=matrices, range=range, bins=bins, proposal=proposal,
-        checkpoint=checkpoint, checkpoint_every=checkpoint_every, progress=progress,
-    ).checked(read_checkpoint(checkpoint))  # fmt: skip
+    settings = _checked_settings(arguments)
     with one_blas_thread():
         problem = pose(ensemble, size, parameters, statistic, event, settings.kernels)
         return building.probability(problem, fitted(settings, problem))
@@ -102,19 +113,28 @@ def density(
     ensemble: EnsembleLike,
     size: int | None = None,
     *,
-    statistic: StatisticLike = "largest",
-    depth: float = 1e-15,
-    tail: str = "both",
-    error: float = 0.1,
-    seed: Seed = 0,
-    method: str = "fast",
+    gamma: Number = None,
+    aspect: Number = None,
+    samples: Number = None,
+    residual: Number = None,
+    beta: Number = None,
+    sigma: Number = None,
+    connectance: Number = None,
+    covariance: MatrixLike = None,
+    mean: MatrixLike = None,
+    statistic: StatisticLike = statistics.DEFAULT,
+    depth: float = DEFAULT["depth"],
+    tail: str = DEFAULT["tail"],
+    error: float = DEFAULT["error"],
+    seed: Seed = DEFAULT["seed"],
+    method: str = DEFAULT["method"],
     kernel: str | None = None,
     max_steps: int | None = None,
     range: Sequence[float] | None = None,
     bins: int | None = None,
     proposal: str | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
-    checkpoint_every: float = 10,
+    checkpoint_every: float = DEFAULT["checkpoint_every"],
     progress: bool | None = None,
     **parameters: object,
 ) -> Density:
@@ -127,42 +147,52 @@ def density(
 
     The other arguments are those of `probability`.
     """
-    _check_keywords(density, locals())
+    arguments = dict(locals())
+    parameters = _ensemble_keywords(density, arguments)
     tails = Tails.checked(depth, tail)
-    settings = Settings(
-        method=method, kernel=kernel, error=error, seed=seed, max_steps=max_steps,
-        range=range, bins=bins, proposal=proposal,
-        checkpoint=checkpoint, checkpoint_every=checkpoint_every, progress=progress,
-    ).checked(read_checkpoint(checkpoint))  # fmt: skip
+    settings = _checked_settings(
+        arguments | {"matrices": 0}
+    )  # There is no event to keep them from.
     with one_blas_thread():
         problem = pose(ensemble, size, parameters, statistic, tails, settings.kernels)
         return building.density(problem, fitted(settings, problem))
 
 
-def _check_keywords(door: Any, arguments: Mapping[str, Any]) -> None:
-    """A user's function is asked for its own keywords once it is loaded."""
+def _checked_settings(arguments: Mapping[str, Any]) -> Settings:
+    """The settings among the arguments of a call, completed from its checkpoint."""
+    settings = Settings(**{name: arguments[name] for name in SAMPLING if name in arguments})
+    return settings.checked(read_checkpoint(settings.checkpoint))
+
+
+def _ensemble_keywords(
+    called: Callable[..., object], arguments: Mapping[str, Any]
+) -> dict[str, Any]:
+    """The keywords that go to the ensemble, from the arguments of `probability` or `density`.
+
+    An unknown one is refused here, unless the ensemble is a function. That is asked for its own
+    keywords once it is loaded.
+    """
+    of_built_in = (*PARAMETERS, *MATRICES)
+    given = {name: arguments[name] for name in of_built_in if arguments.get(name) is not None}
+    given |= arguments["parameters"]
     ensemble = arguments["ensemble"]
     if callable(ensemble):
-        defaults = inspect.unwrap(door).__kwdefaults__
-        changed = [k for k, v in defaults.items() if repr(arguments[k]) != repr(v)]
-        keywords.warn_of_clashes(ensemble, changed)
+        keywords.warn_of_clashes(ensemble, _changed_from_default(arguments))
     elif not (isinstance(ensemble, str | os.PathLike) and names_a_function(str(ensemble))):
-        for key in arguments["parameters"]:
-            if key not in (*PARAMETERS, *MATRICES):
+        for key in given:
+            if key not in of_built_in:
                 raise keywords.KeywordError(
-                    cause=f"{door.__name__}() got an unexpected keyword argument {key!r}",
-                    remedy=suggestion(key, inspect.signature(door).parameters),
+                    cause=f"{called.__name__}() got an unexpected keyword argument {key!r}",
+                    remedy=suggestion(key, arguments.keys() - {"parameters"}),
                 )
+    return given
 
 
-def _name_parameters(function: Any) -> None:
-    """Show the ensembles' parameters by name in help() and in a notebook's completion."""
-    signature = inspect.signature(function)
-    *named, rest = signature.parameters.values()
-    names = (*PARAMETERS, *MATRICES)
-    added = [rest.replace(name=name, kind=rest.KEYWORD_ONLY, default=None) for name in names]
-    function.__signature__ = signature.replace(parameters=[*named[:2], *added, *named[2:]])
-
-
-_name_parameters(probability)
-_name_parameters(density)
+def _changed_from_default(arguments: Mapping[str, Any]) -> list[str]:
+    """Those of our keywords that the caller has set. An array has no plain ==, hence the repr."""
+    defaults = {"statistic": statistics.DEFAULT, **DEFAULT}
+    return [
+        name
+        for name, value in arguments.items()
+        if name in defaults and repr(value) != repr(defaults[name])
+    ]

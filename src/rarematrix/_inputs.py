@@ -23,7 +23,8 @@ MAX_DEPTH = 5000.0
 MIN_ERROR = 1e-4
 """Smallest standard error: tabulated laws are exact to a tenth of this."""
 
-MAX_REPLICAS = 256
+LEAST_PROBABILITY = 1e-300
+"""Smallest probability down to which a density is followed: about the least that a float holds."""
 
 TRUTH = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 
@@ -152,8 +153,10 @@ def chance(key: str, given: object) -> float:
 def depth(value: object, name: str = "depth") -> float:
     """The probability down to which a density is followed."""
     parsed = number(name, value)
-    if not 1e-300 <= parsed < 1:
-        raise InputError(key=name, cause=f"{value!r} is not a probability from 1e-300 to below 1")
+    if not LEAST_PROBABILITY <= parsed < 1:
+        raise InputError(
+            key=name, cause=f"{value!r} is not a probability from {LEAST_PROBABILITY:g} to below 1"
+        )
     return parsed
 
 

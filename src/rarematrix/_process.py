@@ -5,6 +5,9 @@ import sys
 from collections.abc import Callable
 from typing import NoReturn
 
+CANNOT_WRITE, BAD_INPUT, NOT_CONVERGED, INTERRUPTED = 1, 2, 3, 130
+"""The exit codes of ``rarematrix``. A run that has not converged is still printed and saved."""
+
 _ALLOCATIONS = 200_000
 """Between collections of garbage. At Python's 700, those take a quarter of a figure's time."""
 

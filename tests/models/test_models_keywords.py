@@ -11,8 +11,8 @@ from scipy import stats
 
 import rarematrix
 from rarematrix import InputError, density, merge, probability
-from rarematrix._catalog import MATRICES, PARAMETERS
 from rarematrix._cli import main
+from rarematrix._problems.ensembles.built_in import MATRICES, PARAMETERS
 from rarematrix._problems.keywords import RESERVED, from_text
 
 
@@ -42,7 +42,8 @@ def test_keywords_reach_the_function_and_are_recorded(tmp_path):
 
 def test_every_setting_is_reserved():
     for door in (probability, density):
-        assert inspect.signature(door).parameters.keys() <= {*RESERVED, *PARAMETERS, *MATRICES}
+        named = inspect.signature(door).parameters.keys() - {"parameters"}
+        assert named <= {*RESERVED, *PARAMETERS, *MATRICES}
 
 
 def test_keywords_belong_to_the_identity(tmp_path):

@@ -8,15 +8,12 @@ from pathlib import Path
 
 import pytest
 
-from rarematrix import _catalog
-from rarematrix._problems import ensembles, statistics
-
 PACKAGE = Path(__file__).parents[2] / "src" / "rarematrix"
 
 LAZY = {
-    ("_workflow.rehearsal", "_problems"): "most configurations are checked without NumPy",
+    ("_workflow.rehearsal", "_problems"): "most configurations are checked without a sampler",
     ("_workflow.rehearsal", "_methods.registry"): "the same",
-    ("_workflow.subject", "_problems"): "the same",
+    ("_cli", "_commands"): "the threads of BLAS are set before NumPy starts",
     ("_problems.laws.parsing", "_problems.laws.from_scipy"): "scipy.stats is slow to start",
     ("_problems.ensembles", "_problems.ensembles.function"): "SciPy would double a job's start",
     ("_results.result", "_results.plot"): "matplotlib is optional",
@@ -91,12 +88,6 @@ def test_hidden_circle_is_found(tmp_path, hiding):
     assert set(circle(tmp_path)) == {"a", "b"}
 
 
-def test_plain_tables_agree_with_the_definitions():
-    assert set(_catalog.ENSEMBLES) == set(ensembles.BUILT_IN)
-    for name, family in _catalog.ENSEMBLES.items():
-        definition = ensembles.resolve(name)
-        needed = [key for key in family.parameters if _catalog.PARAMETERS[key].default is None]
-        values = definition.values(4, dict.fromkeys(needed, 4))
-        assert family.on_spectrum == (definition.gas(4, values) is not None)
-    named = {name: each.of_eigenvalues for name, each in statistics.BUILT_IN.items()}
-    assert named == _catalog.STATISTICS
+def test_the_command_can_set_the_threads_of_blas_before_numpy_starts():
+    code = "import sys, rarematrix._cli; sys.exit('numpy' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", code]).returncode == 0

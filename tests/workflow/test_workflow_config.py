@@ -1,8 +1,6 @@
 """Reading the configuration: what is accepted, what is refused, and the runs that follow."""
 
 import re
-import subprocess
-import sys
 
 import pytest
 import yaml
@@ -208,8 +206,3 @@ def test_requests_grow_with_size_and_with_each_retry():
     for request in (cost.minutes, cost.megabytes):
         assert request(small, 1) < request(large, 1) < request(large, 2)
     assert cost.seconds(small) < cost.SMALL < cost.seconds(large)
-
-
-def test_planning_imports_no_numpy():
-    code = "import sys, rarematrix._workflow.plan; sys.exit('numpy' in sys.modules)"
-    assert subprocess.run([sys.executable, "-c", code]).returncode == 0

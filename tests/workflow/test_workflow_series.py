@@ -118,13 +118,16 @@ def test_cost_follows_the_kernel_and_the_method():
     assert seconds("ensemble: goe, method: growth") < entries < seconds("ensemble: ginibre")
 
 
-def test_planning_the_default_imports_no_numpy():
+def test_planning_the_default_starts_no_slow_library():
     code = (
         "import sys; from rarematrix._workflow import config, cost, grid, sources;"
         "made = grid.Grid(config.parse(config.merge([sources.read('config/config.yaml')])));"
-        "list(map(cost.seconds, made.runs.values())); sys.exit('numpy' in sys.modules)"
+        "list(map(cost.seconds, made.runs.values())); print(*sys.modules)"
     )
-    assert subprocess.run([sys.executable, "-c", code], cwd=ROOT).returncode == 0
+    loaded = subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, text=True).split()
+    slow = {"scipy.special", "scipy.stats", "pandas", "matplotlib", "rarematrix._methods.registry"}
+    assert "rarematrix._workflow.cost" in loaded
+    assert not slow & set(loaded)
 
 
 @pytest.mark.parametrize(

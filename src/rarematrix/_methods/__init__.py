@@ -1,23 +1,23 @@
 """The methods, each a `Run` behind one interface, and the driver that serves any of them.
 
-This file is their plain table, and imports nothing that a Snakefile cannot afford.
+This file is the table of their names, which the settings need. `registry` has their classes.
 """
 
 from typing import NamedTuple
 
 
 class Method(NamedTuple):
+    """What is known of a method before it is given a problem."""
+
     kernels: tuple[str, ...] = ("entries",)
     """Those that it runs on, in order of preference."""
-    options: tuple[str, ...] = ()
-    """The settings that only this method takes."""
     quicker: tuple[str, ...] = ()
     """The methods that a long run on the entries suggests, where they serve."""
 
 
 METHODS = {
     "fast": Method(("spectrum", "entries"), quicker=("growth",)),
-    "paper": Method(options=("range", "bins", "proposal"), quicker=("growth", "fast")),
+    "paper": Method(quicker=("growth", "fast")),
     "simple": Method(("entries", "spectrum"), quicker=("growth", "fast")),
     "growth": Method(),
     "annealing": Method(),

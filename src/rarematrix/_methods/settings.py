@@ -1,40 +1,27 @@
 """How a problem is to be sampled."""
 
 import math
-import os
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from rarematrix import _inputs
 from rarematrix._inputs import InputError
-from rarematrix._methods import KERNELS, METHODS
+from rarematrix._methods import METHODS
 from rarematrix._problems.problem import Problem
+from rarematrix._settings import SAMPLING, Sampling
 
 SEED_BITS = 48
 """A spreadsheet, or a column of floats, keeps such a seed exactly."""
 
 
 @dataclass(frozen=True, kw_only=True)
-class Settings:
-    """The keywords of `probability` and `density` that are not part of the problem."""
+class Settings(Sampling):
+    """The keywords of `probability` and `density` that are not part of the problem.
 
-    method: str
-    kernel: str | None
-    error: float
-    seed: Any
-    """A whole number, once checked."""
-    max_steps: int | None
-    replicas: int = 1
-    matrices: int = 0
-    range: Sequence[float] | None
-    bins: int | None
-    proposal: str | None
-    checkpoint: str | os.PathLike[str] | None
-    checkpoint_every: float
-    progress: bool | None
+    `Sampling` declares the fields.
+    """
+
     stored: dict[str, Any] | None = None
     """Once checked, what the checkpoint holds, if it exists."""
 
@@ -44,38 +31,34 @@ class Settings:
         ``stored`` is the content of the checkpoint, if there is one. It supplies a kernel or a seed
         that was left open.
         """
-        name = _inputs.choice("method", self.method, METHODS)
-        for other, each in METHODS.items():
-            if other != name and any(getattr(self, key) is not None for key in each.options):
-                listed = f"{', '.join(each.options[:-1])} and {each.options[-1]}"
-                raise InputError(f"{listed} belong to method {other}, not {name}")
-        kernel, seed, steps = self.kernel, self.seed, self.max_steps
-        if kernel is not None:
-            kernel = _inputs.choice("kernel", kernel, KERNELS)
-            if kernel not in METHODS[name].kernels:
-                raise InputError(
-                    key="kernel",
-                    cause=f"method {name} cannot use the {kernel}",
-                    remedy="leave it out",
-                )
-        if stored:
-            earlier = stored["settings"]
-            seed = earlier.get("seed") if seed is None else seed
-            # If the checkpoint is of another problem, that is what the message should say.
-            resumed = earlier["kernel"] == "entries" and earlier.get("method") == name
-            kernel = kernel or ("entries" if resumed else None)
-        return replace(
-            self,
-            method=name,
-            kernel=kernel,
-            stored=stored,
-            error=_inputs.standard_error(self.error),
-            seed=_whole_seed(seed),
-            max_steps=None if steps is None else _inputs.whole("max_steps", steps, 1, 10**18),
-            replicas=_inputs.whole("replicas", self.replicas, 1, _inputs.MAX_REPLICAS),
-            checkpoint_every=_inputs.positive("checkpoint_every", self.checkpoint_every),
-            progress=None if self.progress is None else bool(self.progress),
-        )
+        earlier = stored["settings"] if stored else {}
+        given = {name: getattr(self, name) for name in SAMPLING}
+        given["seed"] = _seed_as_number(earlier.get("seed") if self.seed is None else self.seed)
+        values = {name: SAMPLING[name].checked(name, value) for name, value in given.items()}
+        settings = replace(self, stored=stored, **values)
+        settings._check_suit_the_method()
+        # A run on the entries goes on there, even where the spectrum would serve. A stored spectrum
+        # is not insisted on: if that does not serve, the checkpoint is of another problem, and the
+        # message should say so.
+        resumes = earlier.get("method") == settings.method
+        if resumes and settings.kernel is None and earlier["kernel"] == "entries":
+            return replace(settings, kernel="entries")
+        return settings
+
+    def _check_suit_the_method(self) -> None:
+        """Refuse the settings of another method, and a kernel that this one cannot use."""
+        for other in METHODS:
+            names = [name for name, setting in SAMPLING.items() if setting.method == other]
+            if other != self.method and any(getattr(self, name) is not None for name in names):
+                *first, last = names
+                subject = f"{', '.join(first)} and {last} belong" if first else f"{last} belongs"
+                raise InputError(f"{subject} to method {other}, not {self.method}")
+        if self.kernel is not None and self.kernel not in METHODS[self.method].kernels:
+            raise InputError(
+                key="kernel",
+                cause=f"method {self.method} cannot use the {self.kernel}",
+                remedy="leave it out",
+            )
 
     @property
     def kernels(self) -> tuple[str, ...]:
@@ -93,15 +76,15 @@ class Settings:
 
     def identity(self, problem: Problem) -> dict[str, Any]:
         """What is estimated, and by which method. Runs that agree in this can be merged."""
-        options = {"proposal": self.proposal, "range": self.range, "bins": self.bins}
-        return {**problem.identity(), "method": self.method, **options}
+        of_one_method = {name: getattr(self, name) for name in SAMPLING if SAMPLING[name].method}
+        return {**problem.identity(), "method": self.method, **of_one_method}
 
 
-def _whole_seed(given: object) -> int:
-    """NumPy's other kinds of seed are turned into a number, which the result records."""
+def _seed_as_number(given: object) -> object:
+    """From None and NumPy's kinds of seed, a number is drawn, which the result can record."""
     random = np.random
     if isinstance(given, random.RandomState):
         return int(given.randint(2**SEED_BITS, dtype=np.int64))
     if isinstance(given, random.Generator | random.BitGenerator | random.SeedSequence | None):
         return int(random.default_rng(given).integers(2**SEED_BITS))
-    return _inputs.seed(given)
+    return given

@@ -1,4 +1,4 @@
-"""A user's function's own keywords, which results record. Imports no NumPy."""
+"""A user's function's own keywords, which results record."""
 
 import inspect
 import json
@@ -9,23 +9,22 @@ import warnings
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
-from rarematrix._catalog import MATRICES, PARAMETERS
 from rarematrix._inputs import InputError, nearest, number, suggestion
+from rarematrix._problems.ensembles.built_in import MATRICES, PARAMETERS
+from rarematrix._settings import SETTINGS
 
 Value = bool | int | float | str | None
 
-SETTINGS = (
-    "ensemble", "size", "statistic", "below", "above", "depth", "tail", "error", "seed", "method",
-    "kernel", "max_steps", "replicas", "matrices", "range", "bins", "proposal", "checkpoint",
-    "checkpoint_every", "progress",
-)  # fmt: skip
-RESERVED = frozenset((
-    *SETTINGS, "ln_p", "ln_p_error", "ln_p_conditional", "largest_error", "converged", "reason",
+OUR_KEYWORDS = ("ensemble", "size", "statistic", *SETTINGS)
+RESULT_KEYS = (
+    "ln_p", "ln_p_error", "ln_p_conditional", "largest_error", "converged", "reason",
     "confirmed_by", "round_trips", "flatness", "acceptance", "steps", "kernel_build", "version",
     "note", "format_version", "threshold_above", "threshold_above_error", "threshold_below",
-    "threshold_below_error", "array",
-))  # fmt: skip
-"""Our settings, the other keys of a result, and the key that marks an array in a stored file."""
+    "threshold_below_error",
+)  # fmt: skip
+RESERVED = frozenset((*OUR_KEYWORDS, *RESULT_KEYS, "array"))
+"""A result records a function's keywords beside its own keys, so these names are taken. ``array``
+marks an array in a stored file."""
 
 GENERATOR_NAMES = ("rng", "random_state", "generator")
 
@@ -116,8 +115,8 @@ def for_function(
     }
     for key in values:
         if key not in named and (len(named) == len(own) or key in GENERATOR_NAMES):
-            if nearest(key, [*named, *SETTINGS]):
-                advice = suggestion(key, [*named, *SETTINGS])
+            if nearest(key, [*named, *OUR_KEYWORDS]):
+                advice = suggestion(key, [*named, *OUR_KEYWORDS])
             else:
                 advice = f"its keywords are {', '.join(named)}" if named else "it has none"
             raise KeywordError(

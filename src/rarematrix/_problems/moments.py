@@ -5,11 +5,13 @@ import sys
 
 import numpy as np
 
-from rarematrix._catalog import MAX_COLUMNS
 from rarematrix._inputs import MAX_SIZE, InputError
 from rarematrix._kernel.arrays import Matrix
 from rarematrix._problems import matrix_files
 from rarematrix._problems.laws.parsing import LARGEST_SCALE
+
+MAX_COLUMNS = 4 * MAX_SIZE
+"""Of a matrix of samples. The spectrum alone has no such limit."""
 
 
 def read(key: str, given: object, is_complex: bool) -> Matrix:

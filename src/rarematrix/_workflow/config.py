@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from rarematrix import _inputs
-from rarematrix._catalog import OWN_KEYS
 from rarematrix._inputs import InputError
+from rarematrix._problems.ensembles.own import OWN_KEYS
 from rarematrix._workflow import rehearsal, values
 from rarematrix._workflow import series as series_module
 from rarematrix._workflow.scan import MAX_RUNS

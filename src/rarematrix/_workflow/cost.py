@@ -2,8 +2,11 @@
 
 import math
 
-from rarematrix._catalog import ENSEMBLES, MATRICES, STATISTICS
 from rarematrix._methods.forecast import Kernel, chain_solves
+from rarematrix._problems import statistics
+from rarematrix._problems.ensembles.built_in import BUILT_IN, MATRICES
+from rarematrix._problems.functions.loading import names_a_function
+from rarematrix._settings import DEFAULT
 from rarematrix._workflow.runs import Run
 
 _START_UP = 2.0
@@ -17,9 +20,6 @@ _MARGIN = 4
 
 _LONGEST = 12 * 60
 """Minutes asked for at most, which most queues allow. A retry goes on from the checkpoint."""
-
-_HOUSEHOLDER = ("goe", "uniform", "sparse-fixed", "sparse-bernoulli")
-"""The ensembles that are real and symmetric, with independent entries."""
 
 _GROWTH_SOLVES = 700
 """For each unit of ln P, with the least number of populations."""
@@ -53,15 +53,23 @@ def _depth(run: Run) -> float:
 
 
 def _kernel(run: Run) -> Kernel:
-    """The chain takes the spectrum where the ensemble declares its density, unless told not to."""
-    ensemble, statistic = run.series.ensemble, str(run.question["statistic"]).partition(":")[0]
-    family = ENSEMBLES.get(ensemble)
-    offered = family and family.on_spectrum and STATISTICS.get(statistic)
-    offered = offered and not MATRICES.keys() & run.question
-    if run.kernel == "spectrum" or (offered and not run.kernel and run.method == "fast"):
+    """The kernel that the run will take. What is the user's own is not loaded just to find that."""
+    if run.kernel == "spectrum":
         return Kernel.SPECTRUM
-    one_eigenvalue = ensemble in _HOUSEHOLDER and statistic in ("largest", "smallest")
-    return Kernel.HOUSEHOLDER if one_eigenvalue or run.method == "growth" else Kernel.GENERAL
+    if run.method == "growth":
+        return Kernel.HOUSEHOLDER
+    question = run.series.question
+    has_matrix = any(key in question for key in MATRICES)
+    if not run.series.built_in or has_matrix or names_a_function(question["statistic"]):
+        return Kernel.GENERAL
+    ensemble, statistic = BUILT_IN[run.series.ensemble], statistics.named(question["statistic"])
+    values = ensemble.values(run.size, run.parameters.values)
+    prefers_spectrum = run.method == "fast" and run.kernel is None
+    if prefers_spectrum and statistic.of_eigenvalues and ensemble.gas(run.size, values):
+        return Kernel.SPECTRUM
+    if statistic.rank != 0 and ensemble.model(run.size, values).symmetric:
+        return Kernel.HOUSEHOLDER
+    return Kernel.GENERAL
 
 
 def minutes(run: Run, attempt: int) -> int:
@@ -71,6 +79,6 @@ def minutes(run: Run, attempt: int) -> int:
 
 def megabytes(run: Run, attempt: int) -> int:
     """The memory to ask for: Snakemake, the sampler, and copies of kept and working matrices."""
-    matrices = 4 * (run.series.matrices or 16) + 100
+    matrices = 4 * (run.series.matrices or DEFAULT["matrices"]) + 100
     populations = 300 * (run.method == "growth")
     return attempt * (500 + populations + math.ceil(matrices * 8 * run.size**2 / 1e6))

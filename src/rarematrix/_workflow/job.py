@@ -10,11 +10,9 @@ from pathlib import Path
 
 from rarematrix import _cli, _files, _process
 from rarematrix._inputs import InputError
+from rarematrix._process import NOT_CONVERGED
 from rarematrix._workflow import fingerprint, own_files, receipts
 from rarematrix._workflow.receipts import Job, Receipt
-
-NOT_CONVERGED = 3
-"""The exit code of a run that was saved although it did not converge."""
 
 
 def run(job: Job, output: Path) -> int:

@@ -11,8 +11,9 @@ from pathlib import Path
 from typing import Any
 
 from rarematrix import _inputs
-from rarematrix._catalog import MATRICES, MATRIX_KEYS
 from rarematrix._inputs import InputError
+from rarematrix._problems.ensembles.built_in import MATRICES
+from rarematrix._problems.ensembles.own import MATRIX_KEYS
 from rarematrix._problems.functions import loading
 from rarematrix._problems.matrix_names import file_and_name
 from rarematrix._workflow.values import is_null

@@ -2,10 +2,10 @@
 
 import json
 
-from rarematrix._catalog import MATRICES
 from rarematrix._inputs import InputError, errors_within
 from rarematrix._methods import METHODS
 from rarematrix._paper import catalog
+from rarematrix._problems.ensembles.built_in import MATRICES
 from rarematrix._problems.questions import Event, Tails
 from rarematrix._workflow.series import Series
 
@@ -13,7 +13,7 @@ from rarematrix._workflow.series import Series
 def check(where: str, series: Series) -> None:
     """Pose the series' problem at its first size and point, unless that is sure to succeed.
 
-    Posing imports NumPy and runs the user's functions, and the paper's grids need neither.
+    Posing imports the samplers and runs the user's functions, and the paper's grids need neither.
     """
     growth = "growth_check" if series.growth_check else "growth_sizes" * bool(series.growth_sizes)
     if not series.stamps and series.kernel != "spectrum":

@@ -8,8 +8,12 @@ from dataclasses import dataclass
 from typing import Any
 
 from rarematrix._paper.catalog import ADDED
+from rarematrix._settings import DEFAULT, flag
 from rarematrix._workflow.scan import Point
 from rarematrix._workflow.series import Series
+
+_NOT_PASSED_ON = ("method", "max_steps", "replicas")
+"""The settings of a series that the workflow applies itself, when it makes runs and jobs."""
 
 
 def _hash(*parts: object) -> str:
@@ -83,11 +87,13 @@ class Run:
         options = {**self.question, "seed": self.seed}
         if self.series.matrices and not self.added:
             options["matrices"] = self.series.matrices
-        if self.kernel:
-            options["kernel"] = self.kernel
+        # A setting at its default is left out, so that a new setting changes no stored run's job.
+        for name, value in {**self.series.settings, "kernel": self.kernel}.items():
+            if name not in _NOT_PASSED_ON and value != DEFAULT[name]:
+                options[name] = value
         own = () if self.series.built_in else self.parameters.values
         flags = [
-            f"--set={key}={json.dumps(value)}" if key in own else f"--{key}={value}"
+            f"--set={key}={json.dumps(value)}" if key in own else f"{flag(key)}={value}"
             for key, value in options.items()
         ]
         return [self.series.command, self.series.ensemble, *flags, *self.series.stamps]

@@ -10,9 +10,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from rarematrix import _inputs
-from rarematrix._catalog import PARAMETERS
 from rarematrix._inputs import InputError
 from rarematrix._problems import keywords
+from rarematrix._problems.ensembles.built_in import PARAMETERS
 from rarematrix._problems.keywords import Value
 from rarematrix._workflow import values
 from rarematrix._workflow.subject import Subject

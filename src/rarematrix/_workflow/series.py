@@ -4,37 +4,40 @@ import json
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
-from rarematrix import _catalog, _inputs
-from rarematrix._catalog import MATRICES, MATRIX_KEYS, OWN_KEYS, PARAMETERS
+from rarematrix import _inputs
 from rarematrix._inputs import InputError, errors_within
-from rarematrix._methods import KERNELS, METHODS
 from rarematrix._paper.catalog import FITS
+from rarematrix._problems import statistics
+from rarematrix._problems.ensembles.built_in import BUILT_IN, MATRICES, PARAMETERS
+from rarematrix._problems.ensembles.own import MATRIX_KEYS, OWN_KEYS
 from rarematrix._problems.functions import loading
-from rarematrix._problems.questions import TAILS
+from rarematrix._settings import DEFAULT, QUESTION, SAMPLING, Setting, settings_of
 from rarematrix._workflow import own_files, scan, subject, values
 
-_SHARED = (
-    *("ensemble", *dict.fromkeys([*OWN_KEYS, *MATRICES]), *PARAMETERS),
-    *("parameters", "statistic", "method", "kernel"),
-    *("sizes", "error", "max_steps", "simple_up_to", "simple_error"),
-)
-SECTIONS = {
+COMMANDS = {"probabilities": "probability", "densities": "density"}
+"""The sections of the configuration, each with the command that samples its series."""
+
+_ENSEMBLE_KEYS = ("ensemble", "parameters", *PARAMETERS, *MATRICES, *OWN_KEYS)
+_SHARED_KEYS = (*_ENSEMBLE_KEYS, "statistic", "sizes", "error", "simple_up_to", "simple_error")
+_SECTION_KEYS = {
     "probabilities": (
-        *(
-            *_SHARED,
-            "below",
-            "above",
-            "threshold_power",
-            "replicas",
-            "matrices",
-            "fit",
-            "fit_range",
-        ),
-        *("growth_check", "growth_sizes", "growth_error"),
+        "threshold_power", "matrices", "fit", "fit_range",
+        "growth_check", "growth_sizes", "growth_error",
     ),
-    "densities": (*_SHARED, "depth", "tail", "simple_depth"),
+    "densities": ("simple_depth",),
+}  # fmt: skip
+"""``error`` and ``matrices`` are not read as the settings of those names are: a series may have an
+error for each size, and keeps fewer matrices."""
+
+SECTIONS = {
+    section: {
+        *_SHARED_KEYS,
+        *_SECTION_KEYS[section],
+        *(name for name, setting in settings_of(command).items() if setting.in_series),
+    }
+    for section, command in COMMANDS.items()
 }
 """The keys that a series may have, in each section of the configuration."""
 
@@ -63,21 +66,34 @@ class Series:
     points: tuple[scan.Point, ...]
     threshold_power: float
     errors: values.Errors
-    max_steps: int | None
+    settings: Mapping[str, Any]
     simple_up_to: int
     simple_errors: values.Errors
     simple_depth: float
-    replicas: int
     matrices: int | None
     fit: str | None
     fit_range: tuple[int, int] | None
-    method: str
-    kernel: str | None
     growth_check: bool
     growth_sizes: tuple[int, ...]
     growth_errors: values.Errors
     stamps: tuple[str, ...]
     own_size: int | None
+
+    @property
+    def method(self) -> str:
+        return str(self.settings["method"])
+
+    @property
+    def kernel(self) -> str | None:
+        return cast("str | None", self.settings["kernel"])
+
+    @property
+    def max_steps(self) -> int | None:
+        return cast("int | None", self.settings["max_steps"])
+
+    @property
+    def replicas(self) -> int:
+        return int(self.settings["replicas"])
 
     @property
     def nested(self) -> bool:
@@ -104,7 +120,7 @@ class Series:
         if self.own_size not in (None, size):
             raise InputError(f"the given matrix has {self.own_size} rows, not {size}")
         for point in self.points if self.built_in else ():
-            _catalog.values(self.ensemble, size, point.values)
+            BUILT_IN[self.ensemble].values(size, point.values)
 
 
 def parse(section: str, name: str, entry: Mapping[str, Any]) -> Series:
@@ -119,12 +135,12 @@ def parse(section: str, name: str, entry: Mapping[str, Any]) -> Series:
         raise InputError(
             key=where, cause="the key 'sizes' is missing", remedy="add one like sizes: [4, 8]"
         )
-    errors = read("error", values.errors, values.errors("error", 0.1))
+    errors = read("error", values.errors, values.errors("error", DEFAULT["error"]))
     question = _question(section, where, entry)
     functions = filter(loading.names_a_function, [str(question["statistic"])])
     series = Series(
         name=name,
-        command="probability" if section == "probabilities" else "density",
+        command=COMMANDS[section],
         ensemble=matrices.name,
         built_in=matrices.built_in,
         laws=matrices.laws,
@@ -133,18 +149,15 @@ def parse(section: str, name: str, entry: Mapping[str, Any]) -> Series:
         points=scan.points(where, entry, matrices),
         threshold_power=read("threshold_power", values.power, 0.0),
         errors=errors,
-        max_steps=read("max_steps", partial(_inputs.whole, least=1, most=10**18), None),
+        settings=_settings(SAMPLING, where, entry),
         simple_up_to=read(
             "simple_up_to", partial(_inputs.whole, least=0, most=_inputs.MAX_SIZE), 0
         ),
         simple_errors=read("simple_error", values.errors, errors),
         simple_depth=read("simple_depth", lambda key, value: _inputs.depth(value, key), 1e-2),
-        replicas=read("replicas", partial(_inputs.whole, least=1, most=_inputs.MAX_REPLICAS), 1),
         matrices=read("matrices", partial(_inputs.whole, least=1, most=MAX_MATRICES), None),
         fit=read("fit", partial(_inputs.choice, known=FITS), None),
         fit_range=read("fit_range", values.size_range, None),
-        method=read("method", partial(_inputs.choice, known=METHODS), "fast"),
-        kernel=read("kernel", partial(_inputs.choice, known=KERNELS), None),
         growth_check=read("growth_check", _inputs.boolean, False),
         growth_sizes=read("growth_sizes", values.sizes, ()),
         growth_errors=read("growth_error", values.errors, errors),
@@ -157,27 +170,35 @@ def parse(section: str, name: str, entry: Mapping[str, Any]) -> Series:
     return series
 
 
+def _settings(
+    declared: Mapping[str, Setting], where: str, entry: Mapping[str, Any]
+) -> dict[str, Any]:
+    """The checked value, or else the default, of each of these settings that a series may have."""
+    return {
+        name: setting.checked(f"{where}.{name}", entry[name]) if name in entry else setting.default
+        for name, setting in declared.items()
+        if setting.in_series
+    }
+
+
 def _question(section: str, where: str, entry: Mapping[str, Any]) -> dict[str, float | str]:
     """The options that say what is estimated, with defaults filled in."""
-    question: dict[str, float | str] = {
-        key: _inputs.number(f"{where}.{key}", entry[key])
-        for key in ("below", "above")
-        if key in entry
+    question = {
+        name: value
+        for name, value in _settings(QUESTION, where, entry).items()
+        if value is not None and COMMANDS[section] in QUESTION[name].commands
     }
-    statistic = entry.get("statistic", "largest")
+    statistic = entry.get("statistic", statistics.DEFAULT)
     if loading.names_a_function(statistic):
         question["statistic"] = own_files.portable_function(statistic, f"{where}.statistic")
     else:
-        question["statistic"] = _catalog.statistic(statistic, f"{where}.statistic")
-    if section == "densities":
-        question["depth"] = _inputs.depth(entry.get("depth", 1e-15), f"{where}.depth")
-        question["tail"] = _inputs.choice(f"{where}.tail", entry.get("tail", "both"), TAILS)
-    elif "below" in question and "above" in question:
+        question["statistic"] = statistics.named(statistic, f"{where}.statistic").name
+    if "below" in question and "above" in question:
         raise InputError(
             key=where,
             cause=f"both below: {entry['below']} and above: {entry['above']} are given",
             remedy="keep one, or make two series",
         )
-    elif "above" not in question:
+    if section == "probabilities" and "above" not in question:
         question.setdefault("below", 0.0)
     return question

@@ -8,11 +8,14 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-import rarematrix
+import numpy as np
+
 from rarematrix import _files, _inputs
-from rarematrix._catalog import ENSEMBLES, MATRICES, MATRIX_KEYS, OWN_KEYS
 from rarematrix._inputs import InputError, errors_within
 from rarematrix._paper import catalog
+from rarematrix._problems.ensembles.built_in import BUILT_IN, MATRICES
+from rarematrix._problems.ensembles.own import MATRIX_KEYS, OWN_KEYS, Ensemble
+from rarematrix._problems.ensembles.wishart import Wishart
 from rarematrix._problems.functions import loading
 from rarematrix._workflow import own_files
 
@@ -53,7 +56,7 @@ def parse(where: str, name: str, entry: Mapping[str, Any]) -> Subject:
     if own_files.is_ensemble_file(given):
         block, folder = _inputs.read_yaml(given), Path(given).parent
     elif not (block or is_function):
-        return Subject(_inputs.choice(f"{where}.ensemble", given, ENSEMBLES), built_in=True)
+        return Subject(_inputs.choice(f"{where}.ensemble", given, BUILT_IN), built_in=True)
 
     if name in catalog.ENSEMBLES:
         raise InputError(
@@ -70,7 +73,7 @@ def _of_laws(name: str, block: Mapping[str, Any], folder: Path) -> Subject:
     named = own_files.matrix_files(block)
     files = {key: own_files.portable(file, folder) for key, file in named.items()}
     block = {**block, **files, "name": name}
-    size = rarematrix.Ensemble.from_mapping(block, name)._definition().own_size()
+    size = Ensemble.from_mapping(block, name)._definition().own_size()
     if len(json.dumps([block.get(key) for key in MATRIX_KEYS])) > MAX_TEXT:
         raise InputError(
             cause="mean and scale are too long to write out", remedy="name a file, as mean: web.csv"
@@ -80,12 +83,7 @@ def _of_laws(name: str, block: Mapping[str, Any], folder: Path) -> Subject:
 
 def _with_matrices(where: str, ensemble: object, block: Mapping[str, Any]) -> Subject:
     """A built-in ensemble with a covariance or a mean. A job takes each as a file."""
-    import numpy as np
-
-    from rarematrix._problems.ensembles import resolve
-    from rarematrix._problems.ensembles.wishart import Wishart
-
-    takers = [name for name, family in ENSEMBLES.items() if family.matrices]
+    takers = [name for name, each in BUILT_IN.items() if each.matrix_parameters]
     try:
         name = _inputs.choice("ensemble", ensemble, takers)
     except InputError:
@@ -97,7 +95,7 @@ def _with_matrices(where: str, ensemble: object, block: Mapping[str, Any]) -> Su
         ) from None
     files = {key: own_files.portable(file) for key, file in own_files.matrix_files(block).items()}
     with errors_within(where):
-        given = resolve(name).given({**block, **files})
+        given = BUILT_IN[name].given({**block, **files})
     assert isinstance(given, Wishart)
     for key in block.keys() - files.keys():
         np.save(content := io.BytesIO(), given.matrices[key])

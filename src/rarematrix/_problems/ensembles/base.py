@@ -1,24 +1,45 @@
-"""What an ensemble tells the sampler about itself."""
+"""What an ensemble tells the command line, the configuration and the sampler about itself."""
 
 import hashlib
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
-from typing import Any, Self
+from dataclasses import dataclass
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
-from rarematrix import _catalog
-from rarematrix._catalog import Values as Values
+from rarematrix._inputs import InputError, positive
 from rarematrix._kernel.arrays import Matrix
 from rarematrix._kernel.gas import Gas
 from rarematrix._kernel.law import Law
 from rarematrix._kernel.model import Model
+
+Values = Mapping[str, float]
+"""The checked parameters of an ensemble, by name."""
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """What a built-in ensemble takes: a keyword, a flag and a key of a series, all of one name."""
+
+    name: str
+    meaning: str
+    """The help of its flag."""
+    default: float | None = None
+
+
+COVARIANCE = Parameter("covariance", "N x N covariance of a sample")
+MEAN = Parameter("mean", "N x M mean of the samples")
 
 
 class Definition(ABC):
     """An ensemble at every size."""
 
     name: str
+    parameters: ClassVar[tuple[Parameter, ...]] = ()
+    """Those that are positive numbers. One that has no default must be given."""
+    matrix_parameters: ClassVar[tuple[Parameter, ...]] = ()
+    """Those that are arrays or files. They are optional, and `given` reads them."""
 
     @abstractmethod
     def model(self, size: int, values: Values) -> Model:
@@ -30,7 +51,31 @@ class Definition(ABC):
 
     def values(self, size: int, given: Mapping[str, object]) -> dict[str, Any]:
         """The checked parameters at one size. None stands for one that was not given."""
-        return _catalog.values(str(self), size, given)
+        given = {key: value for key, value in given.items() if value is not None}
+        known = [each.name for each in (*self.parameters, *self.matrix_parameters)]
+        for key, value in given.items():
+            if key not in known:
+                is_matrix = key in (COVARIANCE.name, MEAN.name)
+                shown = "it" if is_matrix else repr(value)
+                raise InputError(
+                    key=key, cause=f"{shown} does not apply to {self}", remedy="leave it out"
+                )
+        values = {}
+        for parameter in self.parameters_in_use(given):
+            value = given.get(parameter.name, parameter.default)
+            if value is None:
+                raise InputError(f"{self} needs {parameter.name}, the {parameter.meaning}")
+            values[parameter.name] = positive(parameter.name, value)
+        self.check(size, values)
+        return values
+
+    def parameters_in_use(self, given: Mapping[str, object]) -> tuple[Parameter, ...]:
+        """All of `parameters`, unless some of them are alternatives to each other."""
+        return self.parameters
+
+    def check(self, size: int, values: Values) -> None:
+        """Refuse the values for which the ensemble does not exist at this size."""
+        return
 
     def own_size(self) -> int | None:
         """Its only size, if it has but one."""

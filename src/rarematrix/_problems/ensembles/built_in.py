@@ -1,14 +1,15 @@
-"""The ensembles that have a name. Their parameters and limits stand in `_catalog`."""
+"""The ensembles that have a name. Their keywords, flags and keys follow from `BUILT_IN`."""
 
 import math
 from dataclasses import replace
 
-from rarematrix._catalog import Values
+from rarematrix._inputs import InputError
 from rarematrix._kernel.gas import Gas
 from rarematrix._kernel.law import Law
 from rarematrix._kernel.model import FixedPairs, Hermitian, Model, Spectrum, Square
-from rarematrix._problems.ensembles.base import Definition
-from rarematrix._problems.ensembles.wishart import Wishart
+from rarematrix._problems.ensembles import limits
+from rarematrix._problems.ensembles.base import Definition, Parameter, Values
+from rarematrix._problems.ensembles.wishart import BETA, Jacobi, Laguerre, Wishart
 from rarematrix._problems.laws import diluted, discrete, normal, uniform
 
 
@@ -41,17 +42,46 @@ class Uniform(Wigner):
         return Square(size, uniform(-on, on), uniform(-off, off))
 
 
-class SparseFixed(Definition):
+class Sparse(Definition):
+    """Symmetric matrices with about gamma nonzero entries in a row, whatever their size."""
+
+    parameters = (Parameter("gamma", "mean number of nonzero entries in a row"),)
+
+    def check(self, size: int, values: Values) -> None:
+        if values["gamma"] > size:
+            raise InputError(
+                key="gamma",
+                cause=f"{values['gamma']:g} nonzero entries do not fit in a row of {size}",
+                remedy="lower gamma or raise the size",
+            )
+
+
+class SparseFixed(Sparse):
     """Diagonal -1, and standard normal pairs that bring the nonzero entries to gamma N."""
 
     name = "sparse-fixed"
 
+    def check(self, size: int, values: Values) -> None:
+        super().check(size, values)
+        pairs = self._pairs(size, values)
+        if pairs < 0 or not limits.is_whole(pairs):
+            raise InputError(
+                key="gamma",
+                cause=f"{values['gamma']:g} at size {size} gives (gamma - 1) N / 2 = {pairs:g} "
+                "pairs",
+                remedy="choose a gamma of at least 1 and a size that make this a whole number",
+            )
+
     def model(self, size: int, values: Values) -> Model:
-        off, pairs = replace(normal(1), has_atom=True), round((values["gamma"] - 1) * size / 2)
-        return FixedPairs(size, discrete([-1]), off, pairs)
+        off_diagonal = replace(normal(1), has_atom=True)
+        return FixedPairs(size, discrete([-1]), off_diagonal, round(self._pairs(size, values)))
+
+    @staticmethod
+    def _pairs(size: int, values: Values) -> float:
+        return (values["gamma"] - 1) * size / 2
 
 
-class SparseBernoulli(Definition):
+class SparseBernoulli(Sparse):
     """Each entry is standard normal with probability gamma / N, and otherwise zero."""
 
     name = "sparse-bernoulli"
@@ -83,6 +113,10 @@ class Hermite(Definition):
     """The eigenvalues of `Goe` and `Gue`, at any beta."""
 
     name = "hermite"
+    parameters = (BETA,)
+
+    def check(self, size: int, values: Values) -> None:
+        limits.check_spectrum_fits_in_floats(size, values)
 
     def model(self, size: int, values: Values) -> Model:
         if named := {1.0: Goe(), 2.0: Gue()}.get(values["beta"]):
@@ -109,6 +143,17 @@ class May(Definition):
     """May's random ecosystem: diagonal -1, and normal interactions between some species."""
 
     name = "may"
+    parameters = (
+        Parameter("sigma", "standard deviation of an interaction", default=1.0),
+        Parameter("connectance", "share of nonzero interactions", default=1.0),
+    )
+
+    def check(self, size: int, values: Values) -> None:
+        share = values["connectance"]
+        if share > 1:
+            raise InputError(
+                key="connectance", cause=f"{share:g} is a share", remedy="give at most 1"
+            )
 
     def model(self, size: int, values: Values) -> Model:
         law = diluted(normal(values["sigma"]), values["connectance"])
@@ -116,10 +161,36 @@ class May(Definition):
 
 
 BUILT_IN: dict[str, Definition] = {
-    each.name: each
-    for each in (
-        Goe(), Uniform(), SparseFixed(), SparseBernoulli(), Gue(), Wishart("wishart", 1),
-        Wishart("wishart-complex", 2), Hermite(), Wishart("laguerre"), Wishart("jacobi"),
-        Ginibre(), May(),
+    ensemble.name: ensemble
+    for ensemble in (
+        Goe(),
+        Uniform(),
+        SparseFixed(),
+        SparseBernoulli(),
+        Gue(),
+        Wishart("wishart", beta=1),
+        Wishart("wishart-complex", beta=2),
+        Hermite(),
+        Laguerre(),
+        Jacobi(),
+        Ginibre(),
+        May(),
     )
-}  # fmt: skip
+}
+
+PARAMETERS = {each.name: each for ensemble in BUILT_IN.values() for each in ensemble.parameters}
+"""The numbers that any built-in ensemble takes."""
+
+MATRICES = {
+    each.name: each for ensemble in BUILT_IN.values() for each in ensemble.matrix_parameters
+}
+"""The arrays or files that any built-in ensemble takes."""
+
+
+def ensembles_taking(parameter: str) -> list[str]:
+    """The names of the built-in ensembles that have a parameter of this name."""
+    return [
+        name
+        for name, ensemble in BUILT_IN.items()
+        if parameter in [each.name for each in (*ensemble.parameters, *ensemble.matrix_parameters)]
+    ]

@@ -9,14 +9,19 @@ from typing import Any
 
 import numpy as np
 
-from rarematrix._catalog import MATRIX_KEYS, OWN_KEYS, Values
 from rarematrix._inputs import MAX_SIZE, InputError, boolean, check_keys, number
 from rarematrix._kernel.arrays import Floats
 from rarematrix._kernel.law import Law
 from rarematrix._kernel.model import Model, Scaled, Square
 from rarematrix._problems import laws, matrix_files
-from rarematrix._problems.ensembles.base import Definition, digest
+from rarematrix._problems.ensembles.base import Definition, Values, digest
 from rarematrix._problems.laws.parsing import LARGEST_SCALE
+
+MATRIX_KEYS = ("mean", "scale")
+"""The keys of an own ensemble whose value is a number, an array or a file."""
+
+OWN_KEYS = ("diagonal", "off_diagonal", "symmetric", *MATRIX_KEYS)
+"""The keys that describe an own ensemble, in a file or in a series."""
 
 
 class Ensemble:

@@ -1,34 +1,33 @@
-"""The built-in statistics, and the way from any form of a statistic to its definition."""
+"""The way from any form of a statistic to its definition."""
 
-from rarematrix import _catalog
+from rarematrix._inputs import MAX_SIZE, InputError, choice, whole
 from rarematrix._problems.functions import loading
 from rarematrix._problems.statistics.base import Statistic
-from rarematrix._problems.statistics.built_in import (
-    Condition,
-    Eigenvalue,
-    Gap,
-    Ipr,
-    Radius,
-    Spacing,
-    Trace,
-)
+from rarematrix._problems.statistics.built_in import BUILT_IN, Eigenvalue
 from rarematrix._problems.statistics.function import OfEigenvalues, OfMatrix, Spectral
 
-BUILT_IN: dict[str, Statistic] = {
-    each.name: each
-    for each in (
-        Eigenvalue(1), Eigenvalue(-1), Radius(), Gap(), Spacing(), Trace(), Ipr(), Condition(),
-    )
-}  # fmt: skip
+DEFAULT = "largest"
 
 
 def resolve(statistic: object) -> Statistic:
     """Look up a name such as ``gap`` or ``largest:3``, load ``model.py:f``, or wrap a function."""
     if loading.names_a_function(statistic):
         statistic = loading.load(str(statistic), "statistic")
+    if isinstance(statistic, Spectral):
+        return OfEigenvalues(statistic.function)
     if callable(statistic):
-        if isinstance(statistic, Spectral):
-            return OfEigenvalues(statistic.function)
         return OfMatrix(statistic)
-    name, _, count = _catalog.statistic(statistic).partition(":")
-    return Eigenvalue(BUILT_IN[name].rank * int(count)) if count else BUILT_IN[name]
+    return named(statistic)
+
+
+def named(text: object, key: str = "statistic") -> Statistic:
+    """The built-in statistic, however it is spelt: ``Gap``, ``largest:3`` or ``largest:1``."""
+    if not isinstance(text, str) or ":" not in text:
+        return BUILT_IN[choice(key, text, BUILT_IN)]
+    name, _, count = text.partition(":")
+    end = BUILT_IN[choice(key, name, BUILT_IN)].extreme
+    if not end:
+        raise InputError(
+            key=key, cause=f"{text!r} has a number, which only largest and smallest take"
+        )
+    return Eigenvalue(end * whole(f"{key} (the K of {name.strip()}:K)", count, 1, MAX_SIZE))

@@ -1,4 +1,4 @@
-"""The statistics that have a name."""
+"""The statistics that have a name. The command line and the configuration offer `BUILT_IN`."""
 
 import math
 from dataclasses import replace
@@ -110,3 +110,18 @@ class Condition(Ratio):
         if Gap().bounds(model)[1] == 0:
             return math.inf, math.inf
         return 1, 1 if min(model.shape) == 1 and not model.has_atoms else math.inf
+
+
+BUILT_IN: dict[str, Statistic] = {
+    statistic.name: statistic
+    for statistic in (
+        Eigenvalue(1),
+        Eigenvalue(-1),
+        Radius(),
+        Gap(),
+        Spacing(),
+        Trace(),
+        Ipr(),
+        Condition(),
+    )
+}
