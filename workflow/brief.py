@@ -19,12 +19,15 @@ PAUSE = 15
 
 
 class Brief(logging.Filter):
-    """Lets through all that is said before the jobs are counted, such as the work of --unlock."""
+    """The filter of the screen. Once the jobs are counted it passes only progress and warnings.
+
+    Before that it passes nearly everything, such as the work of --unlock.
+    """
 
     def __init__(self, workflow, results: Path, figures: Path, log: str) -> None:
         self.workflow, self.results, self.figures, self.log = workflow, results, figures, log
         self.planned = False
-        self.shown = -PAUSE
+        self.last_progress = -PAUSE
 
     def filter(self, record: logging.LogRecord) -> bool:
         event = getattr(record, "event", None)
@@ -36,20 +39,21 @@ class Brief(logging.Filter):
             self.planned = True
             atexit.register(lambda: print("", *self.summary(), sep="\n", file=sys.stderr))
             return True
-        if event == LogEvent.PROGRESS and time.monotonic() - self.shown >= PAUSE:
-            self.shown = time.monotonic()
+        if event == LogEvent.PROGRESS and time.monotonic() - self.last_progress >= PAUSE:
+            self.last_progress = time.monotonic()
             return True
         return not self.planned and event != LogEvent.WORKFLOW_STARTED
 
     def summary(self) -> Iterator[str]:
-        """It quotes only files that this call asked for and left up to date."""
+        """The last lines. They quote only files that this call asked for and left up to date."""
         dag = self.workflow.dag
         left = set(dag.needrun_jobs())
         asked = {Path(file): job not in left for job in dag.jobs for file in job.output}
         made = [file for file, done in asked.items() if done and file.exists()]
         yield f"FAILED. Jobs not done: {len(left)}; see above." if left else "Done."
-        if count := sum(file.suffix == ".pdf" and file.parent == self.figures for file in made):
-            yield f"Figures: {count} in {self.figures}/"
+        figures = [file for file in made if file.suffix == ".pdf" and file.parent == self.figures]
+        if figures:
+            yield f"Figures: {len(figures)} in {self.figures}/"
         if (report := self.results / "reproduction.md") in made:
             lines = report.read_text(encoding="utf-8").splitlines()
             yield from (line for line in lines if line.startswith("Verdicts on "))

@@ -1,4 +1,4 @@
-"""Numbers, names and YAML files as people write them. Imports no NumPy."""
+"""Numbers, names and YAML files as people write them. Imports no NumPy, for `_cli`."""
 
 import difflib
 import math
@@ -71,7 +71,7 @@ def errors_within(key: str) -> Iterator[None]:
 
 
 def _from_text(text: str) -> int | float:
-    """A whole number stays exact, for a float would round a long seed."""
+    """The number that the text spells. A whole one stays exact: a float would round a long seed."""
     text = text.strip().replace("\N{MINUS SIGN}", "-")
     if re.fullmatch(r"[-+]?0[xob]\w+", text):
         return int(text, 0)
@@ -94,6 +94,17 @@ def number(name: str, value: object) -> float:
     if not math.isfinite(parsed):
         raise InputError(key=name, cause=f"{value!r} is not finite", remedy="give a finite number")
     return parsed
+
+
+def is_path(value: object) -> bool:
+    """Where a number or a file may stand, whether this is a file: a path, or text but no number."""
+    if not isinstance(value, str):
+        return isinstance(value, os.PathLike)
+    try:
+        number("", value)
+    except InputError:
+        return True
+    return False
 
 
 def positive(name: str, value: object) -> float:
@@ -145,6 +156,7 @@ def standard_error(value: object, name: str = "error") -> float:
 
 
 def chance(key: str, given: object) -> float:
+    """A probability strictly between 0 and 1."""
     if not 0 < (value := number(key, given)) < 1:
         raise InputError(key=key, cause=f"{given!r} is not a probability between 0 and 1")
     return value

@@ -11,8 +11,8 @@ import pytest
 PACKAGE = Path(__file__).parents[2] / "src" / "rarematrix"
 
 LAZY = {
-    ("_workflow.rehearsal", "_problems"): "most configurations are checked without a sampler",
-    ("_workflow.rehearsal", "_methods.registry"): "the same",
+    ("_workflow.early_check", "_problems"): "most configurations are checked without a sampler",
+    ("_workflow.early_check", "_methods.registry"): "the same",
     ("_cli", "_commands"): "the threads of BLAS are set before NumPy starts",
     ("_problems.laws.parsing", "_problems.laws.from_scipy"): "scipy.stats is slow to start",
     ("_problems.ensembles", "_problems.ensembles.function"): "SciPy would double a job's start",

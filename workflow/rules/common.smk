@@ -26,6 +26,7 @@ from rarematrix._workflow.grid import Grid
 # results stale whenever the folder moves.
 os.environ.update(PYTHON=sys.executable)
 
+# Whether these rules are the workflow itself, and else the name of the module that they are.
 MAIN = workflow.modifier.is_main_snakefile()
 SCOPE = ".".join(modifier.namespace or "" for modifier in workflow.modifier_stack)
 
@@ -66,8 +67,8 @@ def force_if_due(wildcards):
     """Do what --forcerun does, for a run that `redo` names or a stale one that Snakemake may miss.
 
     This poses as an input function, for the graph of jobs does not exist before those are called.
-    Nor do the settings by which, on a node, the rest of a group goes on after one member fails,
-    nor those of the scheduler.
+    Two settings are changed here for the same reason: the scheduler's rate limit, and, on a node,
+    that the rest of a group goes on after one of its jobs fails.
     """
     if MAIN:
         lift_rate_limit()

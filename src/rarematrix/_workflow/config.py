@@ -8,17 +8,17 @@ from typing import Any
 from rarematrix import _inputs
 from rarematrix._inputs import InputError
 from rarematrix._problems.ensembles.own import OWN_KEYS
-from rarematrix._workflow import rehearsal, values
+from rarematrix._workflow import early_check, values
 from rarematrix._workflow import series as series_module
 from rarematrix._workflow.scan import MAX_RUNS
-from rarematrix._workflow.series import SECTIONS, Series
+from rarematrix._workflow.series import COMMANDS, SECTIONS, Series
 
 KEYS = ("results", "figures", "seed", "redo", *SECTIONS)
 
 _QUESTION = ("ensemble", *OWN_KEYS, "statistic", "below", "above")
 _OUTDATED_BY = {"growth_check": _QUESTION, "growth_sizes": (*_QUESTION, "sizes")}
-"""A layer that changes one of these keys does not inherit the first: growth may not serve its
-question, and large sizes would swamp a small grid."""
+"""Keys that a later layer does not inherit if it changes one of the keys listed for them: growth
+may not serve the new question, and large sizes would swamp a small grid."""
 
 
 @dataclass(frozen=True)
@@ -52,6 +52,7 @@ def merge(layers: Iterable[Mapping[Any, Any]]) -> dict[str, Any]:
 
 
 def _check_key(key: object) -> None:
+    """Refuse a key that does not belong at the top of the configuration."""
     if any(key in known for known in SECTIONS.values()):
         raise InputError(
             key=str(key),
@@ -63,6 +64,7 @@ def _check_key(key: object) -> None:
 
 
 def _merge_section(section: str, old: Mapping[str, Any], new: object) -> dict[str, Any]:
+    """The series of one section, after a layer has added, changed or removed some."""
     merged = dict(old)
     seen = set()
     for key, entry in values.mapping(section, new, "goe: {sizes: [4, 8]}").items():
@@ -77,13 +79,19 @@ def _merge_section(section: str, old: Mapping[str, Any], new: object) -> dict[st
             continue
         entry = values.mapping(f"{section}.{name}", entry, "sizes: [4, 8]")
         _inputs.check_keys(f"{section}.{name}", entry, SECTIONS[section])
-        inherited = merged.get(name, {})
-        changed = {key for key, value in entry.items() if value != inherited.get(key)}
-        dropped = {key: None for key, causes in _OUTDATED_BY.items() if changed & {*causes}}
-        both = {**inherited, **dropped, **entry}
-        merged[name] = {key: value for key, value in both.items() if not values.is_null(value)}
-        if "symmetric" in (block := merged[name]):
-            block["symmetric"] = _inputs.boolean(f"{section}.{name}.symmetric", block["symmetric"])
+        merged[name] = _merge_series(f"{section}.{name}", merged.get(name, {}), entry)
+    return merged
+
+
+def _merge_series(where: str, old: Mapping[str, Any], new: Mapping[str, Any]) -> dict[str, Any]:
+    """The keys of one series: the new ones, and the old ones that these leave standing."""
+    changed = {key for key, value in new.items() if value != old.get(key)}
+    outdated = {key: None for key, causes in _OUTDATED_BY.items() if changed.intersection(causes)}
+    both = {**old, **outdated, **new}
+    merged = {key: value for key, value in both.items() if not values.is_null(value)}
+    if "symmetric" in merged:
+        # Seeds derive from the block of laws, so "false" from --config must give the same as false.
+        merged["symmetric"] = _inputs.boolean(f"{where}.symmetric", merged["symmetric"])
     return merged
 
 
@@ -115,9 +123,9 @@ def parse(merged: Mapping[str, Any]) -> Config:
             cause=f"sizes, parameters and replicas make {count} runs, and the limit is {MAX_RUNS}",
             remedy="shorten them, or split the series over several configurations",
         )
+    sections = {command: section for section, command in COMMANDS.items()}
     for one in series:
-        section = "probabilities" if one.command == "probability" else "densities"
-        rehearsal.check(f"{section}.{one.name}", one)
+        early_check.check(f"{sections[one.command]}.{one.name}", one)
     return Config(
         results=values.folder("results", merged.get("results", "results")),
         figures=values.folder("figures", merged.get("figures", "figures")),

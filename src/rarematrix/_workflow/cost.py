@@ -22,34 +22,67 @@ _LONGEST = 12 * 60
 """Minutes asked for at most, which most queues allow. A retry goes on from the checkpoint."""
 
 _GROWTH_SOLVES = 700
-"""For each unit of ln P, with the least number of populations."""
+"""Of growth for each unit of ln P, with the least number of populations."""
 _GROWTH_ERROR = 0.08
-"""Those give about this, so a larger error saves nothing."""
+"""That many populations give about this error, so a larger one saves nothing."""
+
+_SIMPLE_EVENT_SOLVES = 0.1
+"""For each matrix that simple sampling draws. A few entries show that most miss the event."""
+_SIMPLE_DENSITY_SOLVES = 12
+"""The same for a density, which needs whole matrices, and enough of them in every bin."""
+_HOPELESS_DEPTH = 50
+"""Simple sampling of anything rarer is costed as if it were this rare, lest exp overflow."""
+
+_DENSE_DEPTH = 0.36
+"""About -ln P(definite) / N^2 for the paper's dense matrices. For the GOE it tends to 0.27."""
+_SPARSE_ENTRIES_PER_DEPTH = 3
+"""For a sparse matrix, -ln P(definite) is about its gamma N nonzero entries over this."""
+
+_LEAST_MINUTES = 2
+"""Asked for beyond the estimate, for the start of Snakemake and Python on a node."""
+
+_BASE_MEGABYTES = 500
+"""For Snakemake, Python and the libraries."""
+_GROWTH_MEGABYTES = 300
+"""For a population."""
+_COPIES_OF_KEPT = 4
+"""Of each kept matrix, while the result is built and saved."""
+_WORKING_MATRICES = 100
+"""An allowance for those that the chain and the checks hold."""
 
 
 def seconds(run: Run) -> float:
-    """The expected time on one core."""
+    """The expected time on one core. A solve is the computation of one statistic from scratch."""
     kernel, depth = _kernel(run), _depth(run)
-    is_density = run.series.command == "density"
     if run.method == "growth":
         solves = _GROWTH_SOLVES * depth * max(1, (_GROWTH_ERROR / run.error) ** 2)
     elif run.method == "simple":
-        # Of dense matrices only one in 2^N has a negative diagonal, and the others are skipped.
-        # A few entries settle most of the rest, while a density needs whole ones in every bin.
-        skipped = 0 if is_density or run.gamma else math.log(2) * run.size
-        solves = math.exp(min(depth - skipped, 50)) / run.error**2 * (12 if is_density else 0.1)
-    elif is_density:  # It has two tails, and the worst of its bins must reach the error.
+        solves = _simple_solves(run, depth)
+    elif run.series.command == "density":
+        # It has two tails, and the worst of its bins must reach the error.
         solves = chain_solves(kernel, 2 * depth, run.error / 2)
     else:
         solves = chain_solves(kernel, depth, run.error)
     return _START_UP + solves * kernel.solve_seconds(run.size)
 
 
+def _simple_solves(run: Run, depth: float) -> float:
+    """Independent matrices reach the error after 1 / (P error^2) draws."""
+    is_density = run.series.command == "density"
+    if not (is_density or run.gamma):
+        # Of dense matrices only one in 2^N has a negative diagonal, and the others are skipped.
+        depth -= math.log(2) * run.size
+    draws = math.exp(min(depth, _HOPELESS_DEPTH)) / run.error**2
+    return draws * (_SIMPLE_DENSITY_SOLVES if is_density else _SIMPLE_EVENT_SOLVES)
+
+
 def _depth(run: Run) -> float:
     """-ln P. An event is taken to be as rare as a definite matrix."""
     if run.series.command == "density":
         return -math.log(float(run.question["depth"]))
-    return run.gamma * run.size / 3 if run.gamma else 0.36 * run.size**2
+    if run.gamma:
+        return run.gamma * run.size / _SPARSE_ENTRIES_PER_DEPTH
+    return _DENSE_DEPTH * run.size**2
 
 
 def _kernel(run: Run) -> Kernel:
@@ -74,11 +107,14 @@ def _kernel(run: Run) -> Kernel:
 
 def minutes(run: Run, attempt: int) -> int:
     """The time limit to ask for. It grows with each retry."""
-    return min(_LONGEST, attempt * math.ceil(2 + _MARGIN * seconds(run) / 60))
+    return min(_LONGEST, attempt * math.ceil(_LEAST_MINUTES + _MARGIN * seconds(run) / 60))
 
 
 def megabytes(run: Run, attempt: int) -> int:
-    """The memory to ask for: Snakemake, the sampler, and copies of kept and working matrices."""
-    matrices = 4 * (run.series.matrices or DEFAULT["matrices"]) + 100
-    populations = 300 * (run.method == "growth")
-    return attempt * (500 + populations + math.ceil(matrices * 8 * run.size**2 / 1e6))
+    """The memory to ask for. It grows with each retry."""
+    kept = run.series.matrices or DEFAULT["matrices"]
+    matrices = _COPIES_OF_KEPT * kept + _WORKING_MATRICES
+    needed: int = _BASE_MEGABYTES + math.ceil(matrices * 8 * run.size**2 / 1e6)
+    if run.method == "growth":
+        needed += _GROWTH_MEGABYTES
+    return attempt * needed

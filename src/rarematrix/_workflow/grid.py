@@ -12,22 +12,23 @@ from rarematrix._workflow.receipts import Job
 from rarematrix._workflow.runs import Run, runs_of
 from rarematrix._workflow.series import Series
 
+_SPECTRA = 10
+"""The figure that shows kept matrices and not probabilities."""
+
 _LARGE_SIZES = 11
 """The figure that shows a series only if growth extends it."""
 
 
-def _shows_spectra(figure: str) -> bool:
-    """One figure shows kept matrices and not probabilities."""
-    return figure.startswith("fig10_")
-
-
 def _number(figure: str) -> int:
+    """3 for ``fig3_goe_negative``."""
     return int(figure.split("_")[0].removeprefix("fig"))
 
 
 def numbered_figures(series: Series) -> list[str]:
     """The numbered figures that show this series: none unless it asks the paper's question."""
-    command, ensemble, numbers = PAPER.get(series.name, ("", "", ()))
+    if series.name not in PAPER:
+        return []
+    command, ensemble, numbers = PAPER[series.name]
     if (
         (series.command, series.ensemble) != (command, ensemble)
         or series.question["statistic"] != "largest"
@@ -41,8 +42,9 @@ def numbered_figures(series: Series) -> list[str]:
 class Grid:
     """A configuration, expanded into runs and file names.
 
-    In a ``checkout``, a change to the sampler's source makes every run stale. Elsewhere it comes
-    from an upgrade, which keeps them. ``place`` puts a module's prefix before a path.
+    In a ``checkout`` of the repository, a change to the sampler's source makes every run stale.
+    Elsewhere such a change comes from an upgrade, and the runs are kept. ``place`` puts the prefix
+    of a Snakemake module before a path.
     """
 
     NUMBERS: Container[int] = frozenset(map(_number, FIGURES))
@@ -91,7 +93,9 @@ class Grid:
         return Job(run.arguments, run.series.laws, identity, run.error, run.series.max_steps)
 
     def _identity(self, run: Run) -> str:
-        """That of the stored run if it still holds, also if it was copied from elsewhere."""
+        """The job's identity. A stored run that still holds keeps its own, so that it is not
+        sampled again, even if it was made by another installation.
+        """
         receipt = receipts.read(self.placed(run.name))
         if (
             receipt
@@ -99,7 +103,7 @@ class Grid:
             and (receipt.sampler == self._sampler or not self._checkout)
         ):
             return receipt.job.identity
-        # Outside a checkout, checkpoints keep the names that 0.1.0 gave them.
+        # Outside a checkout an upgrade must not rename checkpoints, so a fixed fingerprint serves.
         return run.identity(self._sampler if self._checkout else receipts.FIRST_SAMPLER)
 
     def run_file(self, name: str) -> Path:
@@ -125,14 +129,15 @@ class Grid:
 
     def figure_tables(self, figure: str) -> list[Path]:
         """The tables that a numbered figure reads."""
-        if _shows_spectra(figure):
+        if _number(figure) == _SPECTRA:
             return [self.results / "spectra" / f"{name}.csv" for name in self.shown[figure]]
         return self.tables(self.shown[figure])
 
     def fit_ranges(self, names: list[str]) -> list[str]:
         """The arguments that choose the fits of these series."""
         words = []
-        for series in map(self.series.__getitem__, names):
+        for name in names:
+            series = self.series[name]
             if series.fit_range:
                 words += ["--range", series.name, *map(str, series.fit_range)]
             if series.fit:
@@ -140,9 +145,10 @@ class Grid:
         return words
 
     def figure_ranges(self, figure: str) -> list[str]:
-        """The same for a numbered figure."""
-        fitted = not _shows_spectra(figure) and _number(figure) != _LARGE_SIZES
-        return self.fit_ranges(self.shown[figure]) if fitted else []
+        """The arguments that choose the fits in a numbered figure. Two figures have none."""
+        if _number(figure) in (_SPECTRA, _LARGE_SIZES):
+            return []
+        return self.fit_ranges(self.shown[figure])
 
     def must_run(self, name: str) -> bool:
         """Whether ``redo`` names this run, or its receipt shows other settings or another sampler.
@@ -154,10 +160,11 @@ class Grid:
         return self._redone(name) or (receipt is not None and receipt.job != self.job(name))
 
     def _redone(self, name: str) -> bool:
+        """Whether the key ``redo`` names this run."""
         run, again = self.runs[name], self.redo
         return again is not None and run.size == again.size and run.series.name in again.names
 
-    def _take_over(self) -> None:
+    def _copy_renamed_runs(self) -> None:
         """Copy finished runs whose names have changed, as when a parameter has become a list."""
         stored: dict[tuple[Path, str], Path] = {}
         lacking = [name for name in self.runs if receipts.read(self.placed(name)) is None]
@@ -173,24 +180,27 @@ class Grid:
     def begin(self) -> list[str]:
         """Prepare for this call's jobs, in the process that plans them. Returns lines for the user.
 
-        A finished run whose file is gone, as after the failure of its group, is not one to be
-        recomputed. Its receipt is made over to this call, whose job then keeps the checkpoint.
+        Snakemake deletes the output of a finished run when another job of its group fails. That run
+        need not be recomputed, so its receipt is rewritten to name this call. Its job then keeps
+        the checkpoint, and only saves the result again.
         """
-        call, older = receipts.begin_call(), 0
+        call = receipts.begin_call()
+        of_other_versions = 0
         with suppress(OSError):  # Whoever cannot write here can still plan.
-            self._take_over()
+            self._copy_renamed_runs()
         for name in self.runs:
             output = self.placed(name)
             receipt = receipts.read(output)
             if receipt is None or receipt.job != self.job(name) or self._redone(name):
                 continue
-            older += receipt.sampler != self._sampler
+            if receipt.sampler != self._sampler:
+                of_other_versions += 1
             if not output.exists():
                 with suppress(OSError):
                     replace(receipt, call=call).write(output)
-        if not older:
+        if not of_other_versions:
             return []
         return [
-            f"Finished runs from another version of rarematrix: {older}. They are kept, unless "
-            "you pass --forceall to sample all anew, or --config redo=N for one size."
+            f"Finished runs from another version of rarematrix: {of_other_versions}. They are "
+            "kept, unless you pass --forceall to sample all anew, or --config redo=N for one size."
         ]

@@ -29,14 +29,8 @@ def is_ensemble_file(value: object) -> bool:
 
 def matrix_files(block: Mapping[str, Any]) -> dict[str, str]:
     """The keys of a series that name a file, and not a number or a list."""
-    files = {}
-    for key in (*MATRIX_KEYS, *MATRICES):
-        if isinstance(block.get(key), str | os.PathLike):
-            try:
-                _inputs.number(key, block[key])
-            except InputError:
-                files[key] = os.fspath(block[key])
-    return files
+    keys = (*MATRIX_KEYS, *MATRICES)
+    return {key: os.fspath(block[key]) for key in keys if _inputs.is_path(block.get(key))}
 
 
 def portable(name: str | os.PathLike[str], folder: Path = Path()) -> str:
@@ -46,13 +40,14 @@ def portable(name: str | os.PathLike[str], folder: Path = Path()) -> str:
 
 
 def portable_function(text: str, key: str) -> str:
-    """The same for ``model.py:name``, whose file must exist."""
+    """``model.py:name`` with a `portable` path. The file must exist."""
     file, name = _split(text)
     loading.locate(text, key)
     return f"{portable(file)}:{name}"
 
 
 def _split(text: str) -> tuple[str, str]:
+    """The file and the name in ``model.py:name``."""
     end = text.lower().rindex(".py") + len(".py")
     return text[:end].strip(), text[end:].strip(": ")
 
@@ -60,13 +55,16 @@ def _split(text: str) -> tuple[str, str]:
 def beside(entry: Mapping[Any, Any], folder: Path) -> dict[Any, Any]:
     """A series of a configuration file in this folder, with its files named from the working one.
 
-    A file is looked for in both. For an ensemble file the working folder comes first, as in 0.1.0.
+    A file is looked for in both folders. If both have it, that beside the configuration is taken,
+    except for an ensemble file, which projects have always taken from the working folder.
     """
 
     def found(name: str, folder_first: bool = True) -> str:
-        there, here = portable(name, folder), portable(name)
-        is_there, is_here = (os.path.exists(file_and_name(each)[0]) for each in (there, here))
-        return here if is_here and not (folder_first and is_there) else there
+        in_folder, in_working = portable(name, folder), portable(name)
+        for path in (in_folder, in_working) if folder_first else (in_working, in_folder):
+            if os.path.exists(file_and_name(path)[0]):
+                return path
+        return in_folder
 
     moved = {key: found(name) for key, name in matrix_files(entry).items() if not is_null(name)}
     for key in ("ensemble", "statistic"):
@@ -78,7 +76,7 @@ def beside(entry: Mapping[Any, Any], folder: Path) -> dict[Any, Any]:
     return {**entry, **moved}
 
 
-def stamp(name: str) -> str:
+def digest_argument(name: str) -> str:
     """The argument that stands for the content of a matrix's file, or of a function's."""
     if loading.names_a_function(name):
         digest = loading.digest(name)
@@ -90,11 +88,11 @@ def stamp(name: str) -> str:
     return f"{FLAG}{digest[:16]}:{name}"
 
 
-def check_unchanged(stamps: list[str]) -> None:
+def check_unchanged(digest_arguments: list[str]) -> None:
     """Refuse to sample from a file that was edited after the job was planned."""
-    for planned in stamps:
+    for planned in digest_arguments:
         name = planned.partition(":")[2]
-        if stamp(name) != planned:
+        if digest_argument(name) != planned:
             raise InputError(
                 cause=f"{name} has changed since the workflow started", remedy="start it again"
             )

@@ -3,6 +3,7 @@
 Snakemake starts a job again to continue it, to replace an output that it has deleted, and to
 recompute it, and does not say which. The receipt tells them apart. It exists only while the
 checkpoint is a finished one, and it names the call of Snakemake that must keep that checkpoint.
+A call is one start of ``snakemake`` by the user, with all the jobs that follow from it.
 """
 
 import json
@@ -27,11 +28,14 @@ _THIS_CALL = uuid.uuid4().hex
 
 @dataclass(frozen=True)
 class Job:
-    """All that decides the result of a run. ``identity`` hashes all but its length."""
+    """All that decides the result of a run."""
 
     arguments: list[str]
+    """Those of ``rarematrix``, but for its files and for the two below that set its length."""
     laws: str
+    """An own ensemble's block as JSON, or empty."""
     identity: str
+    """A hash of the two above and of the sampler. Jobs that share it share a checkpoint."""
     error: float
     max_steps: int | None
 

@@ -44,17 +44,27 @@ def parse(config: Config) -> Redo | None:
     if having := [series.name for series in chosen if size in series.sizes + series.growth_sizes]:
         return Redo(size, tuple(having), added=False)
 
-    names = []
-    refusal = InputError(
-        cause=f"no series has N = {size}", remedy=f"name one, as in {chosen[0].name}:{size}"
-    )
-    for series in chosen:
+    if name:
+        return Redo(size, _able_to_take(size, chosen), added=True)
+    of_probabilities = [series for series in chosen if series.command == "probability"]
+    if not of_probabilities:
+        raise InputError(
+            key="redo",
+            cause=f"no series has N = {size}",
+            remedy=f"name one, as in {chosen[0].name}:{size}",
+        )
+    return Redo(size, _able_to_take(size, of_probabilities), added=True)
+
+
+def _able_to_take(size: int, candidates: list[Series]) -> tuple[str, ...]:
+    """The names of the series whose ensemble exists at this size. There must be at least one."""
+    names, refusals = [], []
+    for series in candidates:
         try:
-            if name or series.command == "probability":
-                series.check_size(size)
-                names.append(series.name)
+            series.check_size(size)
+            names.append(series.name)
         except InputError as error:
-            refusal = error.within(series.name)
+            refusals.append(error.within(series.name))
     if not names:
-        raise refusal.within("redo")
-    return Redo(size, tuple(names), added=True)
+        raise refusals[-1].within("redo")
+    return tuple(names)

@@ -17,6 +17,7 @@ _NOT_PASSED_ON = ("method", "max_steps", "replicas")
 
 
 def _hash(*parts: object) -> str:
+    """Seeds and the names of checkpoints come from this, so the parts must keep their repr."""
     return hashlib.sha256(repr(parts).encode()).hexdigest()
 
 
@@ -30,6 +31,7 @@ class Run:
     method: str
     replica: int | None
     base_seed: int
+    """The seed of the configuration, from which that of the run is derived."""
     added: bool = False
     """Whether it checks or extends the series, by simple sampling or by growth."""
 
@@ -42,8 +44,10 @@ class Run:
     @property
     def point(self) -> str:
         """The name shared by the replicas of one estimate, such as ``sparse-fixed/N30-gamma3``."""
-        added = "" if not self.added else "-simple" if self.method == "simple" else ADDED
-        return f"{self.series.name}/N{self.size}{self.parameters.name}{added}"
+        name = f"{self.series.name}/N{self.size}{self.parameters.name}"
+        if not self.added:
+            return name
+        return f"{name}-simple" if self.method == "simple" else f"{name}{ADDED}"
 
     @property
     def name(self) -> str:
@@ -91,12 +95,12 @@ class Run:
         for name, value in {**self.series.settings, "kernel": self.kernel}.items():
             if name not in _NOT_PASSED_ON and value != DEFAULT[name]:
                 options[name] = value
-        own = () if self.series.built_in else self.parameters.values
+        of_function = () if self.series.built_in else self.parameters.values
         flags = [
-            f"--set={key}={json.dumps(value)}" if key in own else f"{flag(key)}={value}"
+            f"--set={key}={json.dumps(value)}" if key in of_function else f"{flag(key)}={value}"
             for key, value in options.items()
         ]
-        return [self.series.command, self.series.ensemble, *flags, *self.series.stamps]
+        return [self.series.command, self.series.ensemble, *flags, *self.series.file_digests]
 
     def identity(self, sampler: str) -> str:
         """A hash of all that a checkpoint cannot outlive: the settings and the sampler's source."""
@@ -121,10 +125,12 @@ def runs_of(series: Series, seed: int) -> list[Run]:
 
 
 def _grown_sizes(series: Series) -> list[int]:
-    """Those of the added runs by growth. If the ensemble is nested, one run checks every size."""
+    """The sizes of the runs by growth that are added to a series, to extend or to check it."""
     sizes = set(series.growth_sizes)
     if series.method == "growth":
         return sorted(sizes - set(series.sizes))
-    if series.growth_check:
-        sizes.update(series.sizes[-1:] if series.nested else series.sizes)
+    if series.growth_check and series.minors_pose_same_problem:
+        sizes.add(series.sizes[-1])
+    elif series.growth_check:
+        sizes.update(series.sizes)
     return sorted(sizes)

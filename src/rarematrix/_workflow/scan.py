@@ -15,13 +15,14 @@ from rarematrix._problems import keywords
 from rarematrix._problems.ensembles.built_in import PARAMETERS
 from rarematrix._problems.keywords import Value
 from rarematrix._workflow import values
-from rarematrix._workflow.subject import Subject
+from rarematrix._workflow.ensemble import Form
 
 MAX_RUNS = 10_000
 """Seventy times the paper's grid. Beyond it Snakemake needs minutes just to plan the jobs."""
 
-_UNNAMED = ("aspect", "sigma", "connectance")
-"""Of a built-in ensemble, these are in a file's name only if they are lists, as was released."""
+_NAMED_ONLY_IN_LISTS = ("aspect", "sigma", "connectance")
+"""A single value of these parameters of a built-in ensemble is left out of a run's file name.
+Projects hold runs under such names, and would sample them again under others."""
 
 _LONGEST_NAME = 120
 """Characters for a point, which with all that is added to them fit into a file name's 255."""
@@ -35,30 +36,33 @@ class Point:
     name: str
 
 
-def points(where: str, entry: Mapping[str, Any], subject: Subject) -> tuple[Point, ...]:
+def points(where: str, entry: Mapping[str, Any], form: Form) -> tuple[Point, ...]:
     """Every combination of the values. A series without parameters has one empty point."""
     given = _given(where, entry)
-    if given and not (subject.built_in or subject.is_function):
+    if given and form is Form.LAWS:
         key, value = next(iter(given.items()))
         raise InputError(
             key=f"{where}.{key}",
             cause=f"an own ensemble has no use for {value!r}",
             remedy="remove it",
         )
-    if subject.built_in:
+    built_in = form is Form.BUILT_IN
+    if built_in:
         given = {key: value for key, value in given.items() if not values.is_null(value)}
         _inputs.check_keys(f"{where}.parameters", given, PARAMETERS)
-    read = values.numbers if subject.built_in else _keyword_values
-    lists = {key: read(f"{where}.{key}", given[key]) for key in sorted(given)}
+        lists: dict[str, tuple[Value, ...]] = {
+            key: values.numbers(f"{where}.{key}", given[key]) for key in sorted(given)
+        }
+    else:
+        lists = {key: _keyword_values(where, key, given[key]) for key in sorted(given)}
     if (count := math.prod(map(len, lists.values()))) > MAX_RUNS:
         raise InputError(
             key=where, cause=f"its lists make {count} points, and the limit is {MAX_RUNS}"
         )
-    named = [
-        key
-        for key in lists
-        if not (subject.built_in and key in _UNNAMED) or _is_list(given[key]) or lists[key][1:]
-    ]
+    named = list(lists)
+    if built_in:
+        scanned = [key for key in lists if _is_list(given[key]) or len(lists[key]) > 1]
+        named = [key for key in lists if key in scanned or key not in _NAMED_ONLY_IN_LISTS]
     grid = (dict(zip(lists, each, strict=True)) for each in itertools.product(*lists.values()))
     return tuple(Point(each, _name({key: each[key] for key in named})) for each in grid)
 
@@ -81,14 +85,15 @@ def _given(where: str, entry: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _is_list(value: object) -> bool:
+    """Whether it was written as a list. From ``--config``, a list arrives as text."""
     return isinstance(value, list | tuple | range) or str(value).lstrip().startswith("[")
 
 
-def _keyword_values(name: str, given: object) -> tuple[Value, ...]:
-    """Those for a function, without repeats. Whole numbers stay whole."""
-    where, _, key = name.rpartition(".")
+def _keyword_values(where: str, key: str, given: object) -> tuple[Value, ...]:
+    """The values for one keyword of a function, without repeats. Whole numbers stay whole."""
+    items = values.listed(f"{where}.{key}", given) if _is_list(given) else [given]
     found: dict[str, Value] = {}
-    for item in values.listed(name, given) if _is_list(given) else [given]:
+    for item in items:
         try:
             value = keywords.checked(key, keywords.from_text(item) if type(item) is str else item)
         except InputError as error:
@@ -98,12 +103,16 @@ def _keyword_values(name: str, given: object) -> tuple[Value, ...]:
 
 
 def _name(point: Mapping[str, Value]) -> str:
+    """The part of a file's name that says these values, or a hash of it if that is too long."""
     name = "".join(f"-{key}{_spelt(value)}" for key, value in point.items())
     return name if len(name.encode()) <= _LONGEST_NAME else f"-{_digest(name)}"
 
 
 def _spelt(value: Value) -> str:
-    """Text that no other value has, also where file names ignore case."""
+    """The value in a file's name: ``0.3``, ``.true``, ``_normal``, or a dot and a hash of odd text.
+
+    No two values are spelt alike, also where file names ignore case.
+    """
     if isinstance(value, bool | None):
         return f".{json.dumps(value)}"
     if isinstance(value, str):

@@ -14,7 +14,8 @@ from rarematrix._problems.ensembles.built_in import BUILT_IN, MATRICES, PARAMETE
 from rarematrix._problems.ensembles.own import MATRIX_KEYS, OWN_KEYS
 from rarematrix._problems.functions import loading
 from rarematrix._settings import DEFAULT, QUESTION, SAMPLING, Setting, settings_of
-from rarematrix._workflow import own_files, scan, subject, values
+from rarematrix._workflow import ensemble as ensemble_module
+from rarematrix._workflow import own_files, scan, values
 
 COMMANDS = {"probabilities": "probability", "densities": "density"}
 """The sections of the configuration, each with the command that samples its series."""
@@ -44,29 +45,34 @@ SECTIONS = {
 MAX_MATRICES = 1000
 """Matrices kept from one run: plenty for a histogram of eigenvalues."""
 
+SIMPLE_DEPTH = 1e-2
+"""How far simple sampling follows a density by default. Its time grows as 1 / depth."""
+
 T = TypeVar("T")
 
 
 @dataclass(frozen=True)
 class Series:
-    """A checked series.
-
-    ``command`` is the subcommand of ``rarematrix`` that samples it, and ``question`` holds the
-    options that all its runs share. ``laws`` is an own ensemble's block as JSON, or empty.
-    ``stamps`` stand for the user's files, and ``own_size`` is that of a given matrix.
-    """
+    """A checked series. A field with no comment holds a key that config/README.md explains."""
 
     name: str
     command: str
+    """The subcommand of ``rarematrix`` that samples it."""
     ensemble: str
     built_in: bool
+    """Whether the ensemble is."""
     laws: str
+    """An own ensemble's block as JSON, or empty."""
     question: Mapping[str, float | str]
+    """The options that all its runs share: the statistic, the event or the tails, and the files
+    of a covariance and a mean."""
     sizes: tuple[int, ...]
     points: tuple[scan.Point, ...]
+    """The combinations of its parameters."""
     threshold_power: float
     errors: values.Errors
     settings: Mapping[str, Any]
+    """The value of each setting of `Sampling` that a series may have."""
     simple_up_to: int
     simple_errors: values.Errors
     simple_depth: float
@@ -76,8 +82,10 @@ class Series:
     growth_check: bool
     growth_sizes: tuple[int, ...]
     growth_errors: values.Errors
-    stamps: tuple[str, ...]
+    file_digests: tuple[str, ...]
+    """For each of the user's files that it reads, the argument that records its content."""
     own_size: int | None
+    """That of a given matrix."""
 
     @property
     def method(self) -> str:
@@ -96,14 +104,17 @@ class Series:
         return int(self.settings["replicas"])
 
     @property
-    def nested(self) -> bool:
-        """Whether a matrix's minors pose the same problem, so that growth gives every size."""
+    def minors_pose_same_problem(self) -> bool:
+        """Whether one run of growth answers for every smaller size too.
+
+        It may not if there is a given matrix, a parameter or a threshold that depends on N.
+        """
         own = json.loads(self.laws or "{}")
-        given = any(own.get(key) is not None for key in MATRIX_KEYS)
-        return not (given or self.points[0].values or self.threshold_power)
+        has_matrix = any(own.get(key) is not None for key in MATRIX_KEYS)
+        return not (has_matrix or self.points[0].values or self.threshold_power)
 
     def asked(self, size: int) -> dict[str, float | str]:
-        """The question at one size."""
+        """The question at one size, where its threshold is multiplied by N^threshold_power."""
         scale = size**self.threshold_power
         return {
             key: float(value) * scale if key in ("below", "above") else value
@@ -112,14 +123,16 @@ class Series:
 
     @property
     def asks_all_negative(self) -> bool:
-        """Whether its event is that of the paper."""
+        """Whether its event is that of the paper: every eigenvalue is negative."""
         return self.question["statistic"] == "largest" and self.question.get("below") == 0
 
     def check_size(self, size: int) -> None:
         """Refuse a size at which the ensemble does not exist for one of the points."""
         if self.own_size not in (None, size):
             raise InputError(f"the given matrix has {self.own_size} rows, not {size}")
-        for point in self.points if self.built_in else ():
+        if not self.built_in:
+            return
+        for point in self.points:
             BUILT_IN[self.ensemble].values(size, point.values)
 
 
@@ -130,23 +143,25 @@ def parse(section: str, name: str, entry: Mapping[str, Any]) -> Series:
     def read(key: str, convert: Callable[[str, Any], T], default: T) -> T:
         return convert(f"{where}.{key}", entry[key]) if key in entry else default
 
-    matrices = subject.parse(where, name, entry)
-    if "sizes" not in entry and matrices.size is None:
+    ensemble = ensemble_module.parse(where, name, entry)
+    if "sizes" not in entry and ensemble.size is None:
         raise InputError(
             key=where, cause="the key 'sizes' is missing", remedy="add one like sizes: [4, 8]"
         )
     errors = read("error", values.errors, values.errors("error", DEFAULT["error"]))
     question = _question(section, where, entry)
-    functions = filter(loading.names_a_function, [str(question["statistic"])])
+    files = list(ensemble.files)
+    if loading.names_a_function(question["statistic"]):
+        files.append(str(question["statistic"]))
     series = Series(
         name=name,
         command=COMMANDS[section],
-        ensemble=matrices.name,
-        built_in=matrices.built_in,
-        laws=matrices.laws,
-        question=question | dict(matrices.matrix_files),
-        sizes=values.sizes(f"{where}.sizes", entry.get("sizes", matrices.size)),
-        points=scan.points(where, entry, matrices),
+        ensemble=ensemble.name,
+        built_in=ensemble.form is ensemble_module.Form.BUILT_IN,
+        laws=ensemble.laws,
+        question=question | dict(ensemble.matrix_files),
+        sizes=values.sizes(f"{where}.sizes", entry.get("sizes", ensemble.size)),
+        points=scan.points(where, entry, ensemble.form),
         threshold_power=read("threshold_power", values.power, 0.0),
         errors=errors,
         settings=_settings(SAMPLING, where, entry),
@@ -154,15 +169,17 @@ def parse(section: str, name: str, entry: Mapping[str, Any]) -> Series:
             "simple_up_to", partial(_inputs.whole, least=0, most=_inputs.MAX_SIZE), 0
         ),
         simple_errors=read("simple_error", values.errors, errors),
-        simple_depth=read("simple_depth", lambda key, value: _inputs.depth(value, key), 1e-2),
+        simple_depth=read(
+            "simple_depth", lambda key, value: _inputs.depth(value, key), SIMPLE_DEPTH
+        ),
         matrices=read("matrices", partial(_inputs.whole, least=1, most=MAX_MATRICES), None),
         fit=read("fit", partial(_inputs.choice, known=FITS), None),
         fit_range=read("fit_range", values.size_range, None),
         growth_check=read("growth_check", _inputs.boolean, False),
         growth_sizes=read("growth_sizes", values.sizes, ()),
         growth_errors=read("growth_error", values.errors, errors),
-        stamps=tuple(map(own_files.stamp, (*matrices.files, *functions))),
-        own_size=matrices.size,
+        file_digests=tuple(map(own_files.digest_argument, files)),
+        own_size=ensemble.size,
     )
     with errors_within(where):
         for size in (*series.sizes, *series.growth_sizes):

@@ -29,8 +29,10 @@ class States:
         self._query = query
         self._squeue = squeue
         self._listed: set[str] = set()
+        """Every job that the queue has ever shown."""
 
     async def __call__(self, command: str, logger: Any) -> Answer:
+        """Ask as the plugin would, and ask the queue where accounting is missing or may lag."""
         words = shlex.split(command)
         squeue = self._squeue(words[words.index("--name") + 1])
         states, seconds = await self._query(command, logger)
@@ -39,9 +41,11 @@ class States:
             (states, seconds), from_queue = await self._query(squeue, logger), True
         if states is None:
             return None, None
+        # The plugin knows CANCELLED, but not CANCELLED by 1000.
         states = {job: state.partition(" ")[0] for job, state in states.items()}
         if from_queue:
-            # The queue forgets a job soon after its end. If it had finished, its retry is instant.
+            # The queue forgets a job soon after its end, so one that is gone counts as failed.
+            # If it had in fact finished, its retry finds the checkpoint and is instant.
             self._listed |= set(states)
             states = dict.fromkeys(self._listed, "FAILED") | states
         if stopped := [job for job, state in states.items() if state in REQUEUED]:

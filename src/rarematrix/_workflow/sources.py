@@ -18,14 +18,14 @@ def layers(workflow: Any, root: Path | None) -> list[Mapping[Any, Any]]:
 
     Files are read again, since Snakemake has read them as YAML 1.1 and merged them its own way.
     """
-    if workflow.modifier.skip_configfile:
+    if workflow.modifier.skip_configfile:  # These rules are a module, which is given its block.
         _refuse_misread(workflow.config, workflow.configfiles)
         return [workflow.config]
     settings = workflow.config_settings
     files = list(workflow.overwrite_configfiles)
     if not (files and settings.replace_workflow_config):
         files.insert(0, DEFAULT if DEFAULT.exists() else (root or TEMPLATE) / DEFAULT)
-    # Snakemake takes the folder of results=1.10 for a number.
+    # Snakemake reads --config results=1.10 as the number 1.1, so names are taken as typed.
     typed = dict(entry.partition("=")[::2] for entry in settings.config_args or ())
     names = {
         key: typed[key]
@@ -46,7 +46,10 @@ def read(file: Path) -> dict[Any, Any]:
 
 
 def _refuse_misread(block: Mapping[Any, Any], files: list[Path]) -> None:
-    """A module's block arrives parsed, so a number that Snakemake misread cannot be mended."""
+    """Refuse a number such as 010, which Snakemake has read as 8, if it is in a module's block.
+
+    The block arrives parsed, so the number cannot be mended. It is looked for in the files.
+    """
     held = list(_entries(block))
     for file in files:
         for line, keys, text, value in _yaml.misread(Path(file).read_bytes()):

@@ -14,6 +14,7 @@ MAX_LIST = 1000
 """Entries of one list: every size up to the largest, twice over."""
 
 MAX_POWER = 10
+"""Of N in a threshold. Scales go as small powers, so a larger one is a slip of the hand."""
 
 _ITEM = re.compile(r'"(?:[^"\\]|\\.)*"|[^\s,\[\]]+')
 """An item of a list that is given as text: all that stands in double quotes, or else one word."""
@@ -50,7 +51,7 @@ def listed(name: str, value: object) -> list[object]:
 
 
 def _listed_numbers(name: str, value: object) -> list[object]:
-    """The same for a list of numbers, in which text such as ``4-30`` can only mean a range."""
+    """The items of a list of numbers. Text such as ``4-30`` means a range, and is refused."""
     items = listed(name, value)
     for each in (value, *items):
         _refuse_range(name, each)
@@ -58,7 +59,7 @@ def _listed_numbers(name: str, value: object) -> list[object]:
 
 
 def _refuse_range(name: str, value: object) -> None:
-    """Languages disagree on whether 4:30 holds its end, and on where a step would stand."""
+    """Refuse ``4:30``: languages disagree on whether it holds 30, and on where a step stands."""
     end = r"\s*(\d+(?:\.\d+)?)\s*"
     between = r"(?::|\.\.\.?|-|\N{EN DASH}|to)"
     if found := re.fullmatch(rf"\[?{end}{between}{end}(?::{end})?\]?", str(value)):

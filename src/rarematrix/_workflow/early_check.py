@@ -1,4 +1,6 @@
-"""What only the sampler can check of a series: its functions, and that its methods serve it."""
+"""Find out before any job starts what only the sampler can tell of a series: whether the user's
+functions work, and whether its methods can answer its question.
+"""
 
 import json
 
@@ -15,19 +17,26 @@ def check(where: str, series: Series) -> None:
 
     Posing imports the samplers and runs the user's functions, and the paper's grids need neither.
     """
-    growth = "growth_check" if series.growth_check else "growth_sizes" * bool(series.growth_sizes)
-    if not series.stamps and series.kernel != "spectrum":
-        if series.method == "fast" and not growth:
-            return
-        if series.ensemble in catalog.ENSEMBLES and series.asks_all_negative:
-            return
+    if _is_sure_to_succeed(series):
+        return
     with errors_within(where):
-        _pose(series, "method", series.method, series.kernel)
-        if growth:
-            _pose(series, growth, "growth", None)
+        _check_method(series, series.method, series.kernel, asked_by="method")
+        if series.growth_check:
+            _check_method(series, "growth", None, asked_by="growth_check")
+        elif series.growth_sizes:
+            _check_method(series, "growth", None, asked_by="growth_sizes")
 
 
-def _pose(series: Series, key: str, name: str, kernel: str | None) -> None:
+def _is_sure_to_succeed(series: Series) -> bool:
+    """Method fast answers every question, and every method answers those of the paper."""
+    if series.file_digests or series.kernel == "spectrum":
+        return False
+    only_fast = series.method == "fast" and not (series.growth_check or series.growth_sizes)
+    return only_fast or (series.ensemble in catalog.ENSEMBLES and series.asks_all_negative)
+
+
+def _check_method(series: Series, name: str, kernel: str | None, asked_by: str) -> None:
+    """Pose the problem for the method of this name. ``asked_by`` is the key that calls for it."""
     from rarematrix._methods.registry import check_serves
     from rarematrix._problems.problem import pose
 
@@ -54,6 +63,6 @@ def _pose(series: Series, key: str, name: str, kernel: str | None) -> None:
     try:
         check_serves(name, problem)
     except InputError as error:
-        if key == "method":
+        if asked_by == "method":
             raise
-        raise error.with_key(key).with_remedy("remove this key") from None
+        raise error.with_key(asked_by).with_remedy("remove this key") from None

@@ -5,6 +5,7 @@ import io
 import json
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from enum import Enum, auto
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +13,7 @@ import numpy as np
 
 from rarematrix import _files, _inputs
 from rarematrix._inputs import InputError, errors_within
+from rarematrix._kernel.arrays import Matrix
 from rarematrix._paper import catalog
 from rarematrix._problems.ensembles.built_in import BUILT_IN, MATRICES
 from rarematrix._problems.ensembles.own import MATRIX_KEYS, OWN_KEYS, Ensemble
@@ -26,21 +28,32 @@ WRITTEN_OUT = Path(".snakemake", "rarematrix")
 """Where a list of rows becomes a file, named by its content."""
 
 
+class Form(Enum):
+    """The way in which an ensemble is given."""
+
+    BUILT_IN = auto()
+    LAWS = auto()
+    FUNCTION = auto()
+
+
 @dataclass(frozen=True)
-class Subject:
-    """``laws`` is an own ensemble's block as JSON. ``size`` is that of a given matrix."""
+class SeriesEnsemble:
+    """The checked ensemble of a series."""
 
+    form: Form
     name: str
+    """A built-in name, ``model.py:function``, or for laws the name of the series."""
     laws: str = ""
+    """An own ensemble's block as JSON."""
     files: tuple[str, ...] = ()
+    """All of the user's files that it reads."""
     size: int | None = None
-    built_in: bool = False
-    is_function: bool = False
+    """That of a given matrix."""
     matrix_files: Mapping[str, str] = field(default_factory=dict)
-    """Those of a built-in ensemble, by flag."""
+    """The covariance and the mean of a built-in ensemble, by their keys."""
 
 
-def parse(where: str, name: str, entry: Mapping[str, Any]) -> Subject:
+def parse(where: str, name: str, entry: Mapping[str, Any]) -> SeriesEnsemble:
     """Check the keys of the series ``name`` that say which matrices are meant."""
     block = {key: entry[key] for key in (*OWN_KEYS, *MATRICES) if key in entry}
     if block and block.keys() <= MATRICES.keys():
@@ -56,20 +69,21 @@ def parse(where: str, name: str, entry: Mapping[str, Any]) -> Subject:
     if own_files.is_ensemble_file(given):
         block, folder = _inputs.read_yaml(given), Path(given).parent
     elif not (block or is_function):
-        return Subject(_inputs.choice(f"{where}.ensemble", given, BUILT_IN), built_in=True)
+        return SeriesEnsemble(Form.BUILT_IN, _inputs.choice(f"{where}.ensemble", given, BUILT_IN))
 
-    if name in catalog.ENSEMBLES:
+    if name in catalog.ENSEMBLES:  # The paper's figures would take the series for theirs.
         raise InputError(
             key=where, cause=f"{name!r} is a built-in ensemble", remedy="give yours another name"
         )
     if is_function:
         function = own_files.portable_function(given, f"{where}.ensemble")
-        return Subject(function, files=(function,), is_function=True)
+        return SeriesEnsemble(Form.FUNCTION, function, files=(function,))
     with errors_within(where):
         return _of_laws(name, block, folder)
 
 
-def _of_laws(name: str, block: Mapping[str, Any], folder: Path) -> Subject:
+def _of_laws(name: str, block: Mapping[str, Any], folder: Path) -> SeriesEnsemble:
+    """An own ensemble, whose files lie in ``folder``. It is built once here, to check it."""
     named = own_files.matrix_files(block)
     files = {key: own_files.portable(file, folder) for key, file in named.items()}
     block = {**block, **files, "name": name}
@@ -78,10 +92,11 @@ def _of_laws(name: str, block: Mapping[str, Any], folder: Path) -> Subject:
         raise InputError(
             cause="mean and scale are too long to write out", remedy="name a file, as mean: web.csv"
         )
-    return Subject(name, json.dumps(block, sort_keys=True), tuple(files.values()), size)
+    laws = json.dumps(block, sort_keys=True)
+    return SeriesEnsemble(Form.LAWS, name, laws=laws, files=tuple(files.values()), size=size)
 
 
-def _with_matrices(where: str, ensemble: object, block: Mapping[str, Any]) -> Subject:
+def _with_matrices(where: str, ensemble: object, block: Mapping[str, Any]) -> SeriesEnsemble:
     """A built-in ensemble with a covariance or a mean. A job takes each as a file."""
     takers = [name for name, each in BUILT_IN.items() if each.matrix_parameters]
     try:
@@ -98,9 +113,18 @@ def _with_matrices(where: str, ensemble: object, block: Mapping[str, Any]) -> Su
         given = BUILT_IN[name].given({**block, **files})
     assert isinstance(given, Wishart)
     for key in block.keys() - files.keys():
-        np.save(content := io.BytesIO(), given.matrices[key])
-        files[key] = str(WRITTEN_OUT / f"{hashlib.sha256(content.getvalue()).hexdigest()[:16]}.npy")
-        with _files.atomic(files[key]) as stream:
-            stream.write(content.getvalue())
+        files[key] = _write_out(given.matrices[key])
     files = dict(sorted(files.items()))
-    return Subject(name, "", tuple(files.values()), given.own_size(), True, matrix_files=files)
+    return SeriesEnsemble(
+        Form.BUILT_IN, name, files=tuple(files.values()), size=given.own_size(), matrix_files=files
+    )
+
+
+def _write_out(matrix: Matrix) -> str:
+    """Save a matrix that the configuration gives as a list of rows, and return the file's name."""
+    content = io.BytesIO()
+    np.save(content, matrix)
+    file = WRITTEN_OUT / f"{hashlib.sha256(content.getvalue()).hexdigest()[:16]}.npy"
+    with _files.atomic(file) as stream:
+        stream.write(content.getvalue())
+    return str(file)
