@@ -59,7 +59,7 @@ def _check_destinations(paths: dict[str, str]) -> None:
 
 
 def _parameters(options: dict[str, Any]) -> dict[str, keywords.Value]:
-    """Take out of the options those that go to the ensemble, and read their values."""
+    """Take out the options that go to the ensemble, ``--set`` too, and read their values."""
     texts = {key: options.pop(key) for key in (*PARAMETERS, *MATRICES) if key in options}
     for assignment in options.pop("set", ()):
         key, _, text = (part.strip() for part in assignment.partition("="))

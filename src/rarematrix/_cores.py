@@ -1,4 +1,4 @@
-"""The cores that this process was granted, which can be fewer than it sees. Imports no NumPy."""
+"""The cores that this process was granted, which can be fewer than it sees."""
 
 import math
 import os
@@ -27,14 +27,19 @@ def granted() -> int:
 
 
 def _quotas() -> Iterator[int]:
-    """Those of this process's control groups and of all above them, in both versions."""
+    """The cores allowed by each of this process's control groups, and by each group above them.
+
+    A line of `MEMBERSHIP` reads ``number:controllers:path``, with no controllers in version 2 of
+    control groups. Both roots are looked at too, for a container sees its own group there.
+    """
     groups = [line.split(":", 2) for line in ["0::/", "0:cpu:/", *_words(MEMBERSHIP)]]
     for _, controllers, name in (group for group in groups if len(group) == 3):
         if controllers and "cpu" not in controllers.split(","):
             continue
+        files = ["cpu.cfs_quota_us", "cpu.cfs_period_us"] if controllers else ["cpu.max"]
         path = Path(name.lstrip("/"))
         for folder in (CGROUPS / controllers / each for each in (path, *path.parents)):
-            files = ["cpu.cfs_quota_us", "cpu.cfs_period_us"] if controllers else ["cpu.max"]
+            # The group may compute for ``quota`` in each ``period``. No limit is "max" or "-1".
             match [word for file in files for word in _words(folder / file)]:
                 case [quota, period] if quota.isdecimal() and period.isdecimal() and int(period):
                     yield max(1, math.ceil(int(quota) / int(period)))

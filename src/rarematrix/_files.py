@@ -26,7 +26,8 @@ _MAX_LINKS = 40
 def atomic(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
     """Open a stream whose content reaches ``path`` only once it is complete."""
     try:
-        with (_through if is_stream(path) else _replacing)(Path(path)) as stream:
+        opened = _through(Path(path)) if is_stream(path) else _replacing(Path(path))
+        with opened as stream:
             yield stream
     except OSError as error:
         raise OSError(error.errno, error.strerror, os.fspath(path)) from None
@@ -62,6 +63,7 @@ def check_writable(name: str, path: str | os.PathLike[str]) -> None:
 
 
 def _check(path: Path) -> None:
+    """Raise the OSError that writing would meet, as far as that can be told without writing."""
     if (descriptor := _descriptor(path)) is not None:
         os.write(descriptor, b"")
         return
@@ -98,7 +100,10 @@ def _descriptor(path: Path) -> int | None:
 
 @contextmanager
 def _through(path: Path) -> Iterator[BinaryIO]:
-    """Collect the content first: an archive seeks while it is written, and a pipe cannot."""
+    """Write to a device, a pipe or a descriptor.
+
+    The content is collected first, for an archive seeks while it is written, and a pipe cannot.
+    """
     content = io.BytesIO()
     yield content
     descriptor = _descriptor(path)
@@ -111,6 +116,7 @@ def _through(path: Path) -> Iterator[BinaryIO]:
 
 @contextmanager
 def _replacing(path: Path) -> Iterator[BinaryIO]:
+    """Write to a hidden file beside the target, and then rename that to the target."""
     old = _status(path)
     target = path.resolve()
     target.parent.mkdir(parents=True, exist_ok=True)

@@ -12,8 +12,9 @@ usual_errors = np.errstate(all="warn", under="ignore")
 
 @contextmanager
 def one_blas_thread() -> Iterator[None]:
-    """The matrices are small, so BLAS threads would only take cores from replicas and other jobs.
+    """Hold BLAS to one thread.
 
+    The matrices are small, so more would only take cores from replicas and other jobs.
     With MKL or OpenMP the limit is a thread's own, so each thread that computes must set it.
     """
     with threadpool_limits(1, "blas"):

@@ -9,11 +9,12 @@ CANNOT_WRITE, BAD_INPUT, NOT_CONVERGED, INTERRUPTED = 1, 2, 3, 130
 """The exit codes of ``rarematrix``. A run that has not converged is still printed and saved."""
 
 _ALLOCATIONS = 200_000
-"""Between collections of garbage. At Python's 700, those take a quarter of a figure's time."""
+"""Between collections of garbage. At Python's default of 700, collections take a quarter of the
+time of a job that draws a figure."""
 
 
 def run(main: Callable[[], int | str]) -> NoReturn:
-    """Exit with what ``main`` returns, without a last search through every imported object."""
+    """Exit with what ``main`` returns, and spare Python its last, slow collection of garbage."""
     gc.set_threshold(_ALLOCATIONS)
     status = main()
     gc.freeze()

@@ -13,6 +13,7 @@ from rarematrix._files import atomic
 from rarematrix._inputs import InputError
 
 FORMAT_VERSIONS = {"result": 1, "checkpoint": 2}
+"""The version that is written for each kind of file, and the newest that is read."""
 
 
 def write(path: str | os.PathLike[str], kind: str, content: Mapping[str, Any]) -> None:

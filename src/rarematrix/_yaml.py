@@ -18,6 +18,8 @@ _NUMBERS = (f"{_TAG}int", f"{_TAG}float")
 
 
 class _Loader(yaml.SafeLoader):
+    """PyYAML's safe loader, with the differences that the module's docstring lists."""
+
     def compose_mapping_node(self, anchor: Any) -> yaml.MappingNode:
         """Refuses a repeated key, of which YAML would silently keep the last.
 
@@ -33,6 +35,7 @@ class _Loader(yaml.SafeLoader):
         return node
 
     def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
+        """Takes every key as text, and also the value of each of `NAMES`."""
         self.flatten_mapping(node)
         pairs = [
             (_as_typed(key), _as_typed(value) if key.value in NAMES else value)
@@ -41,6 +44,7 @@ class _Loader(yaml.SafeLoader):
         return super().construct_mapping(yaml.MappingNode(node.tag, pairs), deep)
 
     def construct_number(self, node: yaml.ScalarNode) -> int | float | str:
+        """Leading zeros do not make a number octal, and colons do not make it one of base 60."""
         if ":" in node.value:
             return str(node.value)
         if node.tag == f"{_TAG}float":
@@ -55,6 +59,7 @@ _Loader.add_constructor(f"{_TAG}timestamp", lambda _, node: node.value)
 
 
 def _as_typed(node: yaml.Node) -> yaml.Node:
+    """A single value becomes the text that was typed, unless it is null."""
     if isinstance(node, yaml.ScalarNode) and node.tag != f"{_TAG}null":
         return yaml.ScalarNode(f"{_TAG}str", node.value)
     return node
@@ -78,8 +83,9 @@ def misread(content: bytes) -> Iterator[tuple[int, tuple[str, ...], str, Any]]:
                 yield from below(item, keys)
         elif node is not None and node.tag in _NUMBERS:
             old = yaml.safe_load(node.value)
-            name = keys and keys[-1] in NAMES
-            if (str(old) != node.value) if name else (old != load(node.value)):
+            is_name = bool(keys) and keys[-1] in NAMES
+            differs = str(old) != node.value if is_name else old != load(node.value)
+            if differs:
                 yield node.start_mark.line + 1, keys, node.value, old
 
     try:

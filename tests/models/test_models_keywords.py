@@ -37,7 +37,9 @@ def test_keywords_reach_the_function_and_are_recorded(tmp_path):
         assert repr(each.parameters) == repr(GIVEN)
         assert each.to_dict().items() >= GIVEN.items()
         assert "sigma = 0.3, terms = 4, law = 'normal', flip = True" in repr(each)
-        assert each.to_dict().keys() - GIVEN.keys() <= {*RESERVED, *PARAMETERS, *MATRICES}
+        # A function may have a keyword "confirmation", which then takes that key of the result.
+        others = each.to_dict().keys() - GIVEN.keys() - {"confirmation"}
+        assert others <= {*RESERVED, *PARAMETERS, *MATRICES}
 
 
 def test_every_setting_is_reserved():

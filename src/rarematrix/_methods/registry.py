@@ -14,6 +14,7 @@ from rarematrix._methods.multicanonical.simple import Simple
 from rarematrix._methods.populations import Populations
 from rarematrix._methods.settings import Settings
 from rarematrix._problems.problem import Problem
+from rarematrix._settings import DEFAULT
 
 RUNS: dict[str, type[Run]] = {
     "fast": Fast,
@@ -28,6 +29,9 @@ ESTIMATES: tuple[type[Estimate], ...] = (Histogram, Populations)
 MAX_KEPT_ENTRIES = 4_000_000
 """Numbers in the matrices of one result: 32 MB, and twice that while sampling."""
 
+MAX_KEPT_MATRICES = 100_000
+"""However small they are."""
+
 
 def check_serves(method: str, problem: Problem) -> None:
     """Refuse a method that cannot answer this problem. Method fast answers all."""
@@ -41,6 +45,7 @@ def fitted(settings: Settings, problem: Problem) -> Settings:
     kind, model = RUNS[settings.method], problem.model
     check_serves(settings.method, problem)
     entries = max(model.rows * model.columns, math.prod(model.shape))
-    most = max(min(MAX_KEPT_ENTRIES // entries, 100_000), 16)
+    fitting = min(MAX_KEPT_ENTRIES // entries, MAX_KEPT_MATRICES)
+    most = max(fitting, DEFAULT["matrices"])  # The default must do for the largest matrix too.
     matrices = whole("matrices", settings.matrices, 0, most)
     return kind.settled(problem, replace(settings, matrices=matrices))

@@ -1,4 +1,7 @@
-"""Whether a stored run is of the problem at hand."""
+"""Whether a stored run is of the problem at hand.
+
+An identity is the plain data that says what a run estimates: see `Problem.identity`.
+"""
 
 from collections.abc import Callable, Mapping
 from typing import Any
@@ -8,6 +11,7 @@ from rarematrix._problems.laws import same_summary
 
 
 def _same_laws(first: list[Any], second: list[Any]) -> bool:
+    """Each list holds the summaries of the diagonal's law and the other, and then ``symmetric``."""
     return first[2:] == second[2:] and all(map(same_summary, first[:2], second[:2]))
 
 
@@ -25,7 +29,7 @@ _WORDS = {
 }
 
 _OPTIONAL = ("function_fingerprint",)
-"""Files of release 0.1.0 lack these."""
+"""Files of release 0.1.0 lack these keys, so a missing one is no difference."""
 
 
 def differences(first: Mapping[str, Any], second: Mapping[str, Any]) -> list[str]:

@@ -27,6 +27,7 @@ RESERVED = frozenset((*OUR_KEYWORDS, *RESULT_KEYS, "array"))
 marks an array in a stored file."""
 
 GENERATOR_NAMES = ("rng", "random_state", "generator")
+"""An argument of such a name gets the generator. Without one, the second argument does."""
 
 _WORDS = {"true": True, "false": False, "none": None, "null": None}
 
@@ -40,7 +41,8 @@ def from_text(text: str) -> Value:
     word = text.strip().replace("\N{MINUS SIGN}", "-")
     if word.lower() in _WORDS:
         return _WORDS[word.lower()]
-    readers: tuple[Callable[[str], Value], ...] = (json.loads,) if word[:1] == '"' else (int, float)
+    is_quoted = word.startswith('"')
+    readers: tuple[Callable[[str], Value], ...] = (json.loads,) if is_quoted else (int, float)
     for read in readers:
         try:
             return read(word)
@@ -50,6 +52,7 @@ def from_text(text: str) -> Value:
 
 
 def clash(key: str) -> KeywordError:
+    """The error for a keyword of the function that has one of the `RESERVED` names."""
     return KeywordError(
         key=key,
         cause=f"this keyword of the function clashes with rarematrix's own {key}",
@@ -61,7 +64,7 @@ def checked(key: str, value: Any) -> Value:
     """The value as plain data, of the kind that it was given."""
     if key in RESERVED:
         raise clash(key)
-    if getattr(value, "ndim", None) == 0:
+    if getattr(value, "ndim", None) == 0:  # a NumPy scalar
         value = value.item()
     if isinstance(value, bool | str | None):
         return value
@@ -95,10 +98,15 @@ def of_function(function: Callable[..., object]) -> dict[str, inspect.Parameter]
 
 
 def warn_of_clashes(function: Callable[..., object], settings: Iterable[str]) -> None:
-    """These settings are ours, but may have been meant for the function."""
+    """Warn if the caller has given a setting of ours that the function has as a keyword too.
+
+    The value goes to us, but may have been meant for the function. A keyword that is fixed by
+    ``functools.partial`` needs no warning, and `for_function` refuses one without a default.
+    """
     own, fixed = of_function(function), getattr(function, "keywords", {})
     for key in settings:
         if key in own and key not in fixed and own[key].default is not own[key].empty:
+            # The stack level is that of the user's call of `probability` or `density`.
             warnings.warn(f"{clash(key)}. The function keeps its default", stacklevel=5)
 
 
@@ -108,13 +116,14 @@ def for_function(
     """The checked keywords. None for a parameter of a built-in ensemble means: not given."""
     own = of_function(function)
     named = [key for key, each in own.items() if each.kind is not each.VAR_KEYWORD]
+    takes_any_keyword = len(named) < len(own)
     values = {
         key: checked(key, value)
         for key, value in given.items()
         if value is not None or key not in (*PARAMETERS, *MATRICES)
     }
     for key in values:
-        if key not in named and (len(named) == len(own) or key in GENERATOR_NAMES):
+        if key not in named and (not takes_any_keyword or key in GENERATOR_NAMES):
             if nearest(key, [*named, *OUR_KEYWORDS]):
                 advice = suggestion(key, [*named, *OUR_KEYWORDS])
             else:

@@ -1,4 +1,4 @@
-"""``web.mat:A`` names one matrix in a file of several. Imports no NumPy."""
+"""``web.mat:A`` names one matrix in a file of several."""
 
 import os
 from pathlib import Path

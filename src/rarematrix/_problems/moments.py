@@ -13,6 +13,10 @@ from rarematrix._problems.laws.parsing import LARGEST_SCALE
 MAX_COLUMNS = 4 * MAX_SIZE
 """Of a matrix of samples. The spectrum alone has no such limit."""
 
+ROUNDING = 16
+"""An eigenvalue of the correlations counts as zero within this many times N epsilon times the
+largest, which is about the error of a computed one."""
+
 
 def read(key: str, given: object, is_complex: bool) -> Matrix:
     """The covariance or the mean, from an array or a file."""
@@ -34,7 +38,9 @@ def read(key: str, given: object, is_complex: bool) -> Matrix:
         )
     if is_covariance and not matrix.any():
         raise InputError(key="covariance", cause="every entry is zero, so the matrix is not random")
-    if not is_covariance / LARGEST_SCALE <= (size := abs(matrix).max()) < LARGEST_SCALE:
+    size = abs(matrix).max()
+    least = 1 / LARGEST_SCALE if is_covariance else 0  # A mean may be zero.
+    if not least <= size < LARGEST_SCALE:
         raise InputError(
             key=key, cause=f"entries of size {size:g} cannot be handled", remedy="rescale them"
         )
@@ -53,15 +59,17 @@ def root(covariance: Matrix) -> Matrix:
         raise _indefinite("a variable of variance 0 has a covariance with another")
     widths = np.sqrt(variances)
     units = np.where(widths > 0, widths, 1)
-    if np.count_nonzero(covariance) == np.count_nonzero(widths):
+    is_diagonal = np.count_nonzero(covariance) == np.count_nonzero(widths)
+    if is_diagonal:
         return np.diag(widths).astype(covariance.dtype)
     values, vectors = np.linalg.eigh(covariance / np.outer(units, units))
-    rounding = 16 * len(values) * sys.float_info.epsilon * values[-1]
+    rounding = ROUNDING * len(values) * sys.float_info.epsilon * values[-1]
     if values[0] < -rounding:
         raise _indefinite(f"its matrix of correlations has the eigenvalue {values[0]:.3g}")
     values, vectors = values[values > rounding], vectors[:, values > rounding]
-    # The last bits decide the eigenvectors' signs, and a checkpoint's G needs the same R again.
-    # So the columns are turned as near as they can be to fixed ones in general position.
+    # R Q is a root too for any unitary Q, and the last bits decide which one eigh leads to. But a
+    # checkpoint holds G, and needs the same R on any machine. So we take the Q that turns the
+    # eigenvectors nearest to fixed, random directions (the orthogonal Procrustes problem).
     fixed = np.random.default_rng(0).standard_normal(vectors.shape)
     left, _, right = np.linalg.svd(vectors.conj().T @ fixed)
     columns = widths[:, None] * vectors * np.sqrt(values) @ left @ right

@@ -17,6 +17,9 @@ from rarematrix._kernel.model import Model
 Values = Mapping[str, float]
 """The checked parameters of an ensemble, by name."""
 
+DIGEST_BITS = 36
+"""Of a float's 53. In the others a computed matrix may differ between machines."""
+
 
 @dataclass(frozen=True)
 class Parameter:
@@ -86,12 +89,14 @@ class Definition(ABC):
         return None
 
     def definite_depth(self, size: int, values: Values) -> float:
-        """-ln P(definite) is at least this. It only refuses hopeless requests early."""
+        """A lower bound on -ln P(the matrix is definite), by which hopeless sizes are refused."""
         return 0.0
 
     def negative_diagonal(self, size: int, values: Values) -> tuple[Law, float] | None:
-        """For the two-stage method: a diagonal entry's law given that all are negative, and ln P
-        of that.
+        """The law of a diagonal entry given that all are negative, and ln P that they are.
+
+        A negative definite matrix has such a diagonal. If an ensemble states these two, the paper's
+        two-stage method is used: the chain samples under that condition, and ln P is added.
         """
         return None
 
@@ -104,7 +109,8 @@ class Definition(ABC):
 
 
 def digest(matrix: Matrix) -> str:
-    """Of all but the last bits, in which a computed matrix differs between machines."""
+    """A short hash of the matrix, rounded to `DIGEST_BITS`."""
     mantissas, exponents = np.frexp(np.ascontiguousarray(matrix).view(np.float64))
-    rounded = np.ldexp(np.rint(np.ldexp(mantissas, 36)), exponents - 36) + 0.0
+    rounded = np.ldexp(np.rint(np.ldexp(mantissas, DIGEST_BITS)), exponents - DIGEST_BITS)
+    rounded = rounded + 0.0  # This turns -0.0 into 0.0.
     return hashlib.sha256(rounded.astype("<f8").tobytes(order="C")).hexdigest()[:16]

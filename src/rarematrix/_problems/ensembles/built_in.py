@@ -17,6 +17,7 @@ class Wigner(Definition):
     """Dense Hermitian matrices with independent entries."""
 
     def definite_depth(self, size: int, values: Values) -> float:
+        """For the GOE it tends to ln(3) N^2 / 4 (Dean and Majumdar)."""
         return size**2 / 4
 
 
@@ -38,7 +39,7 @@ class Uniform(Wigner):
     name = "uniform"
 
     def model(self, size: int, values: Values) -> Model:
-        on, off = math.sqrt(3), math.sqrt(1.5)
+        on, off = math.sqrt(3), math.sqrt(1.5)  # The uniform law on [-a, a] has variance a^2 / 3.
         return Square(size, uniform(-on, on), uniform(-off, off))
 
 
@@ -91,6 +92,7 @@ class SparseBernoulli(Sparse):
         return Square(size, law, law)
 
     def negative_diagonal(self, size: int, values: Values) -> tuple[Law, float]:
+        """An entry is nonzero with probability gamma / N, and then negative half of the time."""
         return replace(normal(1), upper=0.0), size * math.log(values["gamma"] / (2 * size))
 
 
@@ -119,8 +121,10 @@ class Hermite(Definition):
         limits.check_spectrum_fits_in_floats(size, values)
 
     def model(self, size: int, values: Values) -> Model:
-        if named := {1.0: Goe(), 2.0: Gue()}.get(values["beta"]):
-            return named.model(size, {})
+        if values["beta"] == 1:
+            return Goe().model(size, {})
+        if values["beta"] == 2:
+            return Gue().model(size, {})
         return Spectrum(self.gas(size, values))
 
     def gas(self, size: int, values: Values) -> Gas:

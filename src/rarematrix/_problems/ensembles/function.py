@@ -14,7 +14,8 @@ from rarematrix._problems.functions.recognition import fingerprint
 from rarematrix._problems.functions.sampler import MatrixFunction
 
 PROBES = ((0, 1), (0, 1), (0, 2), (0, 4), (-2, 1), (2, 1))
-"""Mean and spread of the normals on which the function is recognised."""
+"""Mean and spread of the normals on which a function's values are recorded, so that an edit of it
+is noticed: two typical sets, and four that reach into the tails. Stored runs depend on these."""
 
 
 class OwnFunction(Definition):
@@ -30,7 +31,7 @@ class OwnFunction(Definition):
 
     def model(self, size: int, values: Values) -> Model:
         function = functools.partial(self.function, **values) if values else self.function
-        probed = MatrixFunction(function, size)
+        probed = MatrixFunction(function, size)  # This calls it, to learn what it returns.
         sampler = Sampler(
             probed.matrix, probed.shape, probed.is_complex, probed.hermitian, probed.has_atoms,
             probed.stepwise,
@@ -38,10 +39,12 @@ class OwnFunction(Definition):
         return FromNormals(sampler)
 
     def identity(self, model: Model) -> dict[str, Any]:
+        """The number of normals that the function draws, and its fingerprint on `PROBES`."""
         rng = np.random.default_rng(1)
         weights = rng.uniform(1, 2, model.shape)
 
         def summary(entries: Floats) -> float:
+            """One number that changes with the modulus, the sign or the phase of any entry."""
             matrix = model.matrix(entries)
             return float((weights * (abs(matrix) + matrix.real / 3 + matrix.imag / 5)).sum())
 

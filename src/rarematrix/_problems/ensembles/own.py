@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from rarematrix._inputs import MAX_SIZE, InputError, boolean, check_keys, number
+from rarematrix._inputs import MAX_SIZE, InputError, boolean, check_keys, is_path, number
 from rarematrix._kernel.arrays import Floats
 from rarematrix._kernel.law import Law
 from rarematrix._kernel.model import Model, Scaled, Square
@@ -72,7 +72,7 @@ class Ensemble:
         files = {
             key: Path(folder or "", os.path.expanduser(block[key]))
             for key in MATRIX_KEYS
-            if _is_path(block.get(key))
+            if is_path(block.get(key))
         }
         return cls(**{**block, **files, "name": block.get("name") or name})
 
@@ -83,18 +83,8 @@ class Ensemble:
         return OwnLaws(self.name, self._diagonal, self._off_diagonal, self.symmetric, self._given)
 
 
-def _is_path(given: object) -> bool:
-    if not isinstance(given, str):
-        return isinstance(given, os.PathLike)
-    try:
-        number("", given)
-    except InputError:
-        return True
-    return False
-
-
 def _number_or_matrix(key: str, given: Any, symmetric: bool) -> Floats:
-    if _is_path(given):
+    if is_path(given):
         return matrix_files.read_matrix(key, given, symmetric)
     if isinstance(given, str | numbers.Real):
         return np.array(number(key, given))
@@ -102,6 +92,7 @@ def _number_or_matrix(key: str, given: Any, symmetric: bool) -> Floats:
 
 
 def _mean_and_scale(mean: object, scale: object, symmetric: bool) -> tuple[Floats, Floats]:
+    """Both, read and checked. Each is a matrix, or an array without axes for a single number."""
     centre = _number_or_matrix("mean", 0 if mean is None else mean, symmetric)
     width = _number_or_matrix("scale", 1 if scale is None else scale, symmetric)
     if centre.ndim and width.ndim and centre.shape != width.shape:
@@ -115,7 +106,8 @@ def _mean_and_scale(mean: object, scale: object, symmetric: bool) -> tuple[Float
             raise InputError(
                 key=key, cause=f"it has {len(matrix)} rows, and the limit is {MAX_SIZE}"
             )
-        if not least <= (size := abs(matrix).max()) < LARGEST_SCALE:
+        size = abs(matrix).max()
+        if not least <= size < LARGEST_SCALE:
             raise InputError(
                 key=key, cause=f"entries of size {size:g} cannot be handled", remedy="rescale them"
             )
@@ -124,6 +116,8 @@ def _mean_and_scale(mean: object, scale: object, symmetric: bool) -> tuple[Float
 
 @dataclass(frozen=True)
 class OwnLaws(Definition):
+    """What the sampler sees of an `Ensemble`."""
+
     name: str
     diagonal: Law
     off_diagonal: Law

@@ -212,17 +212,42 @@ def _by_bartlett(size: int, parts: int, degrees: list[float]) -> Model:
     """Where G would have too many columns, or no whole number of them, a triangle stands for it."""
     count = len(degrees) * parts * size**2
     matrix = partial(_from_triangles, size, parts, np.array(degrees))
-    return FromNormals(
-        Sampler(matrix, (size, size), parts == 2, True, False, np.zeros(count, bool))
+    sampler = Sampler(
+        matrix,
+        shape=(size, size),
+        is_complex=parts == 2,
+        hermitian=True,
+        has_atoms=False,
+        stepwise=np.zeros(count, bool),
     )
+    return FromNormals(sampler)
 
 
 def _from_triangles(size: int, parts: int, degrees: Floats, normals: Floats) -> Matrix:
-    """Bartlett's decomposition: row i has i normals, and then a chi of beta (M - i) degrees."""
-    g = np.array(normals).view(np.complex128 if parts == 2 else np.float64).reshape(-1, size, size)
-    z, shape = g.diagonal(0, 1, 2).real, parts / 2 * (degrees[:, None] - np.arange(size))
-    tail, exists = scipy.special.ndtr(-abs(z)), shape > 0
-    lower, upper = scipy.special.gammaincinv(shape, tail), scipy.special.gammainccinv(shape, tail)
-    chi = np.sqrt(2 * np.maximum(np.where(z < 0, lower, upper), 1e-300), where=exists, out=0 * z)
-    triangles = np.tril(g, -1) * exists[:, None] + chi[:, None] * np.eye(size)
-    return gram(np.hstack(list(triangles)) / math.sqrt(parts), size * (len(degrees) - 1))
+    """Bartlett's decomposition: G G* has the law of T T*, for a lower triangle T.
+
+    Row i of T has i normals, and on the diagonal a chi of beta (M - i) degrees. If M is below N,
+    the columns from M on are zero. There is one T for each of ``degrees``: M, and perhaps R.
+    """
+    dtype = np.complex128 if parts == 2 else np.float64
+    squares = np.array(normals).view(dtype).reshape(-1, size, size)
+    gamma_shape = parts / 2 * (degrees[:, None] - np.arange(size))
+    has_column = gamma_shape > 0
+    chi = _chi_from_normal(squares.diagonal(0, 1, 2).real, gamma_shape)
+    triangles = np.tril(squares, -1) * has_column[:, None] + chi[:, None] * np.eye(size)
+    residual_columns = size if len(degrees) == 2 else 0
+    return gram(np.hstack(list(triangles)) / math.sqrt(parts), residual_columns)
+
+
+def _chi_from_normal(z: Floats, gamma_shape: Floats) -> Floats:
+    """The chi of 2 * gamma_shape degrees at the quantile of z, or zero if there are no degrees.
+
+    The quantile is taken from the nearer tail, which keeps its digits. The floor keeps a chi that
+    underflows from making the matrix singular.
+    """
+    tail = scipy.special.ndtr(-abs(z))
+    lower = scipy.special.gammaincinv(gamma_shape, tail)
+    upper = scipy.special.gammainccinv(gamma_shape, tail)
+    half_square = np.maximum(np.where(z < 0, lower, upper), 1e-300)
+    chi: Floats = np.sqrt(2 * half_square, where=gamma_shape > 0, out=0 * z)
+    return chi

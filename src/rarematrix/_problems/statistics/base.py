@@ -19,7 +19,9 @@ class Statistic(ABC):
     rank = 0
     """If it is one eigenvalue, which: 1 is the largest, 2 the next, and -1 the smallest."""
     least_size = 1
+    """The smallest N at which it exists."""
     needs_square = True
+    """Whether it exists only for a square matrix."""
     of_eigenvalues = True
     """Whether it depends on the eigenvalues of a Hermitian matrix alone."""
     largest_threshold = math.inf
@@ -47,7 +49,7 @@ class Statistic(ABC):
         return -1 if model.symmetric and self.rank < 0 else 1
 
     def binned(self, model: Model) -> Model:
-        """The model that the kernel samples."""
+        """The model that the kernel samples: with this statistic, and negated if `sign` says so."""
         self.check_size(model.size)
         if self.needs_square and model.shape[0] != model.shape[1]:
             raise InputError(

@@ -8,12 +8,18 @@ from rarematrix._problems.bounds import eigenvalue_bounds, squares_bounds, trace
 from rarematrix._problems.statistics.base import Statistic
 
 
+def _has_no_negative_eigenvalue(model: Model) -> bool:
+    """Whether the matrix is known to be made of squares, as Wishart's and Jacobi's are."""
+    return squares_bounds(model) is not None
+
+
 class Compiled(Statistic):
     """The kernel reads it from the eigenvalues, under its own name unless ``reading`` differs."""
 
     degree = 1.0
     shift_gain: float | None = None
-    """See `Measure` for both."""
+    """The statistic of cA + tI is c^degree times that of A, plus shift_gain * t. None means that
+    there is no such rule for t."""
 
     @property
     def reading(self) -> str:
@@ -23,7 +29,10 @@ class Compiled(Statistic):
         return Measure(Reading[self.reading.upper()], self.rank, self.degree, self.shift_gain)
 
     def bounds(self, model: Model) -> tuple[float, float]:
-        return 0, math.inf if squares_bounds(model) is None else eigenvalue_bounds(model, 1)[1]
+        """Those of a distance: from 0, and up to the largest eigenvalue if none is negative."""
+        if not _has_no_negative_eigenvalue(model):
+            return 0, math.inf
+        return 0, eigenvalue_bounds(model, 1)[1]
 
 
 class Eigenvalue(Compiled):
@@ -34,7 +43,8 @@ class Eigenvalue(Compiled):
 
     def __init__(self, rank: int) -> None:
         self.rank, self.least_size = rank, abs(rank)
-        self.name = ("largest" if rank > 0 else "smallest") + f":{abs(rank)}" * (abs(rank) > 1)
+        end = "largest" if rank > 0 else "smallest"
+        self.name = end if abs(rank) == 1 else f"{end}:{abs(rank)}"
 
     def bounds(self, model: Model) -> tuple[float, float]:
         return eigenvalue_bounds(model, self.rank)
@@ -48,7 +58,7 @@ class Spacing(Compiled):
     least_size = 2
 
     def has_atoms(self, model: Model) -> bool:
-        """The two of a complex pair have one real part."""
+        """Without symmetry it can be exactly 0, for a complex pair shares its real part."""
         return super().has_atoms(model) or not model.hermitian
 
 
@@ -58,7 +68,7 @@ class Radius(Compiled):
     name = "radius"
 
     def bounds(self, model: Model) -> tuple[float, float]:
-        return (0, math.inf) if squares_bounds(model) is None else eigenvalue_bounds(model, 1)
+        return eigenvalue_bounds(model, 1) if _has_no_negative_eigenvalue(model) else (0, math.inf)
 
 
 class Gap(Compiled):
@@ -67,7 +77,7 @@ class Gap(Compiled):
     name = "gap"
 
     def bounds(self, model: Model) -> tuple[float, float]:
-        return (0, math.inf) if squares_bounds(model) is None else eigenvalue_bounds(model, -1)
+        return eigenvalue_bounds(model, -1) if _has_no_negative_eigenvalue(model) else (0, math.inf)
 
 
 class Trace(Compiled):
@@ -107,9 +117,12 @@ class Condition(Ratio):
     largest_threshold = 1e13
 
     def bounds(self, model: Model) -> tuple[float, float]:
-        if Gap().bounds(model)[1] == 0:
+        is_always_singular = Gap().bounds(model)[1] == 0
+        if is_always_singular:
             return math.inf, math.inf
-        return 1, 1 if min(model.shape) == 1 and not model.has_atoms else math.inf
+        if min(model.shape) == 1 and not model.has_atoms:
+            return 1, 1  # There is one singular value, and it is never zero.
+        return 1, math.inf
 
 
 BUILT_IN: dict[str, Statistic] = {

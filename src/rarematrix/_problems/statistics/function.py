@@ -16,7 +16,9 @@ from rarematrix._problems.functions.recognition import fingerprint
 from rarematrix._problems.statistics.base import Statistic
 
 PROBE_FACTORS = (-30, -3, -0.3, 0.03, 0.3, 3, 30)
-"""Typical arguments are stretched and shifted by these, to stand for those in the tails."""
+"""A function's values are recorded, so that an edit of it is noticed. Typical arguments are
+stretched and shifted by these factors, to stand for those in the tails. Stored runs depend on them.
+"""
 
 
 @dataclass(frozen=True)
@@ -48,7 +50,9 @@ class OfMatrix(Statistic):
     needs_square = of_eigenvalues = False
     reading = Reading.OF_ENTRIES
     argument = "matrix"
+    """What a message calls that which the function gets."""
     label = "{}()"
+    """The name of the statistic, around that of the function."""
 
     def __init__(self, function: Callable[[Matrix], float]) -> None:
         self.function = function
@@ -58,6 +62,7 @@ class OfMatrix(Statistic):
         return Measure(self.reading, function=self._value)
 
     def _value(self, given: Matrix) -> float:
+        """Call the function, and check that it returns one real number. Infinity becomes `HUGE`."""
         try:
             value: object = self.function(given.copy())
         except Exception as error:
@@ -82,6 +87,7 @@ class OfMatrix(Statistic):
         )
 
     def identity(self, model: Model) -> dict[str, Any]:
+        """The function's values on three typical matrices, and its fingerprint on far ones."""
         chain = Chain(replace(model, statistic=self.measure(model)), np.random.SFC64(0))
         values, typical = [], []
         for _ in range(3):
@@ -93,6 +99,7 @@ class OfMatrix(Statistic):
 
 
 def _far_matrices(typical: list[Matrix]) -> Iterator[Matrix]:
+    """For each factor, a typical matrix stretched, shifted on its diagonal, and shifted whole."""
     size = float(np.linalg.norm(typical[0])) / math.sqrt(len(typical[0])) or 1.0
     for k, factor in enumerate(PROBE_FACTORS):
         matrix = typical[k % len(typical)]
@@ -102,7 +109,7 @@ def _far_matrices(typical: list[Matrix]) -> Iterator[Matrix]:
 
 
 def _probe_size(model: Model) -> float:
-    """About the largest entry. Stored fingerprints depend on this very number."""
+    """About the largest entry. Stored fingerprints depend on it, so it must not change."""
     if not isinstance(model, FromNormals):
         return float(model.entry_sizes.max())
     normals = np.random.default_rng(0).standard_normal((8, 1, model.columns))[1:]
@@ -110,13 +117,18 @@ def _probe_size(model: Model) -> float:
 
 
 class OfEigenvalues(OfMatrix):
+    """The function gets the eigenvalues, so the chain may walk on the spectrum."""
+
     needs_square = of_eigenvalues = True
     reading = Reading.OF_EIGENVALUES
     argument = "eigenvalues"
     label = "Spectral({})"
 
     def identity(self, model: Model) -> dict[str, Any]:
-        """The same on either kernel, so that their results merge."""
+        """The function's fingerprint on made-up spectra of about the right size.
+
+        They do not come from the chain, so runs on either kernel have one identity, and merge.
+        """
         draws = np.random.Generator(np.random.SFC64(0)).uniform(-1, 1, (2, model.size))
         size = _probe_size(model) * math.sqrt(model.size)
         typical = size * np.sort(draws[0] if model.hermitian else draws[0] + 1j * draws[1])
