@@ -22,7 +22,7 @@ cdef extern from "numpy/random/distributions.h" nogil:
     double random_standard_gamma(bitgen_t* rng, double shape)
 
 
-cdef extern from "_vector.h" nogil:
+cdef extern from "common/vector.h" nogil:
     const int PADDING, LANES
     int usable_builds()
     double dot(const double* x, const double* y, int n)
@@ -37,12 +37,12 @@ cdef extern from "_vector.h" nogil:
     int shifts_reached(const double* factors, const double* b, double corner, int n)
 
 
-cdef extern from "_hessenberg.h" nogil:
+cdef extern from "general/hessenberg.h" nogil:
     bint francis_eigenvalues(double* a, int stride, int n, double* real, double* imaginary,
                              double* scratch)
 
 
-cdef extern from "_inertia.h" nogil:
+cdef extern from "householder/inertia.h" nogil:
     double ranked_eigenvalue(const double* diagonal, const double* beside, int n, int rank,
                              double bound)
     void factor_ranked(double* factors, const double* shifts, const double* diagonal,
@@ -50,37 +50,37 @@ cdef extern from "_inertia.h" nogil:
     int ranked_reached(const double* factors, const double* b, double corner, int n)
 
 
-cdef extern from "_repulsion.h" nogil:
+cdef extern from "common/repulsion.h" nogil:
     double ratio_product(double to, const double* y, double start, const double* x, int n, int skip)
     double log_ratio_product(double to, const double* y, double start, const double* x, int n,
                              int skip)
     double log_vandermonde_ratio(const double* y, const double* x, int n)
 
 
-include "_random.pxi"
-include "_tridiagonal.pxi"
-include "_lapack.pxi"
-include "_solver.pxi"
-include "_split_roots.pxi"
-include "_walker.pxi"
-include "_evaluation.pxi"
-include "_proposals.pxi"
-include "_gas.pxi"
-include "_move_rows.pxi"
-include "_move_direct.pxi"
-include "_move_wall.pxi"
-include "_move_affine.pxi"
-include "_move_ridge.pxi"
-include "_move_congruence.pxi"
-include "_move_spike.pxi"
-include "_move_warp.pxi"
-include "_move_pcn.pxi"
-include "_gradient.pxi"
-include "_move_hamilton.pxi"
-include "_move_leap.pxi"
-include "_move_eigenvalue.pxi"
-include "_move_charges.pxi"
-include "_move_flows.pxi"
-include "_cycle.pxi"
-include "_chain.pxi"
-include "_probes.pxi"
+include "common/random.pxi"
+include "common/tridiagonal.pxi"
+include "common/lapack.pxi"
+include "general/solver.pxi"
+include "general/split_roots.pxi"
+include "common/walker.pxi"
+include "common/evaluation.pxi"
+include "common/proposals.pxi"
+include "spectrum/gas.pxi"
+include "householder/move_rows.pxi"
+include "common/move_direct.pxi"
+include "householder/move_wall.pxi"
+include "common/move_affine.pxi"
+include "common/move_ridge.pxi"
+include "householder/move_congruence.pxi"
+include "householder/move_spike.pxi"
+include "householder/move_warp.pxi"
+include "general/move_pcn.pxi"
+include "general/gradient.pxi"
+include "general/move_hamilton.pxi"
+include "general/move_leap.pxi"
+include "general/move_eigenvalue.pxi"
+include "spectrum/move_charges.pxi"
+include "spectrum/move_flows.pxi"
+include "common/cycle.pxi"
+include "common/chain.pxi"
+include "common/probes.pxi"

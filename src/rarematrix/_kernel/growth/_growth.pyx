@@ -4,7 +4,7 @@ from cpython.buffer cimport PyBUF_C_CONTIGUOUS, PyBuffer_Release, PyObject_GetBu
 from libc.stdint cimport uint64_t
 from libc.string cimport memcpy
 
-include "../_law.pxi"
+include "../common/law.pxi"
 
 
 cdef extern from "stage.h" nogil:

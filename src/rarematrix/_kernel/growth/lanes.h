@@ -3,7 +3,7 @@
 #include <math.h>
 #include <stdint.h>
 
-#include "../_vector.h"
+#include "../common/vector.h"
 
 typedef uint64_t words __attribute__((vector_size(8 * LANES), aligned(8)));
 

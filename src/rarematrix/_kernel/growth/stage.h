@@ -2,7 +2,7 @@
 #pragma once
 #include <stdint.h>
 
-#include "../_law.h"
+#include "../common/law.h"
 
 /* Matrices that share a stream of random numbers, and so are worked on together. */
 #define BLOCK 8

@@ -1,4 +1,4 @@
-cdef extern from "_law.h" nogil:
+cdef extern from "common/law.h" nogil:
     enum:
         NORMAL, UNIFORM, TABLE, DISCRETE
 

@@ -1,6 +1,6 @@
 # Random numbers, and the law of one entry.
 
-include "_law.pxi"
+include "law.pxi"
 
 
 cdef inline double uniform(bitgen_t* rng) noexcept nogil:

@@ -1,7 +1,7 @@
 /* Products over eigenvalues. A sum of logarithms would cost ten times as much. */
 #include <math.h>
 
-#include "_vector.h"
+#include "vector.h"
 
 /* Factors in one product: even if each is 1e4, it stays within the range of a float. */
 #define CHUNK 64

@@ -35,7 +35,7 @@ cdef struct Solver:
     double* imaginary    # and after these, room for the same of two nudged matrices
     double* ordered      # the real parts, moduli or singular values that the statistic is read from
     double* matrix       # a copy of the block from before the solve
-    double* derivative   # of the statistic in the block; this and the next serve _gradient.pxi
+    double* derivative   # of the statistic in the block; this and the next serve general/gradient.pxi
     double* shifted
     double* left
     double* right

@@ -3,7 +3,7 @@
 # The minor without row i is reduced once, B = Q T Q'. The matrix is then similar to T bordered
 # by b = Q'a and the corner a_ii, where a is the rest of row i. Changing a_j by d adds d Q[j, :]
 # to b, and lambda_1 < s exactly when sI - T is positive definite and
-# s - a_ii > b' (sI - T)^-1 b. Both cost O(N). For the K-th eigenvalue, _inertia.h counts the
+# s - a_ii > b' (sI - T)^-1 b. Both cost O(N). For the K-th eigenvalue, householder/inertia.h counts the
 # negative pivots of that same form.
 
 cdef inline int minor_index(const Walker* c, int i, int j) noexcept nogil:

@@ -9,7 +9,7 @@
 #include <math.h>
 #include <string.h>
 
-#include "_vector.h"
+#include "../common/vector.h"
 
 /* A sum of squares between this and its inverse has lost nothing to underflow or overflow. */
 #define SAFE_SQUARES 1e-200

@@ -62,7 +62,7 @@ cdef inline int pivotal(const Walker* c) noexcept nogil:
 
 
 cdef inline double spectral_value(Walker* c, const double* x) noexcept nogil:
-    """The statistic of a whole spectrum, as _gas.pxi holds it."""
+    """The statistic of a whole spectrum, as spectrum/gas.pxi holds it."""
     cdef int k = pivotal(c)
     cdef double* moving = c.solver.real + c.gas.zeros
     if k >= 0:

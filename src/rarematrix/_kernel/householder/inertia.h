@@ -2,7 +2,7 @@
  * as sI - T has negative pivots. A vector holds LANES shifts s. */
 #include <float.h>
 
-#include "_vector.h"
+#include "../common/vector.h"
 
 /* Keeps a pivot off zero, and changes no other. */
 #define NUDGE 1e-300

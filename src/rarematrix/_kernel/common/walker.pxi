@@ -42,7 +42,7 @@ cdef enum:
     CACHED_FACTORS = 32  # groups of edges; the steps of one visit seldom span more
 
 
-cdef struct Gas:  # the joint density of a spectrum; see _gas.pxi
+cdef struct Gas:  # the joint density of a spectrum; see spectrum/gas.pxi
     double beta
     double samples, residual  # M and R, or 0
     int zeros      # eigenvalues that are exactly zero, and not held
@@ -50,7 +50,7 @@ cdef struct Gas:  # the joint density of a spectrum; see _gas.pxi
     double reach   # about the distance between the outermost eigenvalues and their neighbours
 
 
-cdef struct Motion:  # what lasts from one Hamiltonian step to the next; see _move_hamilton.pxi
+cdef struct Motion:  # what lasts from one Hamiltonian step to the next; see general/move_hamilton.pxi
     double* momentum
     double* memory
     double* position   # the entries at which the gradient was last found
