@@ -16,12 +16,6 @@ from libc.string cimport memcmp, memcpy, memmove, memset  # no-cython-lint
 from numpy.random cimport bitgen_t
 
 
-cdef extern from "numpy/random/distributions.h" nogil:
-    double random_standard_normal(bitgen_t* rng)
-    double random_standard_exponential(bitgen_t* rng)
-    double random_standard_gamma(bitgen_t* rng, double shape)
-
-
 cdef extern from "common/vector.h" nogil:
     const int PADDING, LANES
     int usable_builds()
@@ -32,22 +26,6 @@ cdef extern from "common/vector.h" nogil:
     void rank_one(double* a, int stride, int n, const double* u, const double* x)
     void rank_two(double* a, int stride, int n, const double* u, const double* x,
                   const double* v, const double* y, double* p, const double* z)
-    void factor_shifts(double* factors, const double* shifts, const double* diagonal,
-                       const double* beside, int n)
-    int shifts_reached(const double* factors, const double* b, double corner, int n)
-
-
-cdef extern from "general/hessenberg.h" nogil:
-    bint francis_eigenvalues(double* a, int stride, int n, double* real, double* imaginary,
-                             double* scratch)
-
-
-cdef extern from "householder/inertia.h" nogil:
-    double ranked_eigenvalue(const double* diagonal, const double* beside, int n, int rank,
-                             double bound)
-    void factor_ranked(double* factors, const double* shifts, const double* diagonal,
-                       const double* beside, int n, int rank)
-    int ranked_reached(const double* factors, const double* b, double corner, int n)
 
 
 cdef extern from "common/repulsion.h" nogil:
@@ -57,30 +35,30 @@ cdef extern from "common/repulsion.h" nogil:
     double log_vandermonde_ratio(const double* y, const double* x, int n)
 
 
+# Numerical routines, which know nothing of a walker.
 include "common/random.pxi"
 include "common/tridiagonal.pxi"
 include "common/lapack.pxi"
+include "common/statistic.pxi"
 include "general/solver.pxi"
 include "general/split_roots.pxi"
+
+# The walker's state.
 include "common/walker.pxi"
+
+# What the moves share.
+include "common/entries.pxi"
 include "common/evaluation.pxi"
 include "common/proposals.pxi"
+include "common/entry_flows.pxi"
 include "spectrum/gas.pxi"
-include "householder/move_rows.pxi"
-include "common/move_direct.pxi"
-include "householder/move_wall.pxi"
-include "common/move_affine.pxi"
-include "common/move_ridge.pxi"
-include "householder/move_congruence.pxi"
-include "householder/move_spike.pxi"
-include "householder/move_warp.pxi"
-include "general/move_pcn.pxi"
+include "spectrum/evaluation.pxi"
+include "householder/evaluation.pxi"
+include "general/evaluation.pxi"
 include "general/gradient.pxi"
-include "general/move_hamilton.pxi"
-include "general/move_leap.pxi"
-include "general/move_eigenvalue.pxi"
-include "spectrum/move_charges.pxi"
-include "spectrum/move_flows.pxi"
+include "general/long_steps.pxi"
+
+# The moves, which the cycle includes, and what Python sees.
 include "common/cycle.pxi"
 include "common/chain.pxi"
 include "common/probes.pxi"

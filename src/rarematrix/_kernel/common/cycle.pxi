@@ -1,5 +1,22 @@
 # One cycle of moves. Each move keeps the target, so any fixed sequence of them does.
 
+include "move_affine.pxi"
+include "move_direct.pxi"
+include "move_ridge.pxi"
+include "../spectrum/move_charges.pxi"
+include "../spectrum/move_flows.pxi"
+include "../householder/move_rows.pxi"
+include "../householder/move_wall.pxi"
+include "../householder/move_spike.pxi"
+include "../householder/move_congruence.pxi"
+include "../householder/move_warp.pxi"
+include "../general/move_leap.pxi"
+include "../general/move_eigenvalue.pxi"
+include "../general/move_pcn.pxi"
+include "../general/move_hamilton.pxi"
+include "../general/short_steps.pxi"
+
+
 cdef void cycle_on_spectrum(Walker* c, const int* moves) noexcept nogil:
     cdef int _
     for _ in range(moves[SWEEP]):

@@ -15,10 +15,6 @@ cdef inline void include_entry(Sums* sums, const Law* law, double x) noexcept no
     sums.most = max(sums.most, x)
 
 
-cdef inline bint is_continuous(const Law* law, double x) noexcept nogil:
-    return law.kind != DISCRETE and not is_atom(law, x)
-
-
 cdef inline int off_diagonal_length(const Walker* c, int i) noexcept nogil:
     return i if c.symmetric else c.columns
 
@@ -61,18 +57,6 @@ cdef inline double mapped_log_density(
                 if law_of(c, i, j) == law and not is_atom(law, x):
                     total += log_density(law, factor * x + shift)
     return total
-
-
-cdef void apply_affine(Walker* c, double factor, double shift) noexcept nogil:
-    cdef int i
-    cdef double corner
-    cdef double* row
-    for i in range(c.n):
-        row = c.matrix + i * c.stride
-        corner = row[i]
-        multiply(row, factor, row, c.columns)
-        if c.has_diagonal:
-            row[i] = factor * corner + shift if is_continuous(&c.diagonal, corner) else corner
 
 
 cdef void affine_moves(Walker* c, int count) noexcept nogil:

@@ -1,15 +1,5 @@
 # Moves that compute the statistic from scratch: the paper's own step, and simple sampling.
 
-cdef inline void pick_entry(Walker* c, int* i, int* j) noexcept nogil:
-    """Any entry that is not fixed, uniformly."""
-    while True:
-        i[0] = pick(c.rng, c.n)
-        j[0] = pick(c.rng, c.columns)
-        # An exchange stays within row i, so there both (i, j) and (j, i) must come up.
-        if (j[0] < row_length(c, i[0]) or c.pairs >= 0) and is_free(c, i[0], j[0]):
-            return
-
-
 cdef void recompute_entry(Walker* c) noexcept nogil:
     """One step of the paper's appendix: a uniformly chosen entry, and a full solve."""
     cdef int i, j
@@ -24,22 +14,6 @@ cdef void recompute_entry(Walker* c) noexcept nogil:
             swap_in(c, i, &change)
     c.tried[RECOMPUTE] += 1
     record(c, 1)
-
-
-cdef void draw_matrix(Walker* c) noexcept nogil:
-    cdef int i, j, placed = 0
-    if c.form == SPECTRUM:
-        draw_spectrum(c)
-        return
-    for i in range(c.n):
-        for j in range(row_length(c, i)):
-            set_entry(c, i, j, draw(law_of(c, i, j), c.rng) if c.pairs < 0 or i == j else 0)
-    while placed < c.pairs:
-        i = pick(c.rng, c.n)
-        j = pick(c.rng, c.n)
-        if i != j and c.matrix[i * c.stride + j] == 0:
-            set_entry(c, i, j, draw(&c.off_diagonal, c.rng))
-            placed += 1
 
 
 cdef void redraw(Walker* c) noexcept nogil:

@@ -8,13 +8,6 @@ cdef struct Change:
     bint finest
 
 
-cdef inline double natural_origin(const Law* law) noexcept nogil:
-    """The point about which a law is stretched: an end of its support, or else its centre."""
-    if isfinite(law.lower):
-        return law.lower
-    return law.upper if isfinite(law.upper) else law.centre
-
-
 cdef inline int leap_length(Walker* c, int count) noexcept nogil:
     """A number of values to step over, from 1 to about `count`, with every size as likely."""
     return <int>exp(uniform(c.rng) * log(count))

@@ -3,6 +3,12 @@
 include "law.pxi"
 
 
+cdef extern from "numpy/random/distributions.h" nogil:
+    double random_standard_normal(bitgen_t* rng)
+    double random_standard_exponential(bitgen_t* rng)
+    double random_standard_gamma(bitgen_t* rng, double shape)
+
+
 cdef inline double uniform(bitgen_t* rng) noexcept nogil:
     return rng.next_double(rng.state)
 
@@ -28,6 +34,17 @@ cdef inline bint metropolis(bitgen_t* rng, double log_ratio) noexcept nogil:
 
 cdef inline bint is_atom(const Law* law, double x) noexcept nogil:
     return law.has_atom and x == 0
+
+
+cdef inline bint is_continuous(const Law* law, double x) noexcept nogil:
+    return law.kind != DISCRETE and not is_atom(law, x)
+
+
+cdef inline double natural_origin(const Law* law) noexcept nogil:
+    """The point about which a law is stretched: an end of its support, or else its centre."""
+    if isfinite(law.lower):
+        return law.lower
+    return law.upper if isfinite(law.upper) else law.centre
 
 
 cdef double draw_from_table(const Law* law, bitgen_t* rng) noexcept nogil:

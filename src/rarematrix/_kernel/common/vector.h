@@ -117,37 +117,6 @@ static inline void rank_two(double *restrict a, int stride, int n, const double 
     }
 }
 
-/* sI - T = L D L' for LANES shifts s at once. Row k of `factors` gets 1 / D_k, then -L_{k+1,k}.
- * Row n gets the shifts, with -infinity where sI - T is not positive definite. */
-static inline void factor_shifts(double *factors, const double *shifts, const double *diagonal,
-                                 const double *beside, int n) {
-    lanes s = AT(shifts, 0), carried = {0};
-    mask definite = s == s;
-    for (int k = 0; k < n; k++) {
-        lanes pivot = s - diagonal[k] - carried, inverse = 1.0 / pivot;
-        definite &= pivot > 0.0;
-        AT(factors, 2 * k * LANES) = inverse;
-        AT(factors, (2 * k + 1) * LANES) = beside[k] * inverse;
-        carried = beside[k] * beside[k] * inverse;
-    }
-    EACH(k)
-        factors[2 * n * LANES + k] = definite[k] ? s[k] : -__builtin_inf();
-}
-
-/* How many of those shifts s fail  s - corner > b' (sI - T)^-1 b, and so are <= lambda_1. */
-static inline int shifts_reached(const double *factors, const double *b, double corner, int n) {
-    lanes z = {0}, link = {0}, form = {0};
-    for (int k = 0; k < n; k++) {
-        z = b[k] + link * z;
-        form += z * AT(factors, 2 * k * LANES) * z;
-        link = AT(factors, (2 * k + 1) * LANES);
-    }
-    mask above = AT(factors, 2 * n * LANES) - corner > form;
-    int count = 0;
-    EACH(k) count += !above[k];
-    return count;
-}
-
 /* How many of the builds beyond the baseline this processor and system can run. */
 static inline int usable_builds(void) {
 #ifdef __x86_64__

@@ -119,39 +119,8 @@ cdef struct Walker:
     int factored[CACHED_FACTORS]
 
 
-cdef inline const Law* law_of(const Walker* c, int i, int j) noexcept nogil:
-    return &c.diagonal if i == j and c.has_diagonal else &c.off_diagonal
-
-
-cdef inline bint is_free(const Walker* c, int i, int j) noexcept nogil:
-    return c.scale == NULL or c.scale[i * c.stride + j] != 0
-
-
-cdef inline int row_length(const Walker* c, int i) noexcept nogil:
-    """How many entries at the start of row i are independent ones."""
-    return i + 1 if c.symmetric else c.columns
-
-
-cdef inline void set_entry(Walker* c, int i, int j, double x) noexcept nogil:
-    c.matrix[i * c.stride + j] = x
-    if c.symmetric:
-        c.matrix[j * c.stride + i] = x
-
-
-cdef inline void copy_matrix(const Walker* c, double* target, double* source) noexcept nogil:
-    memcpy(target, source, c.n * c.stride * sizeof(double))
-
-
 cdef inline int bin_of(const Walker* c, double value) noexcept nogil:
     return count_up_to(c.edges, c.bins - 1, value)
-
-
-cdef inline double largest_log_weight(const Walker* c) noexcept nogil:
-    cdef int k
-    cdef double largest = -INFINITY
-    for k in range(c.bins):
-        largest = max(largest, c.log_weight[k])
-    return largest
 
 
 cdef inline void record(Walker* c, int times) noexcept nogil:

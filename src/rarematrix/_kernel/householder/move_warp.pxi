@@ -3,67 +3,6 @@
 # where the diagonal and the rest must move apart. Both flows are groups in t, so a symmetric
 # step in t needs only the Jacobian.
 
-cdef struct Flow:
-    double log_ratio
-    double jacobian  # a running product, folded into log_ratio before it can overflow
-
-
-cdef inline double flow_to(
-    Walker* c, Flow* flow, const Law* law, double old, double new, double slope
-) noexcept nogil:
-    flow.log_ratio += log_density(law, new) - log_density(law, old)
-    flow.jacobian *= slope
-    if not 1e-100 < flow.jacobian < 1e100:
-        flow.log_ratio += c.jacobian * log(flow.jacobian)
-        flow.jacobian = 1
-    return new
-
-
-cdef inline double contract(
-    Walker* c, Flow* flow, const Law* law, double x, double factor
-) noexcept nogil:
-    """dx/dt = x (1 - x^2 / b^2), with x measured from the point of the support nearest zero
-    and b the end of the support on its side. `factor` is e^t.
-    """
-    cdef double origin = min(max(0.0, law.lower), law.upper), ratio, damping = 1
-    if law.kind != NORMAL and x != origin:
-        ratio = (x - origin) / ((law.upper if x > origin else law.lower) - origin)
-        damping = 1 / sqrt(1 + (factor * factor - 1) * ratio * ratio)
-    return flow_to(c, flow, law, x, origin + (x - origin) * factor * damping,
-                   factor * damping * damping * damping)
-
-
-cdef inline double tilt(Walker* c, Flow* flow, const Law* law, double x, double t) noexcept nogil:
-    """A shift of x, of ln(distance to the end), or of the log-odds between two ends."""
-    cdef double factor, part, denominator, origin = natural_origin(law)
-    if not isfinite(law.lower) and not isfinite(law.upper):
-        return flow_to(c, flow, law, x, x + t * law.scale, 1)
-    if not isfinite(law.lower) or not isfinite(law.upper):
-        factor = exp(0.7 * t)
-        return flow_to(c, flow, law, x, origin + (x - origin) * factor, factor)
-    factor = exp(1.2 * t)
-    part = (x - law.lower) / (law.upper - law.lower)
-    denominator = 1 + (factor - 1) * part
-    return flow_to(c, flow, law, x, law.lower + (x - law.lower) * factor / denominator,
-                   factor / (denominator * denominator))
-
-
-cdef double flow_entries(Walker* c, double factor, double t) noexcept nogil:
-    """Tilt the diagonal and contract the rest. Returns ln of the ratio, with the Jacobian."""
-    cdef int i, j
-    cdef const Law* law
-    cdef double x
-    cdef Flow flow = Flow(0, 1)
-    for i in range(c.n):
-        for j in range(row_length(c, i)):
-            law = law_of(c, i, j)
-            x = c.matrix[i * c.stride + j]
-            if is_continuous(law, x) and is_free(c, i, j):
-                set_entry(c, i, j, tilt(c, &flow, law, x, t) if law == &c.diagonal
-                          else contract(c, &flow, law, x, factor))
-    return flow.log_ratio + c.jacobian * log(flow.jacobian)
-
-
 cdef void warp(Walker* c) noexcept nogil:
     # Up to about three standard deviations of each flow: two steps in five are accepted.
     cdef double factor = exp(3.2 * signed_uniform(c.rng) / sqrt(2 * c.off_diagonal_count + 2))

@@ -1,0 +1,27 @@
+# From the entries to one eigenvalue, through a Householder reduction.
+
+cdef extern from "householder/inertia.h" nogil:
+    void factor_shifts(double* factors, const double* shifts, const double* diagonal,
+                       const double* beside, int n)
+    int shifts_reached(const double* factors, const double* b, double corner, int n)
+    double ranked_eigenvalue(const double* diagonal, const double* beside, int n, int rank,
+                             double bound)
+    void factor_ranked(double* factors, const double* shifts, const double* diagonal,
+                       const double* beside, int n, int rank)
+    int ranked_reached(const double* factors, const double* b, double corner, int n)
+
+
+cdef double reduce_and_rank(const Walker* c, Reduction* t) noexcept nogil:
+    """The eigenvalue of a real symmetric matrix that the row visits follow."""
+    t.n = c.n
+    load_matrix(c, t.block)
+    tridiagonalize(t)
+    if c.rank == 1:
+        return largest_eigenvalue(t)
+    return ranked_eigenvalue(t.diagonal, t.beside, t.n, c.rank, spectral_bound(t))
+
+
+cdef inline void refresh(Walker* c) noexcept nogil:
+    c.value = evaluate(c)
+    c.bin = bin_of(c, c.value)
+    c.value_known = c.reduction_current = True
