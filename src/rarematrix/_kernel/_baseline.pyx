@@ -4,6 +4,7 @@
 import numpy as np  # no-cython-lint
 
 from rarematrix._kernel import model as forms  # no-cython-lint
+from rarematrix._kernel import moves as move_list  # no-cython-lint
 
 from cpython.pycapsule cimport PyCapsule_GetName, PyCapsule_GetPointer  # no-cython-lint
 from libc.float cimport DBL_EPSILON  # no-cython-lint

@@ -52,8 +52,8 @@ cdef class Chain:
         c.shift_gain = NAN if model.shift_gain is None else model.shift_gain
         c.jacobian = 1
         self.read_form(model)
-        self.tried = np.zeros(COUNTERS, np.int64)
-        self.accepted = np.zeros(COUNTERS, np.int64)
+        self.tried = np.zeros(FINEST_WALK + 1, np.int64)
+        self.accepted = np.zeros(FINEST_WALK + 1, np.int64)
         self.tally = np.zeros(TALLIES, np.int64)
         c.tried, c.accepted = integer_address(self.tried), integer_address(self.accepted)
         c.tally = integer_address(self.tally)
@@ -307,10 +307,10 @@ cdef class Chain:
     def run(self, moves, trace):
         """Make one cycle of moves for each place in `trace`, and note the statistic there."""
         cdef Walker* c = &self.c
-        cdef int counts[FINEST_WALK]
+        counts = np.array(moves.counts, np.int64)
+        cdef const int64_t* cycle = integer_address(counts)
         cdef Py_ssize_t k, cycles = len(trace)
         cdef double* values = address(trace)
-        counts = moves.counts
         c.row_steps, c.rungs, c.longest_step = moves.row_steps, moves.rungs, moves.longest_step
         c.independent_share, c.scale_share = moves.independent_share, moves.scale_share
         c.mirror_share, c.diagonal_chance = moves.mirror_share, moves.diagonal_chance
@@ -318,7 +318,7 @@ cdef class Chain:
         c.bin, c.value_known, c.reduction_current = bin_of(c, c.value), True, False
         with nogil:
             for k in range(cycles):
-                run_cycle(c, counts)
+                run_cycle(c, cycle)
                 values[k] = c.value
                 if c.failed:
                     break

@@ -17,7 +17,7 @@ include "../general/move_hamilton.pxi"
 include "../general/short_steps.pxi"
 
 
-cdef void cycle_on_spectrum(Walker* c, const int* moves) noexcept nogil:
+cdef void cycle_on_spectrum(Walker* c, const int64_t* moves) noexcept nogil:
     cdef int _
     for _ in range(moves[SWEEP]):
         sweep_charges(c)
@@ -33,7 +33,7 @@ cdef void cycle_on_spectrum(Walker* c, const int* moves) noexcept nogil:
         ridge_of_spectrum(c, moves[RIDGE])
 
 
-cdef void cycle_on_entries(Walker* c, const int* moves) noexcept nogil:
+cdef void cycle_on_entries(Walker* c, const int64_t* moves) noexcept nogil:
     cdef int _
     for _ in range(moves[ROWS]):
         visit_row(c)
@@ -64,7 +64,7 @@ cdef void cycle_on_entries(Walker* c, const int* moves) noexcept nogil:
     short_steps(c, moves[HAMILTON], moves[PCN])
 
 
-cdef void run_cycle(Walker* c, const int* moves) noexcept nogil:
+cdef void run_cycle(Walker* c, const int64_t* moves) noexcept nogil:
     cdef int _
     if moves[SCREEN]:
         screen(c, moves[SCREEN])

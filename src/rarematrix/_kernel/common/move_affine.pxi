@@ -2,6 +2,9 @@
 # normal and uniform laws so is the new density, from a few sums. Many tries are made on
 # (c, t) alone, and the matrix is rewritten once.
 
+cdef int AFFINE = place_of_move("affine")
+
+
 cdef struct Sums:  # over the continuous entries of one law
     double count, least, most
     double first, second  # of distances from the law's centre: about zero they could cancel

@@ -1,5 +1,10 @@
 # Moves that compute the statistic from scratch: the paper's own step, and simple sampling.
 
+cdef int RECOMPUTE = place_of_move("recompute")
+cdef int REDRAW = place_of_move("redraw")
+cdef int SCREEN = place_of_move("screen")
+
+
 cdef void recompute_entry(Walker* c) noexcept nogil:
     """One step of the paper's appendix: a uniformly chosen entry, and a full solve."""
     cdef int i, j

@@ -6,6 +6,9 @@
 #
 #     c^(freedom - 1) exp(-(curvature s'^2 + 2 first s' c + second c^2) / 2).
 
+cdef int RIDGE = place_of_move("ridge")
+
+
 cdef struct Bowl:
     double centre      # s is measured from the mean of the diagonal
     double curvature   # the sum of 1 / variance over the diagonal

@@ -1,27 +1,7 @@
 # The state of one chain, whose target is p(A) w(bin of the statistic), and what all moves share.
 
-cdef enum:  # moves, in the order of `Moves` in Python
-    ROWS = 0
-    WALL = 1
-    SPIKE = 2
-    AFFINE = 3
-    CONGRUENCE = 4
-    WARP = 5
-    RECOMPUTE = 6
-    REDRAW = 7
-    SCREEN = 8
-    RIDGE = 9
-    PCN = 10
-    LEAP = 11
-    SWEEP = 12
-    TWEAK = 13
-    JUMP = 14
-    MOBIUS = 15
-    PART = 16
-    EIGEN = 17
-    HAMILTON = 18
-    FINEST_WALK = 19  # no move of its own: the entry proposals on the lowest rung
-    COUNTERS = 20
+# The counters of the entry proposals with the shortest random walk step. They follow the moves'.
+cdef int FINEST_WALK = move_list.FINEST_WALK
 
 cdef enum:  # The forms of `Model` that the moves tell apart
     OTHER
@@ -117,6 +97,11 @@ cdef struct Walker:
     const double* ones       # as many as there are columns
     double* factors
     int factored[CACHED_FACTORS]
+
+
+cdef int place_of_move(name) except -1:
+    """Where the move of this name in moves.py has its count and its counters."""
+    return move_list.MOVE_NAMES.index(name)
 
 
 cdef inline int bin_of(const Walker* c, double value) noexcept nogil:

@@ -3,6 +3,9 @@
 # Users' statistics often hang on an extreme eigenvalue or on the signs of all, and steps in the
 # entries change those only slowly.
 
+cdef int EIGEN = place_of_move("eigen")
+
+
 cdef double shift_eigenvalue(Walker* c) noexcept nogil:
     """Returns ln of the ratio. The order of the eigenvalues is kept, so one that is chosen for
     being next to zero could be chosen again, from whichever side it ends on.

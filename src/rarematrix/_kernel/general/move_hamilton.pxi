@@ -9,6 +9,8 @@
 # It is accepted by the change in ln w, less what the kicks add to |p|^2 / 2, and a rejection
 # negates p. Any force that is a function of z alone keeps the target.
 
+cdef int HAMILTON = place_of_move("hamilton")
+
 # r. Speed changes little from 0.2 to 0.55.
 cdef double REFRESHMENT = 0.4
 # The steps of w alone refuse about a fifth, so a higher aim would make h needlessly short.

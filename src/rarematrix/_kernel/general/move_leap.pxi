@@ -1,6 +1,8 @@
 # Leaps: long steps that the laws alone would refuse, but that the weights may pay for. They carry
 # the walker across a statistic's steps, and onto routes to the event that typical matrices hide.
 
+cdef int LEAP = place_of_move("leap")
+
 # The longest step of one entry, in scales of its law: a normal entry that far out has ln p = -70.
 cdef double LONGEST_LEAP = 12
 

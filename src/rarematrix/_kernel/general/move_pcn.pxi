@@ -4,6 +4,8 @@
 # normal law it is z -> sqrt(1 - e^2) z + e xi (Cotter, Roberts, Stuart and White 2013). ln e is
 # drawn around a value that is tuned for each bin, and the Hastings factor is that of this draw.
 
+cdef int PCN = place_of_move("pcn")
+
 # The standard deviation of ln e: wide enough for neighbouring bins to overlap well.
 cdef double STEP_SPREAD = 0.4
 

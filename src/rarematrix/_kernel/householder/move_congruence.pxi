@@ -4,6 +4,9 @@
 # becomes E'^-1 v. On the level set of lambda_1 the Jacobian is |det E|^(N+1) |v_new|^2 / |v|^2.
 # Both laws must be normal, and that off the diagonal centred on zero.
 
+cdef int CONGRUENCE = place_of_move("congruence")
+
+
 cdef struct Row:  # row i of M, kept apart while column i of M is zero
     int index
     double* rest

@@ -6,6 +6,9 @@
 # s - a_ii > b' (sI - T)^-1 b. Both cost O(N). For the K-th eigenvalue, householder/inertia.h counts the
 # negative pivots of that same form.
 
+cdef int ROWS = place_of_move("rows")
+
+
 cdef inline int minor_index(const Walker* c, int i, int j) noexcept nogil:
     """The last row and column take the place of row and column i."""
     return i if j == c.n - 1 else j

@@ -2,6 +2,9 @@
 # does, which is how the upper tail is reached. The Jacobian is the repulsion from the other
 # eigenvalues, the product of (lambda_1 - lambda_k). Both laws must be normal.
 
+cdef int SPIKE = place_of_move("spike")
+
+
 cdef double log_repulsion(const Reduction* t, double top, double x) noexcept nogil:
     """ln of det(xI - T) / (x - top), or -infinity unless x is above the second eigenvalue."""
     cdef int k, above = 0, exponent, exponents = 0

@@ -5,6 +5,8 @@
 # any update that keeps p(A) under that wall keeps the target. With H the inverse of sI - A
 # without row i, a the rest of that row and y = H a, the wall is: slack = s - a_ii - a'y > 0.
 
+cdef int WALL = place_of_move("wall")
+
 # Slack below this, relative to the entries, counts as none: H would lose too many digits,
 # and a matrix with lambda_1 exactly on a threshold could slip through. A sweep starts only if
 # every row has more, so for detailed balance no step may leave any row with less.

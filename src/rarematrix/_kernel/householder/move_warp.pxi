@@ -3,6 +3,9 @@
 # where the diagonal and the rest must move apart. Both flows are groups in t, so a symmetric
 # step in t needs only the Jacobian.
 
+cdef int WARP = place_of_move("warp")
+
+
 cdef void warp(Walker* c) noexcept nogil:
     # Up to about three standard deviations of each flow: two steps in five are accepted.
     cdef double factor = exp(3.2 * signed_uniform(c.rng) / sqrt(2 * c.off_diagonal_count + 2))

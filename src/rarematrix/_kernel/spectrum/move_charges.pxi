@@ -1,5 +1,10 @@
 # Moves of one eigenvalue, each at O(N): sweeps, tweaks and jumps.
 
+cdef int SWEEP = place_of_move("sweep")
+cdef int TWEAK = place_of_move("tweak")
+cdef int JUMP = place_of_move("jump")
+
+
 cdef inline void try_charge(Walker* c, int move, int i, double y, double log_ratio) noexcept nogil:
     """Test x_i -> y, which keeps the order. `log_ratio` lacks only the weights."""
     cdef double old = c.matrix[i]

@@ -1,6 +1,10 @@
 # Flows of many eigenvalues at once. Each is a group in t, so a symmetric step in t needs only the
 # Jacobian. An eigenvalue that anchors a flow is left in place by it, and adds nothing to that.
 
+cdef int MOBIUS = place_of_move("mobius")
+cdef int PART = place_of_move("part")
+
+
 cdef inline double shift_step(Walker* c, int count) noexcept nogil:
     """About a standard deviation of the mean of `count` eigenvalues. For a Wishart matrix that
     ranges from 1 / N at a hard edge to sqrt(M / N), and the step ranges with it.
