@@ -44,7 +44,10 @@ include "common/statistic.pxi"
 include "general/solver.pxi"
 include "general/split_roots.pxi"
 
-# The walker's state.
+# The walker's state: a part for each kernel, and the core.
+include "spectrum/state.pxi"
+include "householder/state.pxi"
+include "general/state.pxi"
 include "common/walker.pxi"
 
 # What the moves share.

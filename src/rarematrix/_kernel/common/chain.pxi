@@ -34,69 +34,29 @@ cdef class Chain:
     """
 
     cdef Walker c
-    cdef object model, generator, workspace, failure, statistic, assemble, settle
-    cdef object block, real, imaginary, pull_back, solved, derivative, vectors
-    cdef readonly object momentum, memory
-    cdef readonly object matrix, kept, edges, log_weight, log_factor, log_step
+    cdef object model, generator, failure
+    cdef list workspace  # owns the arrays and the Python functions that the walker points to
+    # Views of the walker's memory, for the Python that it calls
+    cdef object vectors, block, real, imaginary, solved, derivative
+    cdef readonly object matrix, kept, edges, log_weight, log_factor, log_step, momentum, memory
     cdef readonly object visits, tried, accepted, tally
 
     def __init__(self, model, generator):
-        cdef Walker* c = &self.c
         self.model, self.generator, self.workspace = model, generator, []
-        c.rng = <bitgen_t*>PyCapsule_GetPointer(generator.capsule, "BitGenerator")
-        c.n, c.columns, c.stride = model.rows, model.columns, padded(model.columns)
-        c.symmetric, c.has_diagonal = model.symmetric, model.has_diagonal
-        c.diagonal, c.off_diagonal = read_law(model.diagonal), read_law(model.off_diagonal)
-        c.off_diagonal_count, c.coupling = model.off_diagonal_count, model.coupling
-        c.degree = NAN if model.degree is None else model.degree
-        c.shift_gain = NAN if model.shift_gain is None else model.shift_gain
-        c.jacobian = 1
-        self.read_form(model)
-        self.tried = np.zeros(FINEST_WALK + 1, np.int64)
-        self.accepted = np.zeros(FINEST_WALK + 1, np.int64)
-        self.tally = np.zeros(TALLIES, np.int64)
-        c.tried, c.accepted = integer_address(self.tried), integer_address(self.accepted)
-        c.tally = integer_address(self.tally)
-        rows = self.allocate(c.n, c.stride)
-        c.matrix, self.matrix = address(rows), rows[:, :c.columns]
-        c.spare = address(self.allocate(c.n, c.stride))
-        self.vectors, self.memory = self.allocate(4, c.stride), np.zeros(MEMORIES)
-        c.vectors, c.motion.memory = address(self.vectors), address(self.memory)
-        self.momentum, self.memory[LOG_ANGLE] = np.empty(0), LONGEST_LOG_ANGLE
-        c.ones = self.padded_copy(np.ones((1, c.columns)))
-        if c.symmetric:
-            c.eigenvector = address(self.allocate(1, c.stride))
-            c.reduction = self.reduction_of(self.allocate(c.n, c.stride))
+        self.c.rng = <bitgen_t*>PyCapsule_GetPointer(generator.capsule, "BitGenerator")
+        self.c.jacobian = 1
+        self.prepare_entries(model)
+        self.prepare_statistic(model)
+        self.prepare_counters()
+        self.prepare_general_moves(model)
         if model.on_householder:
-            self.prepare_row_visits()
+            self.prepare_householder(model)
+        elif isinstance(model, forms.Spectrum):
+            self.prepare_spectrum(model.gas)
         else:
-            self.prepare_solver(model.statistic)
+            self.prepare_general(model)
         self.set_bins(np.empty(0), np.zeros(1))
         self.keep(0, 0)
-
-    cdef read_form(self, model):
-        cdef Walker* c = &self.c
-        c.form, c.pairs = OTHER, -1
-        if isinstance(model, forms.Square) and not model.symmetric:
-            c.form = GENERAL
-        if isinstance(model, forms.FixedPairs):
-            c.pairs = model.pairs
-        elif isinstance(model, forms.Scaled):
-            c.mean, c.scale = self.padded_copy(model.mean), self.padded_copy(model.scale)
-        elif isinstance(model, forms.Hermitian):
-            c.form = HERMITIAN
-        elif isinstance(model, forms.ShapedFactor):
-            kind = complex if model.is_complex else float
-            root, mean = np.asarray(model.root, kind), np.ascontiguousarray(model.mean, kind)
-            c.mean = self.padded_copy(mean.view(float))
-            roots = self.allocate(2, root.size * model.parts)
-            roots.view(kind)[:] = root.ravel(), root.conj().T.ravel()
-            c.root, c.root_adjoint = address(roots[0]), address(roots[1])
-        elif isinstance(model, forms.FromNormals):
-            c.form, c.stepwise = DRAWS, self.padded_copy(model.sampler.stepwise[None])
-        elif isinstance(model, forms.Spectrum):
-            c.form, gas = SPECTRUM, model.gas
-            c.gas = Gas(gas.beta, gas.samples, gas.residual, gas.zeros, gas.power, gas.reach)
 
     cdef allocate(self, int rows, int stride):
         """Zeroed rows that start on a cache line."""
@@ -115,26 +75,111 @@ cdef class Chain:
         cdef double* vectors = address(self.allocate(4, stride))
         return Reduction(n, stride, address(block), vectors, vectors + stride, vectors + 2 * stride)
 
-    cdef prepare_row_visits(self):
-        cdef Walker* c = &self.c
-        c.rank = self.model.statistic.rank
-        c.factors = address(self.allocate(2 * LANES * CACHED_FACTORS, c.stride))
-        c.solver.reduction = self.reduction_of(self.allocate(c.n, c.stride))
+    cdef void* callback(self, function):
+        """A pointer for `call_python`, which stays valid as long as the chain lives."""
+        self.workspace.append(function)
+        return <void*>function
 
-    cdef prepare_solver(self, measure):
-        cdef Solver* s = &self.c.solver
-        model = self.model
-        s.reading, s.rank = measure.reading, measure.rank
-        self.statistic, self.assemble = self._statistic_or_nan, self._assemble_or_nan
-        self.c.statistic, self.c.assemble = <void*>self.statistic, <void*>self.assemble
-        if model.ties is not None:
-            self.settle = self._settled_or_nan
-            self.c.near[0], self.c.near[1] = model.ties.lower, model.ties.upper
-            self.c.settle = <void*>self.settle
+    cdef prepare_entries(self, model):
+        cdef Walker* c = &self.c
+        c.n, c.columns, c.stride = model.rows, model.columns, padded(model.columns)
+        c.symmetric, c.has_diagonal = model.symmetric, model.has_diagonal
+        c.diagonal, c.off_diagonal = read_law(model.diagonal), read_law(model.off_diagonal)
+        c.off_diagonal_count = model.off_diagonal_count
+        c.pairs = model.pairs if isinstance(model, forms.FixedPairs) else -1
+        if isinstance(model, forms.Scaled):
+            c.mean, c.scale = self.padded_copy(model.mean), self.padded_copy(model.scale)
+        rows, self.vectors = self.allocate(c.n, c.stride), self.allocate(4, c.stride)
+        c.matrix, self.matrix = address(rows), rows[:, :c.columns]
+        c.spare, c.vectors = address(self.allocate(c.n, c.stride)), address(self.vectors)
+
+    cdef prepare_statistic(self, model):
+        cdef Statistic* s = &self.c.statistic
+        s.reading, s.rank = model.statistic.reading, model.statistic.rank
+        if s.reading in (OF_EIGENVALUES, OF_ENTRIES):
+            s.function = self.callback(self._statistic_or_nan)
+        s.degree = NAN if model.degree is None else model.degree
+        s.shift_gain = NAN if model.shift_gain is None else model.shift_gain
+        # Row visits find a bin and no value, so the Householder kernel cannot settle ties.
+        if model.ties is not None and not model.on_householder:
+            s.tie_lower, s.tie_upper = model.ties.lower, model.ties.upper
+            s.settle_tie = self.callback(self._settled_or_nan)
+
+    cdef prepare_counters(self):
+        cdef Walker* c = &self.c
+        self.tried = np.zeros(FINEST_WALK + 1, np.int64)
+        self.accepted = np.zeros(FINEST_WALK + 1, np.int64)
+        self.tally = np.zeros(TALLIES, np.int64)
+        c.tried, c.accepted = integer_address(self.tried), integer_address(self.accepted)
+        c.tally = integer_address(self.tally)
+
+    cdef prepare_general_moves(self, model):
+        """Every chain gets this: it is stored state, and these moves are valid on any entries."""
+        cdef Walker* c = &self.c
+        self.momentum, self.memory = np.empty(0), np.zeros(MEMORIES)
+        self.memory[LOG_ANGLE] = LONGEST_LOG_ANGLE
+        c.general.memory = address(self.memory)
+        if model.symmetric:
+            c.general.eigenvalues = address(self.allocate(1, c.stride))
+            c.general.eigenvectors = address(self.allocate(c.n, c.stride))
+
+    cdef prepare_spectrum(self, gas):
+        cdef Walker* c = &self.c
+        cdef Spectrum* s = &c.spectrum
         load_lapack()
-        if s.reading == OF_ENTRIES:
-            return
-        s.parts, s.hermitian = 1 + model.is_complex, model.hermitian
+        c.kernel = SPECTRUM
+        s.family = JACOBI if gas.residual else LAGUERRE if gas.samples else HERMITE
+        s.beta, s.samples, s.residual = gas.beta, gas.samples, gas.residual
+        s.power, s.zeros, s.reach = gas.power, gas.zeros, gas.reach
+        self.real = self.allocate(1, s.zeros + c.columns)[0]
+        s.eigenvalues = address(self.real)
+        s.ones = self.padded_copy(np.ones((1, c.columns)))
+        s.work = address(self.allocate(4, c.stride))
+
+    cdef prepare_householder(self, model):
+        cdef Walker* c = &self.c
+        cdef Householder* h = &c.householder
+        c.kernel = HOUSEHOLDER
+        h.reduction = self.reduction_of(self.allocate(c.n, c.stride))
+        h.fallback = self.reduction_of(self.allocate(c.n, c.stride))
+        h.eigenvector = address(self.allocate(1, c.stride))
+        h.coupling = model.coupling
+        h.factors = address(self.allocate(2 * LANES * CACHED_FACTORS, c.stride))
+
+    cdef prepare_general(self, model):
+        cdef Solver* s = &self.c.general.solver
+        load_lapack()
+        self.c.kernel = GENERAL
+        self.prepare_form(model)
+        s.reading, s.rank = model.statistic.reading, model.statistic.rank
+        if s.reading != OF_ENTRIES:
+            self.prepare_gradient(self.prepare_solver(model))
+
+    cdef prepare_form(self, model):
+        cdef General* g = &self.c.general
+        g.form = PLAIN
+        if isinstance(model, forms.Square) and not model.symmetric:
+            g.form = NONSYMMETRIC
+        elif isinstance(model, forms.Hermitian):
+            g.form = HERMITIAN
+        elif isinstance(model, forms.ShapedFactor):
+            g.form = SHAPED_FACTOR
+            kind = complex if model.is_complex else float
+            root, mean = np.asarray(model.root, kind), np.ascontiguousarray(model.mean, kind)
+            g.factor_mean = self.padded_copy(mean.view(float))
+            roots = self.allocate(2, root.size * model.parts)
+            roots.view(kind)[:] = root.ravel(), root.conj().T.ravel()
+            g.root, g.root_adjoint = address(roots[0]), address(roots[1])
+        elif isinstance(model, forms.FromNormals):
+            g.form = FROM_NORMALS
+            g.stepwise = self.padded_copy(model.sampler.stepwise[None])
+            g.assemble = self.callback(self._assemble_or_nan)
+            g.pull_back = self.callback(self._pull_back_or_nan)
+
+    cdef prepare_solver(self, model):
+        """Returns the padded block in which the solver expects the matrix."""
+        cdef Solver* s = &self.c.general.solver
+        s.parts, s.hermitian = 2 if model.is_complex else 1, model.hermitian
         s.is_factor = isinstance(model, forms.Factor)
         s.rows, s.columns = model.shape
         s.structured = model.has_atoms or isinstance(model, (forms.Scaled, forms.FromNormals))
@@ -142,23 +187,25 @@ cdef class Chain:
             s.residual = model.residual
         if s.is_factor:
             s.columns = model.samples - s.residual
-        # Room for LAPACK's blocks of 64 columns, in complex numbers.
-        s.work_size = 70 * (s.rows + s.columns)
+        s.work_size = WORK_PER_ROW * (s.rows + s.columns)
         s.work = address(self.allocate(2, s.work_size))
-        s.real_work = address(self.allocate(5, s.rows + s.columns))
-        values = self.allocate(9, s.rows)
+        s.real_work = address(self.allocate(5, s.rows + s.columns))  # as zgesvd asks
+        # Three rows for the matrix, and for each of two nudged copies. `real` takes two of them,
+        # since zgeev writes complex numbers there.
+        values = self.allocate(3 * 3, s.rows)
         s.real, s.imaginary = address(values), address(values[2])
         self.real, self.imaginary = values[0], values[2]
-        if self.c.form != SPECTRUM:
-            block = self.allocate(s.rows, padded(s.parts * (s.columns + s.residual)))
-            s.reduction = self.reduction_of(block)
-            s.vectors = address(self.allocate(s.rows, padded(2 * s.rows)))
-            self.block = (block.view(complex) if s.parts == 2 else block)[:, :s.columns]
-            self.prepare_gradient(block)
+        block = self.allocate(s.rows, padded(s.parts * (s.columns + s.residual)))
+        s.reduction = self.reduction_of(block)
+        s.vectors = address(self.allocate(s.rows, padded(2 * s.rows)))
+        self.block = (block.view(complex) if s.parts == 2 else block)[:, :s.columns]
+        return block
 
     cdef prepare_gradient(self, block):
+        """Room for the derivative of the statistic, and for the Hamiltonian step's motion."""
         cdef Walker* c = &self.c
-        cdef Solver* s = &c.solver
+        cdef Solver* s = &c.general.solver
+        cdef Motion* m = &c.general.motion
         solved, derivative = [self.allocate(s.rows, block.shape[1]) for _ in range(2)]
         s.matrix, s.derivative = address(solved), address(derivative)
         self.solved = solved.view(self.block.dtype)[:, :s.columns]
@@ -166,18 +213,20 @@ cdef class Chain:
         s.shifted = address(self.allocate(s.rows, 2 * s.rows))
         s.left, s.right = address(self.allocate(2, s.rows)), address(self.allocate(2, s.rows))
         s.pivots = <int*>address(self.allocate(1, s.rows))
-        self.pull_back = self._pull_back_or_nan
-        c.pull_back = <void*>self.pull_back
-        rows = self.allocate(4 * c.n, c.stride).reshape(4, c.n, c.stride)
-        self.momentum, rows[1] = rows[0, :, :c.columns], NAN
-        c.motion.momentum, c.motion.position = address(rows[0]), address(rows[1])
-        c.motion.gradient, c.motion.proposed = address(rows[2]), address(rows[3])
+        momentum, position, gradient, proposed = [self.allocate(c.n, c.stride) for _ in range(4)]
+        position[:] = NAN  # No gradient has been found yet.
+        self.momentum = momentum[:, :c.columns]
+        m.momentum, m.position = address(momentum), address(position)
+        m.gradient, m.proposed = address(gradient), address(proposed)
+
+    # The walker calls the next four from code that cannot raise. They keep an exception for
+    # `raise_failure`, and return NaN in its place.
 
     def _statistic_or_nan(self):
         try:
-            if self.c.solver.reading == OF_ENTRIES:
+            if self.c.statistic.reading == OF_ENTRIES:
                 given = self.model.matrix(self.matrix)
-            elif self.c.solver.hermitian:
+            elif self.c.kernel == SPECTRUM or self.c.general.solver.hermitian:
                 given = self.real
             else:
                 given = np.sort(self.real + 1j * self.imaginary)
@@ -196,7 +245,7 @@ cdef class Chain:
 
     def _settled_or_nan(self):
         try:
-            return self.model.ties.settled(self.matrix, self.c.unsettled)
+            return self.model.ties.settled(self.matrix, self.c.statistic.unsettled)
         except BaseException as error:
             self.failure = error
             return NAN
@@ -233,7 +282,7 @@ cdef class Chain:
 
     @property
     def step_rate(self):
-        return self.c.step_rate
+        return self.c.general.step_rate
 
     @property
     def event_bin(self):
@@ -294,7 +343,7 @@ cdef class Chain:
         self.log_step = np.zeros(self.c.bins)
         if len(log_step):
             self.log_step[:] = log_step
-        self.c.log_step, self.c.step_rate = address(self.log_step), rate
+        self.c.general.log_step, self.c.general.step_rate = address(self.log_step), rate
 
     def keep(self, int count, int event_bin):
         """From now on keep from `count` to twice as many matrices of one bin, evenly spread."""
@@ -311,11 +360,8 @@ cdef class Chain:
         cdef const int64_t* cycle = integer_address(counts)
         cdef Py_ssize_t k, cycles = len(trace)
         cdef double* values = address(trace)
-        c.row_steps, c.rungs, c.longest_step = moves.row_steps, moves.rungs, moves.longest_step
-        c.independent_share, c.scale_share = moves.independent_share, moves.scale_share
-        c.mirror_share, c.diagonal_chance = moves.mirror_share, moves.diagonal_chance
-        c.jacobian = moves.jacobian
-        c.bin, c.value_known, c.reduction_current = bin_of(c, c.value), True, False
+        c.settings, c.jacobian = vars(moves), moves.jacobian
+        c.bin = bin_of(c, c.value)
         with nogil:
             for k in range(cycles):
                 run_cycle(c, cycle)

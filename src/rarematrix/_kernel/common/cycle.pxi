@@ -33,22 +33,32 @@ cdef void cycle_on_spectrum(Walker* c, const int64_t* moves) noexcept nogil:
         ridge_of_spectrum(c, moves[RIDGE])
 
 
-cdef void cycle_on_entries(Walker* c, const int64_t* moves) noexcept nogil:
+cdef inline void moves_on_reduction(Walker* c, const int64_t* moves) noexcept nogil:
+    """The moves that need the Householder kernel's state. They end with the value known."""
+    cdef Householder* h = &c.householder
     cdef int _
+    h.value_known, h.reduction_current = True, False
     for _ in range(moves[ROWS]):
         visit_row(c)
     if moves[WALL]:
         wall_sweeps(c, moves[WALL])
     if moves[SPIKE] or moves[CONGRUENCE]:
-        if not c.reduction_current:
+        if not h.reduction_current:
             refresh(c)
-        top_eigenvector(&c.reduction, c.value, c.eigenvector)
-    elif not c.value_known:
+        top_eigenvector(&h.reduction, c.value, h.eigenvector)
+    elif not h.value_known:
         refresh(c)
     if moves[SPIKE]:
         spike_moves(c, moves[SPIKE])
     if moves[CONGRUENCE]:
         congruence_moves(c, moves[CONGRUENCE])
+
+
+cdef void cycle_on_entries(Walker* c, const int64_t* moves) noexcept nogil:
+    """A cycle of the Householder kernel or the general one."""
+    cdef int _
+    if c.kernel == HOUSEHOLDER:
+        moves_on_reduction(c, moves)
     if moves[AFFINE]:
         affine_moves(c, moves[AFFINE])
     if moves[RIDGE]:
@@ -69,11 +79,10 @@ cdef void run_cycle(Walker* c, const int64_t* moves) noexcept nogil:
     if moves[SCREEN]:
         screen(c, moves[SCREEN])
         return
-    if c.form == SPECTRUM:
+    if c.kernel == SPECTRUM:
         cycle_on_spectrum(c, moves)
     else:
         cycle_on_entries(c, moves)
     for _ in range(moves[REDRAW]):
         redraw(c)
-    c.reduction_current = False
     keep_matrix(c)

@@ -64,7 +64,7 @@ cdef inline void pick_entry(Walker* c, int* i, int* j) noexcept nogil:
 
 cdef void draw_matrix(Walker* c) noexcept nogil:
     cdef int i, j, placed = 0
-    if c.form == SPECTRUM:
+    if c.kernel == SPECTRUM:
         draw_spectrum(c)
         return
     for i in range(c.n):

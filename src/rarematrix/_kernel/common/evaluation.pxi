@@ -6,34 +6,18 @@ cdef double call_python(Walker* c, void* function) noexcept with gil:
     return value
 
 
-cdef inline double computed(Walker* c) noexcept nogil:
-    cdef Solver* solver = &c.solver
-    cdef double value
-    if c.rank:
-        return reduce_and_rank(c, &c.reduction)
+cdef inline double value_on_kernel(Walker* c) noexcept nogil:
+    if c.kernel == HOUSEHOLDER:
+        return reduce_and_rank(c, &c.householder.reduction)
     if c.failed:
         return NAN
-    if c.form == SPECTRUM:
-        return spectral_value(c, c.matrix)
-    if solver.reading == OF_ENTRIES:
-        return call_python(c, c.statistic)
-    if c.form == HERMITIAN:
-        load_hermitian(c, solver.reduction.block, solver.reduction.stride)
-    elif c.root != NULL:
-        multiply_blocks(solver, solver.reduction.block, c.stride, c.root, c.matrix, c.n, False)
-        add(solver.reduction.block, solver.reduction.block, 1, c.mean, c.n * c.stride)
-    elif c.form != DRAWS:
-        load_matrix(c, solver.reduction.block)
-    elif isnan(call_python(c, c.assemble)):
-        return NAN
-    value = solve(solver)
-    c.failed = isnan(value)
-    if solver.reading == OF_EIGENVALUES and not c.failed:
-        return call_python(c, c.statistic)
-    return value
+    return spectral_value(c, c.matrix) if c.kernel == SPECTRUM else solved_value(c)
 
 
 cdef double evaluate(Walker* c) noexcept nogil:
     """The statistic of the state, from scratch and with ties settled. After a failure it is NaN."""
-    c.unsettled = computed(c)
-    return call_python(c, c.settle) if c.near[0] < c.unsettled < c.near[1] else c.unsettled
+    cdef double value = value_on_kernel(c)
+    if not c.statistic.tie_lower < value < c.statistic.tie_upper:
+        return value
+    c.statistic.unsettled = value
+    return call_python(c, c.statistic.settle_tie)

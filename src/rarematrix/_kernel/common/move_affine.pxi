@@ -71,7 +71,7 @@ cdef void affine_moves(Walker* c, int count) noexcept nogil:
     cdef const Law* law = &c.diagonal
     cdef Sums on = sum_entries(c, law), off = sum_entries(c, &c.off_diagonal)
     cdef bint can_shift = (c.has_diagonal and law.kind != DISCRETE and not law.has_atom
-                           and not isnan(c.shift_gain))
+                           and not isnan(c.statistic.shift_gain))
     cdef double factor = 1, shift = 0, entries = on.count + off.count
     cdef double log_on = mapped_log_density(c, law, &on, 1, 0)
     cdef double log_off = mapped_log_density(c, &c.off_diagonal, &off, 1, 0)
@@ -85,7 +85,7 @@ cdef void affine_moves(Walker* c, int count) noexcept nogil:
         step = signed_uniform(c.rng)
         step *= 8 * fabs(step)
         stretch, new_off, log_jacobian, value = 1, log_off, 0, c.value
-        if can_stretch and uniform(c.rng) < c.scale_share:
+        if can_stretch and uniform(c.rng) < c.settings.scale_share:
             step *= stretch_step
             stretch = exp(step)
             kind = pick(c.rng, 3) if can_shift else 0
@@ -93,16 +93,16 @@ cdef void affine_moves(Walker* c, int count) noexcept nogil:
                 pivot = law.lower if isfinite(law.lower) and (can_shift or law.count == 1) else 0
             else:
                 pivot = factor * (on.first + on.count * law.centre) / c.n + shift
-                if kind == 2 and c.shift_gain == 1:
+                if kind == 2 and c.statistic.shift_gain == 1:
                     pivot = c.value
             offset = pivot * (1 - stretch)
             log_jacobian = (entries - (kind > 0)) * step
             new_off = mapped_log_density(c, &c.off_diagonal, &off, stretch * factor, 0)
-            value *= stretch if c.degree == 1 else exp(c.degree * step)
+            value *= stretch if c.statistic.degree == 1 else exp(c.statistic.degree * step)
         else:
             offset = step * shift_step * can_shift
         if offset != 0:
-            value += c.shift_gain * offset
+            value += c.statistic.shift_gain * offset
         new_on = mapped_log_density(c, law, &on, stretch * factor, stretch * shift + offset)
         step = new_on - log_on + new_off - log_off + c.jacobian * log_jacobian
         if step > -INFINITY and accept_value(c, AFFINE, step, value):

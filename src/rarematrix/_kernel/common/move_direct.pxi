@@ -41,14 +41,14 @@ cdef inline bint draws_below(Walker* c, double s) noexcept nogil:
     cdef double* factor = c.spare
     cdef double x, pivot
     # As in the two-stage method, no diagonal entry fails by itself, or next to none.
-    cdef bint sure = c.diagonal_chance == 1 and c.scale == NULL and (
+    cdef bint sure = c.settings.diagonal_chance == 1 and c.scale == NULL and (
         c.diagonal.upper < s + 1e-9 * c.diagonal.scale)
     if c.pairs >= 0:
         draw_matrix(c)
     for i in range(0 if sure else c.n):
         x = draw(&c.diagonal, c.rng)
         while matrix_entry(c, i, i, x) >= s:
-            if c.diagonal_chance == 1:
+            if c.settings.diagonal_chance == 1:
                 return False
             x = draw(&c.diagonal, c.rng)
         c.matrix[i * stride + i] = x
@@ -74,9 +74,9 @@ cdef inline bint draws_below(Walker* c, double s) noexcept nogil:
 cdef void screen(Walker* c, int count) noexcept nogil:
     """Simple sampling against a single edge. It leaves no whole matrix behind."""
     cdef int left = count
-    cdef double failures, rate = -log1p(-c.diagonal_chance)
+    cdef double failures, rate = -log1p(-c.settings.diagonal_chance)
     while left:
-        if c.diagonal_chance < 1:  # The number that fail before the next passes is geometric.
+        if c.settings.diagonal_chance < 1:  # The number that fail before the next passes is geometric.
             failures = random_standard_exponential(c.rng) / rate
             c.bin = 1
             if not failures < left:

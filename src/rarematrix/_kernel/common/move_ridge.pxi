@@ -57,12 +57,12 @@ cdef double climb_ridge(Walker* c, const Bowl* bowl, int count) noexcept nogil:
 cdef void ridge_of_spectrum(Walker* c, int count) noexcept nogil:
     cdef int n = c.columns
     cdef double* u = c.vectors
-    cdef double beta = c.gas.beta
-    add(u, c.matrix, -c.value, c.ones, n)
-    cdef Bowl bowl = Bowl(0, beta * n, beta * dot(u, c.ones, n), beta * dot(u, u, n),
+    cdef double beta = c.spectrum.beta
+    add(u, c.matrix, -c.value, c.spectrum.ones, n)
+    cdef Bowl bowl = Bowl(0, beta * n, beta * dot(u, c.spectrum.ones, n), beta * dot(u, u, n),
                           n - 1 + 0.5 * beta * n * (n - 1))
     multiply(u, climb_ridge(c, &bowl, count), u, n)
-    add(c.matrix, u, c.value, c.ones, n)
+    add(c.matrix, u, c.value, c.spectrum.ones, n)
 
 
 cdef void ridge_of_entries(Walker* c, int count) noexcept nogil:

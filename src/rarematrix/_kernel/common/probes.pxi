@@ -10,14 +10,14 @@ def probe_reduction(Chain chain):
     """The diagonal and subdiagonal of T, Q, lambda_1 and its eigenvector."""
     cdef Walker* c = &chain.c
     refresh(c)
-    top_eigenvector(&c.reduction, c.value, c.eigenvector)
-    form_basis(&c.reduction, c.spare)
+    top_eigenvector(&c.householder.reduction, c.value, c.householder.eigenvector)
+    form_basis(&c.householder.reduction, c.spare)
     return (
-        copied(c.reduction.diagonal, 1, c.n, c.n)[0],
-        copied(c.reduction.beside, 1, c.n - 1, c.n)[0],
+        copied(c.householder.reduction.diagonal, 1, c.n, c.n)[0],
+        copied(c.householder.reduction.beside, 1, c.n - 1, c.n)[0],
         copied(c.spare, c.n, c.n, c.stride),
         c.value,
-        copied(c.eigenvector, 1, c.n, c.n)[0],
+        copied(c.householder.eigenvector, 1, c.n, c.n)[0],
     )
 
 
@@ -40,7 +40,7 @@ def probe_resolvent(Chain chain, double s):
 def probe_repulsion(Chain chain, double x):
     """The sum of ln(x - lambda_k) over all eigenvalues but the largest."""
     refresh(&chain.c)
-    return log_repulsion(&chain.c.reduction, chain.c.value, x)
+    return log_repulsion(&chain.c.householder.reduction, chain.c.value, x)
 
 
 def probe_gradient(Chain chain):

@@ -59,11 +59,11 @@ cdef inline void walk(Walker* c, const Law* law, double old, Change* change) noe
         change.value[0] = origin + (old - origin) * exp(step)
         change.log_ratio = c.jacobian * step
     else:
-        rung = pick(c.rng, 2 * c.rungs)
+        rung = pick(c.rng, 2 * c.settings.rungs)
         step = (draw_outside_atom(law, c.rng) - law.centre) * (2 * (rung & 1) - 1)
         rung >>= 1
-        change.value[0] = old + step * c.longest_step / (<int64_t>1 << 2 * rung)
-        change.finest = rung == c.rungs - 1
+        change.value[0] = old + step * c.settings.longest_step / (<int64_t>1 << 2 * rung)
+        change.finest = rung == c.settings.rungs - 1
         c.tried[FINEST_WALK] += change.finest
     change.log_ratio += log_density(law, change.value[0]) - log_density(law, old)
 
@@ -81,7 +81,7 @@ cdef inline void exchange(Walker* c, int i, int j, int k, Change* change) noexce
     change.column[1] = k if row[j] == 0 else j
     change.value[0] = row[j] + row[k]
     change.value[1] = 0
-    if uniform(c.rng) < c.independent_share:
+    if uniform(c.rng) < c.settings.independent_share:
         change.value[0] = draw_outside_atom(&c.off_diagonal, c.rng)
 
 
@@ -102,7 +102,7 @@ cdef inline void propose(Walker* c, int i, int j, Change* change) noexcept nogil
             return
     change.column[0] = j
     change.value[0] = old
-    if uniform(c.rng) < c.independent_share:
+    if uniform(c.rng) < c.settings.independent_share:
         change.value[0] = draw(law, c.rng)
     else:
         walk(c, law, old, change)

@@ -14,6 +14,18 @@ cdef enum:  # `Reading` in Python
 cdef double HUGE = 1e300
 
 
+cdef struct Statistic:
+    int reading
+    int rank             # of EIGENVALUE: 1 for the largest, -1 for the smallest; else 0
+    void* function       # Python that computes a user's statistic
+    # The statistic of cA + tI is c^degree value + shift_gain t. Each is NaN if it has no such rule.
+    double degree, shift_gain
+    # A value between these two may differ from the threshold by rounding alone.
+    double tie_lower, tie_upper
+    void* settle_tie     # Python that decides that, and returns the threshold or the value
+    double unsettled     # the value that it is asked about
+
+
 cdef inline double summed(const double* x, int n, int step) noexcept nogil:
     """In four strands, which do not wait for each other."""
     cdef double a = 0, b = 0, c = 0, d = 0
@@ -31,16 +43,16 @@ cdef inline double least_modulus(const double* x, int n) noexcept nogil:
     return min(-x[k - 1] if k else INFINITY, x[k] if k < n else INFINITY)
 
 
-cdef inline double read_ascending(const Solver* s, const double* x, int n) noexcept nogil:
+cdef inline double read_ascending(int reading, int rank, const double* x, int n) noexcept nogil:
     """The statistic of real eigenvalues."""
-    if s.reading == EIGENVALUE:
-        return x[n - s.rank if s.rank > 0 else -s.rank - 1]
-    if s.reading == SPACING:
+    if reading == EIGENVALUE:
+        return x[n - rank if rank > 0 else -rank - 1]
+    if reading == SPACING:
         return x[n - 1] - x[n - 2]
-    if s.reading == RADIUS:
+    if reading == RADIUS:
         return max(-x[0], x[n - 1])
-    if s.reading == GAP:
+    if reading == GAP:
         return least_modulus(x, n)
-    if s.reading == TRACE:
+    if reading == TRACE:
         return summed(x, n, 1)
     return min(HUGE, max(-x[0], x[n - 1]) / least_modulus(x, n))

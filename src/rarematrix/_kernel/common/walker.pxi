@@ -3,12 +3,10 @@
 # The counters of the entry proposals with the shortest random walk step. They follow the moves'.
 cdef int FINEST_WALK = move_list.FINEST_WALK
 
-cdef enum:  # The forms of `Model` that the moves tell apart
-    OTHER
-    GENERAL
-    HERMITIAN
+cdef enum Kernel:
     SPECTRUM
-    DRAWS
+    HOUSEHOLDER
+    GENERAL
 
 cdef enum:  # places in `tally`
     ROUND_TRIPS = 0
@@ -18,85 +16,52 @@ cdef enum:  # places in `tally`
     KEPT = 4
     TALLIES = 5
 
-cdef enum:
-    CACHED_FACTORS = 32  # groups of edges; the steps of one visit seldom span more
 
-
-cdef struct Gas:  # the joint density of a spectrum; see spectrum/gas.pxi
-    double beta
-    double samples, residual  # M and R, or 0
-    int zeros      # eigenvalues that are exactly zero, and not held
-    double power
-    double reach   # about the distance between the outermost eigenvalues and their neighbours
-
-
-cdef struct Motion:  # what lasts from one Hamiltonian step to the next; see general/move_hamilton.pxi
-    double* momentum
-    double* memory
-    double* position   # the entries at which the gradient was last found
-    double* gradient
-    double* proposed   # the gradient at a proposal
-
-
-cdef struct Walker:
-    bitgen_t* rng
-    # The ensemble
-    int n, columns, stride, form
-    bint symmetric, has_diagonal
-    int pairs                # the fixed number of nonzero pairs, or -1
-    Law diagonal, off_diagonal
-    double off_diagonal_count  # expected number of independent nonzero entries there
-    const double* mean       # A = mean + scale * entries, or both are NULL
-    const double* scale
-    double* root             # or X = mean + root G, for a factor
-    double* root_adjoint
-    double coupling          # the size of the noise, and of the means off the diagonal
-    Gas gas
-    void* assemble           # for DRAWS, Python that puts the matrix into the solver
-    void* pull_back          # and Python that puts the gradient in the normals into `vectors`
-    const double* stepwise   # and 1 for each normal that it follows only in steps; else NULL
-    # The statistic: of cA + tI it is c^degree value + shift_gain t, where these are not NaN
-    int rank                 # which eigenvalue from the top the row visits follow, or 0
-    Solver solver            # for any other statistic
-    void* statistic          # Python that computes a user's
-    double degree, shift_gain
-    double near[2]           # a value between these two may be a tie,
-    void* settle             # which this Python decides
-    double unsettled
-    bint failed
-    # The state
-    double* matrix
-    double value
-    int bin
-    bint value_known, reduction_current
-    Motion motion
-    # Bins and weights
-    int bins, first, last
-    const double* edges      # bins - 1 of them, then infinities
-    double* log_weight
-    const double* log_factor  # Wang-Landau's ln f for each bin, or NULL
-    # Proposals
+cdef struct Settings:  # The fields of `Moves` that have these names; moves.py describes them.
     int row_steps, rungs
-    double independent_share, longest_step, scale_share, mirror_share
-    double* log_step         # ln of the pCN step in each bin
-    double step_rate         # how fast that adapts; 0 in production
-    double diagonal_chance   # that a new diagonal lies below a screen's edge, or 1 if unknown
-    double jacobian          # 1; the tests set 0 to see the invariance checks fail
+    double independent_share, longest_step, scale_share, mirror_share, diagonal_chance
+
+
+cdef struct Walker:  # The core that every kernel uses, and then one part for each kernel.
+    bitgen_t* rng
+    Kernel kernel
+    bint failed                # LAPACK or a user's function failed, and the run must stop
+    # The array of entries. A spectrum, or the normals that a function draws, is a single row.
+    int n, columns, stride     # `stride` is the distance between rows, which are padded
+    bint symmetric             # one triangle repeats the other
+    bint has_diagonal          # the diagonal of the array is that of the matrix
+    int pairs                  # the fixed number of nonzero pairs, or -1
+    Law diagonal, off_diagonal
+    double off_diagonal_count  # the expected number of independent nonzero entries there
+    const double* mean         # A = mean + scale * entries, or both are NULL
+    const double* scale
+    Statistic statistic
+    # Where the walker is
+    double* matrix             # the entries
+    double value               # their statistic
+    int bin
+    # Bins and weights
+    int bins, first, last      # a round trip goes between the bins `first` and `last`
+    const double* edges        # bins - 1 of them, then infinities
+    double* log_weight
+    const double* log_factor   # Wang-Landau's ln f for each bin, or NULL
+    # Proposals
+    Settings settings
+    double jacobian            # the power of each Jacobian: 1, or 0 in tests that must then fail
     # What is recorded
-    int64_t* visits
-    int64_t* tried
+    int64_t* visits            # for each bin
+    int64_t* tried             # for each move
     int64_t* accepted
     int64_t* tally
-    double* kept
+    double* kept               # up to `keep_capacity` matrices that were seen in `event_bin`
     int keep_capacity, event_bin
-    # Workspace
-    Reduction reduction
-    double* spare            # a matrix
-    double* vectors          # four vectors
-    double* eigenvector
-    const double* ones       # as many as there are columns
-    double* factors
-    int factored[CACHED_FACTORS]
+    # Workspace, which any move may overwrite
+    double* spare              # as large as the entries
+    double* vectors            # four rows
+    # The kernels
+    Spectrum spectrum
+    Householder householder
+    General general
 
 
 cdef int place_of_move(name) except -1:

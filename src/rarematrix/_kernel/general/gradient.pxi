@@ -111,11 +111,11 @@ cdef void differentiate(Solver* s, double value) noexcept nogil:
 
 
 cdef inline double entry_derivative(const Walker* c, int i, int j) noexcept nogil:
-    cdef const double* d = c.solver.derivative
-    cdef int stride = c.solver.reduction.stride
-    if c.form == HERMITIAN and j < i:
+    cdef const double* d = c.general.solver.derivative
+    cdef int stride = c.general.solver.reduction.stride
+    if c.general.form == HERMITIAN and j < i:
         return d[i * stride + 2 * j + 1] - d[j * stride + 2 * i + 1]
-    if c.form == HERMITIAN:
+    if c.general.form == HERMITIAN:
         return d[i * stride + 2 * j] + d[j * stride + 2 * i] * (i != j)
     if c.symmetric and i != j:
         return (d[i * stride + j] + d[j * stride + i]) * entry_scale(c, i, j)
@@ -127,23 +127,23 @@ cdef double evaluate_with_gradient(Walker* c, double* gradient) noexcept nogil:
 
     The derivative depends on the entries alone. Where there is none, it is zero.
     """
-    cdef Solver* s = &c.solver
+    cdef Solver* s = &c.general.solver
     cdef int i, j, k, length = c.n * c.stride
     cdef double value = evaluate(c)
     if isnan(value):
         return value
     differentiate(s, value)
-    if c.root != NULL:
+    if c.general.form == SHAPED_FACTOR:
         memcpy(s.reduction.block, s.derivative, length * sizeof(double))
-        multiply_blocks(s, s.derivative, c.stride, c.root_adjoint, s.reduction.block, c.n, False)
-    if c.form == DRAWS and isnan(call_python(c, c.pull_back)):
+        multiply_blocks(s, s.derivative, c.stride, c.general.root_adjoint, s.reduction.block, c.n, False)
+    if c.general.form == FROM_NORMALS and isnan(call_python(c, c.general.pull_back)):
         return NAN
     memset(gradient, 0, length * sizeof(double))
     for i in range(c.n):
         for j in range(row_length(c, i)):
             k = i * c.stride + j
             if flows(c, i, j):
-                gradient[k] = (c.vectors[j] if c.form == DRAWS
+                gradient[k] = (c.vectors[j] if c.general.form == FROM_NORMALS
                                else entry_derivative(c, i, j) * law_of(c, i, j).scale)
     if not isfinite(dot(gradient, gradient, length)):
         memset(gradient, 0, length * sizeof(double))
@@ -153,4 +153,4 @@ cdef double evaluate_with_gradient(Walker* c, double* gradient) noexcept nogil:
 cdef inline bint flows(const Walker* c, int i, int j) noexcept nogil:
     """Whether the matrix follows this entry smoothly. No short step changes that."""
     return (is_continuous(law_of(c, i, j), c.matrix[i * c.stride + j]) and is_free(c, i, j)
-            and not (c.stepwise != NULL and c.stepwise[j]))
+            and not is_stepwise(c, j))

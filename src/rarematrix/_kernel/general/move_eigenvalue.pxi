@@ -11,8 +11,8 @@ cdef double shift_eigenvalue(Walker* c) noexcept nogil:
     being next to zero could be chosen again, from whichever side it ends on.
     """
     cdef int i, j, info, n = c.n, side = pick(c.rng, 2), work_size = 3 * c.stride
-    cdef double* x = c.eigenvector
-    cdef double* vectors = c.reduction.block
+    cdef double* x = c.general.eigenvalues
+    cdef double* vectors = c.general.eigenvectors
     copy_matrix(c, vectors, c.matrix)
     lapack.dsyev(b"V", b"L", &n, vectors, &c.stride, x, c.vectors, &work_size, &info)
     cdef int k = side * (n - 1) if pick(c.rng, 2) else count_up_to(x, n, 0) - side

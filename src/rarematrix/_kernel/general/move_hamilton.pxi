@@ -26,14 +26,6 @@ cdef int SMOOTHING = 3
 # In standard deviations of p. The gradient has no bound near a defective eigenvalue.
 cdef double LARGEST_KICK = 3
 
-cdef enum:  # places in `memory`
-    LEVEL = 0            # the uniform number of the Metropolis test, signed; 0 if p is not drawn
-    HAMILTON_TRAVEL = 1  # running means of a step's squared displacement, in bins
-    PCN_TRAVEL = 2
-    LOG_ANGLE = 3        # ln of the typical h
-    MEMORIES = 4
-
-
 cdef double weight_slope(const Walker* c, double value) noexcept nogil:
     """W'(x): the jumps of ln w at the nearest edges, smoothed, over the width of the bins there."""
     cdef int k, edges = c.bins - 1, below = min(max(bin_of(c, value) - 1, 0), edges - 2)
@@ -54,7 +46,7 @@ cdef double weight_slope(const Walker* c, double value) noexcept nogil:
 cdef double kick(Walker* c, const double* gradient, double value, double angle) noexcept nogil:
     """Returns what it adds to |p|^2 / 2."""
     cdef int length = c.n * c.stride
-    cdef double* p = c.motion.momentum
+    cdef double* p = c.general.motion.momentum
     cdef double squares = dot(gradient, gradient, length), along = dot(gradient, p, length)
     cdef double push = tan(angle / 2) * weight_slope(c, value)
     if squares == 0:
@@ -75,7 +67,7 @@ cdef void drift(Walker* c, double angle) noexcept nogil:
             if not flows(c, i, j):
                 continue
             law, x = law_of(c, i, j), c.matrix[i * c.stride + j]
-            p = c.motion.momentum + i * c.stride + j
+            p = c.general.motion.momentum + i * c.stride + j
             if law.kind == NORMAL and law.upper != law.centre:
                 y = law.centre + (x - law.centre) * cosine + law.scale * p[0] * sine
                 p[0] = p[0] * cosine - (x - law.centre) / law.scale * sine
@@ -89,7 +81,7 @@ cdef void drift(Walker* c, double angle) noexcept nogil:
 cdef void refresh_momentum(Walker* c, double share) noexcept nogil:
     cdef int i, j
     cdef double keep = sqrt(1 - share * share)
-    cdef double* p = c.motion.momentum
+    cdef double* p = c.general.motion.momentum
     for i in range(c.n):
         for j in range(row_length(c, i)):
             if share == 1 or flows(c, i, j):
@@ -103,7 +95,8 @@ cdef double hamilton_step(Walker* c, double angle) noexcept nogil:
     The uniform number of the test drifts and is not redrawn (Neal 2020), so that rejections come
     in groups, with long flights between them.
     """
-    cdef Motion* m = &c.motion
+    cdef Motion* m = &c.general.motion
+    cdef double* memory = c.general.memory
     refresh_momentum(c, REFRESHMENT)
     copy_matrix(c, c.spare, m.momentum)
     cdef double work = kick(c, m.gradient, c.value, angle)
@@ -112,9 +105,9 @@ cdef double hamilton_step(Walker* c, double angle) noexcept nogil:
     cdef int target = bin_of(c, value)
     work += kick(c, m.proposed, value, angle)
     cdef double ratio = exp(c.log_weight[target] - c.log_weight[c.bin] - c.jacobian * work)
-    m.memory[LEVEL] = fmod(m.memory[LEVEL] + 1 + LEVEL_DRIFT, 2) - 1
-    if fabs(m.memory[LEVEL]) < ratio and not isnan(value):
-        m.memory[LEVEL] /= ratio
+    memory[LEVEL] = fmod(memory[LEVEL] + 1 + LEVEL_DRIFT, 2) - 1
+    if fabs(memory[LEVEL]) < ratio and not isnan(value):
+        memory[LEVEL] /= ratio
         c.value, c.bin = value, target
         c.accepted[HAMILTON] += 1
         m.gradient, m.proposed = m.proposed, m.gradient
@@ -132,23 +125,24 @@ cdef inline double forgetting(const Walker* c, int move) noexcept nogil:
 
     That spans several round trips, so what is frozen does not depend on where the walker is.
     """
-    return (c.step_rate > 0) * 4.0 / (c.tried[move] + 4)
+    return (c.general.step_rate > 0) * 4.0 / (c.tried[move] + 4)
 
 
 cdef inline void note_travel(Walker* c, int move, int place, int start) noexcept nogil:
     """A rare long jump, or one across the fine bins of the bulk, counts as three bins."""
-    cdef double* mean = c.motion.memory + place
+    cdef double* mean = c.general.memory + place
     mean[0] += forgetting(c, move) * (min(fabs(c.bin - start), 3.0) ** 2 - mean[0])
 
 
 cdef void hamilton_steps(Walker* c, int count) noexcept nogil:
     """Steps of one length h, which varies between calls as the best one does between bins."""
-    cdef Motion* m = &c.motion
+    cdef Motion* m = &c.general.motion
+    cdef double* memory = c.general.memory
     cdef int _, start
-    cdef double change, angle = exp(m.memory[LOG_ANGLE] + ANGLE_SPREAD * signed_uniform(c.rng))
-    if m.memory[LEVEL] == 0:
+    cdef double change, angle = exp(memory[LOG_ANGLE] + ANGLE_SPREAD * signed_uniform(c.rng))
+    if memory[LEVEL] == 0:
         refresh_momentum(c, 1)
-        m.memory[LEVEL] = signed_uniform(c.rng)
+        memory[LEVEL] = signed_uniform(c.rng)
     if memcmp(m.position, c.matrix, c.n * c.stride * sizeof(double)):
         if isnan(evaluate_with_gradient(c, m.gradient)):
             return
@@ -157,6 +151,6 @@ cdef void hamilton_steps(Walker* c, int count) noexcept nogil:
         start = c.bin
         change = hamilton_step(c, angle) - HAMILTON_ACCEPTANCE
         # The acceptance falls by about a quarter for each unit of ln h.
-        change *= min(c.step_rate, 4 * forgetting(c, HAMILTON))
+        change *= min(c.general.step_rate, 4 * forgetting(c, HAMILTON))
         note_travel(c, HAMILTON, HAMILTON_TRAVEL, start)
-        m.memory[LOG_ANGLE] = min(max(m.memory[LOG_ANGLE] + change, -35.0), LONGEST_LOG_ANGLE)
+        memory[LOG_ANGLE] = min(max(memory[LOG_ANGLE] + change, -35.0), LONGEST_LOG_ANGLE)

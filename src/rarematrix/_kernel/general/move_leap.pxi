@@ -41,7 +41,7 @@ cdef void leap(Walker* c) noexcept nogil:
     cdef double stretch = step / sqrt(2 * c.off_diagonal_count + 2)
     cdef int kind = pick(c.rng, 6)
     copy_matrix(c, c.spare, c.matrix)
-    if kind == 0 and c.form == GENERAL:
+    if kind == 0 and c.general.form == NONSYMMETRIC:
         log_ratio = twist(c, stretch)
     elif kind == 1 and c.has_diagonal and c.diagonal.kind != DISCRETE:
         log_ratio = flow_entries(c, 1, step / sqrt(c.n))

@@ -47,7 +47,7 @@ cdef inline double pcn_coin(bitgen_t* rng, double z, double keep) noexcept nogil
 
 cdef void pcn(Walker* c) noexcept nogil:
     cdef int i, j, start = c.bin
-    cdef double z = random_standard_normal(c.rng), log_step = c.log_step[start] + STEP_SPREAD * z
+    cdef double z = random_standard_normal(c.rng), log_step = c.general.log_step[start] + STEP_SPREAD * z
     cdef double step = min(1.0, exp(log_step)), keep = sqrt(1 - step * step), x, value, back
     cdef bint changed = False, accepted = True
     copy_matrix(c, c.spare, c.matrix)
@@ -55,7 +55,7 @@ cdef void pcn(Walker* c) noexcept nogil:
         for j in range(row_length(c, i)):
             if is_free(c, i, j):
                 x = c.matrix[i * c.stride + j]
-                if c.stepwise != NULL and c.stepwise[j]:
+                if is_stepwise(c, j):
                     x = pcn_coin(c.rng, x, keep)
                 else:
                     x = pcn_entry(c.rng, law_of(c, i, j), x, step, keep)
@@ -63,12 +63,12 @@ cdef void pcn(Walker* c) noexcept nogil:
                 set_entry(c, i, j, x)
     if changed:
         value = evaluate(c)
-        back = (log_step - c.log_step[bin_of(c, value)]) / STEP_SPREAD
+        back = (log_step - c.general.log_step[bin_of(c, value)]) / STEP_SPREAD
         accepted = accept_value(c, PCN, 0.5 * c.jacobian * (z * z - back * back), value)
         if not accepted:
             copy_matrix(c, c.matrix, c.spare)
     # Below e = 1e-15 nothing moves any more, and above 1.6 nearly every draw is cut to 1.
-    log_step = c.log_step[start] + c.step_rate * (accepted - PCN_ACCEPTANCE)
-    c.log_step[start] = min(max(log_step, -35.0), 0.5)
+    log_step = c.general.log_step[start] + c.general.step_rate * (accepted - PCN_ACCEPTANCE)
+    c.general.log_step[start] = min(max(log_step, -35.0), 0.5)
     c.tried[PCN] += 1
     record(c, 1)

@@ -8,9 +8,9 @@ cdef double STEEPEST_NARROWING = 1.5
 
 cdef inline bint gradient_helps(const Walker* c) noexcept nogil:
     cdef int last = c.bins - 1, quarter = c.bins // 4
-    cdef double narrowing = max(c.log_step[quarter] - c.log_step[0],
-                                c.log_step[last - quarter] - c.log_step[last])
-    return (c.motion.memory[HAMILTON_TRAVEL] >= LEAST_GAIN * c.motion.memory[PCN_TRAVEL]
+    cdef double narrowing = max(c.general.log_step[quarter] - c.general.log_step[0],
+                                c.general.log_step[last - quarter] - c.general.log_step[last])
+    return (c.general.memory[HAMILTON_TRAVEL] >= LEAST_GAIN * c.general.memory[PCN_TRAVEL]
             and narrowing < STEEPEST_NARROWING)
 
 
@@ -21,7 +21,7 @@ cdef void short_steps(Walker* c, int steered, int blind) noexcept nogil:
     """
     cdef int _, start
     if steered and not gradient_helps(c):
-        steered, blind = blind * (c.step_rate > 0), steered
+        steered, blind = blind * (c.general.step_rate > 0), steered
     if steered:
         hamilton_steps(c, steered)
     for _ in range(blind):

@@ -7,6 +7,10 @@ cdef extern from "general/hessenberg.h" nogil:
                              double* scratch)
 
 
+cdef enum:
+    # Complex numbers of workspace for each row and column: enough for LAPACK's blocks of 64.
+    WORK_PER_ROW = 70
+
 # A singular value below this share of the largest is only rounding.
 cdef double SINGULAR = 1e-15
 
@@ -262,4 +266,4 @@ cdef double solve(Solver* s) noexcept nogil:
         for k in range(n):
             s.ordered[k] = sort_key(s, k)
         qsort(s.ordered, n, sizeof(double), ascending)
-    return read_ascending(s, s.ordered, n)
+    return read_ascending(s.reading, s.rank, s.ordered, n)

@@ -16,12 +16,12 @@ cdef double reduce_and_rank(const Walker* c, Reduction* t) noexcept nogil:
     t.n = c.n
     load_matrix(c, t.block)
     tridiagonalize(t)
-    if c.rank == 1:
+    if c.statistic.rank == 1:
         return largest_eigenvalue(t)
-    return ranked_eigenvalue(t.diagonal, t.beside, t.n, c.rank, spectral_bound(t))
+    return ranked_eigenvalue(t.diagonal, t.beside, t.n, c.statistic.rank, spectral_bound(t))
 
 
 cdef inline void refresh(Walker* c) noexcept nogil:
     c.value = evaluate(c)
     c.bin = bin_of(c, c.value)
-    c.value_known = c.reduction_current = True
+    c.householder.value_known = c.householder.reduction_current = True

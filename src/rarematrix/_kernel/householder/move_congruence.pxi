@@ -36,7 +36,7 @@ cdef inline void shear(Walker* c, Row* row, int k) noexcept nogil:
     less a small quartic. x is drawn from the parabola, which is the same all along the line.
     """
     cdef const double* other = c.matrix + k * c.stride
-    cdef double* v = c.eigenvector
+    cdef double* v = c.householder.eigenvector
     cdef double on = 1 / (c.diagonal.scale * c.diagonal.scale)
     cdef double off = 1 / (c.off_diagonal.scale * c.off_diagonal.scale)
     cdef double pivot = other[k], x = row.rest[k] / pivot, old = pivot * x * x
@@ -52,7 +52,7 @@ cdef inline void shear(Walker* c, Row* row, int k) noexcept nogil:
 
 
 cdef inline void rescale(Walker* c, Row* row) noexcept nogil:
-    cdef double* component = c.eigenvector + row.index
+    cdef double* component = c.householder.eigenvector + row.index
     cdef double step = signed_uniform(c.rng)
     step *= 2 * fabs(step) / sqrt(c.n)
     cdef double stretch = exp(step), corner = row.corner * stretch * stretch
@@ -81,7 +81,7 @@ cdef void relax_row(Walker* c, int i) noexcept nogil:
     row.rest[i] = row.corner
     for k in range(n):
         m[i * stride + k] = m[k * stride + i] = row.rest[k]
-    multiply(c.eigenvector, 1 / sqrt(row.length), c.eigenvector, n)
+    multiply(c.householder.eigenvector, 1 / sqrt(row.length), c.householder.eigenvector, n)
     c.tried[CONGRUENCE] += n + 2
 
 

@@ -17,19 +17,19 @@ cdef inline int minor_index(const Walker* c, int i, int j) noexcept nogil:
 cdef void reduce_minor(Walker* c, int i, double* border) noexcept nogil:
     """Leave T in the reduction, Q in the spare matrix and b in `border`."""
     cdef int k, m = c.n - 1, stride = c.stride
-    cdef double* block = c.reduction.block
+    cdef double* block = c.householder.reduction.block
     cdef double* rest = c.vectors + 2 * stride
     load_matrix(c, block)
     for k in range(c.n):
         block[k * stride + i] = block[k * stride + m]
     memcpy(rest, block + i * stride, stride * sizeof(double))
     memmove(block + i * stride, block + m * stride, stride * sizeof(double))
-    c.reduction.n = m
-    tridiagonalize(&c.reduction)
-    form_basis(&c.reduction, c.spare)
+    c.householder.reduction.n = m
+    tridiagonalize(&c.householder.reduction)
+    form_basis(&c.householder.reduction, c.spare)
     product(border, rest, c.spare, stride, m)
     for k in range(CACHED_FACTORS):
-        c.factored[k] = -1
+        c.householder.factored[k] = -1
 
 
 cdef inline int bordered_bin(Walker* c, const double* border, double corner) noexcept nogil:
@@ -39,18 +39,18 @@ cdef inline int bordered_bin(Walker* c, const double* border, double corner) noe
     """
     cdef int m = c.n - 1, low = 0, high = c.bins - 1, leap = 1, slot, reached
     cdef int group = min(c.bin, c.bins - 2) // LANES
-    cdef const Reduction* t = &c.reduction
+    cdef const Reduction* t = &c.householder.reduction
     cdef double* factors
     while low < high:
         slot = group % CACHED_FACTORS
-        factors = c.factors + slot * 2 * c.n * LANES
-        if c.factored[slot] != group:
-            if c.rank == 1:
+        factors = c.householder.factors + slot * 2 * c.n * LANES
+        if c.householder.factored[slot] != group:
+            if c.statistic.rank == 1:
                 factor_shifts(factors, c.edges + group * LANES, t.diagonal, t.beside, m)
             else:
-                factor_ranked(factors, c.edges + group * LANES, t.diagonal, t.beside, m, c.rank)
-            c.factored[slot] = group
-        if c.rank == 1:
+                factor_ranked(factors, c.edges + group * LANES, t.diagonal, t.beside, m, c.statistic.rank)
+            c.householder.factored[slot] = group
+        if c.statistic.rank == 1:
             reached = shifts_reached(factors, border, corner, m)
         else:
             reached = ranked_reached(factors, border, corner, m)
@@ -70,7 +70,7 @@ cdef inline int bordered_bin(Walker* c, const double* border, double corner) noe
 cdef int bin_from_scratch(Walker* c, int i, Change* change) noexcept nogil:
     """That of the changed matrix, found without disturbing the visit's own reduction."""
     swap_in(c, i, change)
-    cdef double value = reduce_and_rank(c, &c.solver.reduction)
+    cdef double value = reduce_and_rank(c, &c.householder.fallback)
     swap_in(c, i, change)
     return bin_of(c, value)
 
@@ -86,7 +86,7 @@ cdef void visit_row(Walker* c) noexcept nogil:
     # The diagonal entry moves lambda_1 most, so it gets an eighth of the steps on top of its own.
     cdef int choices = c.n + c.n // 8
     reduce_minor(c, i, border)
-    for _ in range(c.row_steps):
+    for _ in range(c.settings.row_steps):
         j = pick(c.rng, choices)
         propose(c, i, j if j < c.n else i, &change)
         if change.count:
@@ -109,5 +109,5 @@ cdef void visit_row(Walker* c) noexcept nogil:
                 if moved == trial:
                     border, trial = trial, border
         record(c, 1)
-    c.tried[ROWS] += c.row_steps
-    c.value_known = c.reduction_current = False
+    c.tried[ROWS] += c.settings.row_steps
+    c.householder.value_known = c.householder.reduction_current = False

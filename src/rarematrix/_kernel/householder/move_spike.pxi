@@ -22,7 +22,7 @@ cdef void spike_moves(Walker* c, int count) noexcept nogil:
     """Needs the reduction and the eigenvector of the present matrix."""
     cdef int i, j, _
     cdef const Law* law
-    cdef const double* v = c.eigenvector
+    cdef const double* v = c.householder.eigenvector
     cdef double top = c.value, linear = 0, quadratic = 0, z, t, trial
     for i in range(c.n):
         for j in range(i + 1):
@@ -31,12 +31,12 @@ cdef void spike_moves(Walker* c, int count) noexcept nogil:
             linear += z * (c.matrix[i * c.stride + j] - law.centre) / law.scale
             quadratic += z * z
     # At x = top the quotient is 0 / 0; a hair above, rounding and the slope err alike.
-    cdef double hair = sqrt(DBL_EPSILON * spectral_bound(&c.reduction) * c.coupling)
-    cdef double here = c.jacobian * log_repulsion(&c.reduction, top, top + hair)
+    cdef double hair = sqrt(DBL_EPSILON * spectral_bound(&c.householder.reduction) * c.householder.coupling)
+    cdef double here = c.jacobian * log_repulsion(&c.householder.reduction, top, top + hair)
     for _ in range(count):
         z = signed_uniform(c.rng)
         t = c.value - top + 4 * z * fabs(z) / sqrt(quadratic)
-        trial = log_repulsion(&c.reduction, top, top + t)
+        trial = log_repulsion(&c.householder.reduction, top, top + t)
         if trial > -INFINITY:
             trial = c.jacobian * trial - t * (linear + 0.5 * quadratic * t)
             if accept_value(c, SPIKE, trial - here, top + t):

@@ -154,7 +154,7 @@ cdef void sweep_under(Walker* c, double s) noexcept nogil:
     cdef double* y_scaled = y + stride
     cdef double* g = y + 2 * stride
     cdef double* g_scaled = y + 3 * stride
-    cdef double least = LEAST_SLACK * (fabs(s) + c.coupling), slack
+    cdef double least = LEAST_SLACK * (fabs(s) + c.householder.coupling), slack
     if not resolvent(c, s, least, h):
         return
     memset(y, 0, 2 * stride * sizeof(double))
@@ -179,6 +179,6 @@ cdef void wall_sweeps(Walker* c, int count) noexcept nogil:
         for _ in range(count):
             sweep_under(c, c.edges[top])
     c.tried[WALL] += count * c.n * c.n
-    if top >= 0 or not c.value_known:
+    if top >= 0 or not c.householder.value_known:
         refresh(c)
     record(c, c.n)

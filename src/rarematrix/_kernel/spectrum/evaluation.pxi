@@ -2,24 +2,25 @@
 
 cdef inline int pivotal(const Walker* c) noexcept nogil:
     """The place in a spectrum of the eigenvalue that is the statistic, if any; else below zero."""
-    if c.solver.reading != EIGENVALUE:
+    cdef int rank = c.statistic.rank
+    if c.statistic.reading != EIGENVALUE:
         return -1
-    return c.columns - c.solver.rank if c.solver.rank > 0 else -c.solver.rank - 1 - c.gas.zeros
+    return c.columns - rank if rank > 0 else -rank - 1 - c.spectrum.zeros
 
 
 cdef inline double spectral_value(Walker* c, const double* x) noexcept nogil:
-    """The statistic of a whole spectrum, as spectrum/gas.pxi holds it."""
-    cdef int k = pivotal(c)
-    cdef double* moving = c.solver.real + c.gas.zeros
+    """The statistic of a spectrum x in the walker's form: without zeros, and for Jacobi as odds."""
+    cdef int k = pivotal(c), reading = c.statistic.reading, zeros = c.spectrum.zeros
+    cdef double* eigenvalues = c.spectrum.eigenvalues
     if k >= 0:
-        return x[k] / (1 + x[k]) if c.gas.residual else x[k]
-    if c.gas.residual:
+        return x[k] / (1 + x[k]) if is_jacobi(c) else x[k]
+    if is_jacobi(c):
         for k in range(c.columns):
-            moving[k] = x[k] / (1 + x[k])
-    elif c.gas.zeros or c.solver.reading == OF_EIGENVALUES:
-        memcpy(moving, x, c.columns * sizeof(double))
+            eigenvalues[zeros + k] = x[k] / (1 + x[k])
+    elif zeros or reading == OF_EIGENVALUES:
+        memcpy(eigenvalues + zeros, x, c.columns * sizeof(double))
     else:
-        return read_ascending(&c.solver, x, c.columns)
-    if c.solver.reading != OF_EIGENVALUES:
-        return read_ascending(&c.solver, c.solver.real, c.solver.rows)
-    return NAN if c.failed else call_python(c, c.statistic)
+        return read_ascending(reading, c.statistic.rank, x, c.columns)
+    if reading != OF_EIGENVALUES:
+        return read_ascending(reading, c.statistic.rank, eigenvalues, zeros + c.columns)
+    return NAN if c.failed else call_python(c, c.statistic.function)

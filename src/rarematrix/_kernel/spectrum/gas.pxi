@@ -7,6 +7,15 @@
 # For a Jacobi matrix x is the odds e / (1 - e) of each eigenvalue e, so that both ends of the
 # interval keep all their digits. Then V = beta (M + R) / 2 ln(1 + x) - power ln x.
 
+cdef inline bint is_positive(const Walker* c) noexcept nogil:
+    """Whether the walker's numbers have a hard edge at zero, as Laguerre's and Jacobi's do."""
+    return c.spectrum.family != HERMITE
+
+
+cdef inline bint is_jacobi(const Walker* c) noexcept nogil:
+    return c.spectrum.family == JACOBI
+
+
 cdef inline double chi(bitgen_t* rng, double degrees) noexcept nogil:
     return sqrt(2 * random_standard_gamma(rng, 0.5 * degrees))
 
@@ -21,7 +30,7 @@ cdef inline bint is_ascending(const double* y, int n) noexcept nogil:
 cdef inline void singular_values(Walker* c, double* diagonal, double* beside) noexcept nogil:
     """Of a bidiagonal matrix, descending and each to its own last digits, in `diagonal`."""
     cdef int info
-    lapack.dlasq1(&c.columns, diagonal, beside, c.solver.work, &info)
+    lapack.dlasq1(&c.columns, diagonal, beside, c.spectrum.work, &info)
     c.failed |= info != 0
 
 
@@ -29,11 +38,11 @@ cdef void draw_hermite(Walker* c) noexcept nogil:
     """From the tridiagonal model of Dumitriu and Edelman (2002)."""
     cdef int k, info, n = c.columns
     for k in range(n):
-        c.vectors[k] = chi(c.rng, c.gas.beta * (n - 1 - k))
+        c.vectors[k] = chi(c.rng, c.spectrum.beta * (n - 1 - k))
         c.matrix[k] = M_SQRT2 * random_standard_normal(c.rng)
     lapack.dsterf(&n, c.matrix, c.vectors, &info)
     for k in range(n):
-        c.matrix[k] /= sqrt(2 * c.gas.beta)
+        c.matrix[k] /= sqrt(2 * c.spectrum.beta)
     c.failed |= info != 0
 
 
@@ -43,16 +52,16 @@ cdef void draw_laguerre(Walker* c) noexcept nogil:
     cdef double* diagonal = c.vectors
     cdef double* beside = c.vectors + c.stride
     for k in range(n):
-        beside[k] = chi(c.rng, c.gas.beta * (n - 1 - k))
-        diagonal[k] = chi(c.rng, c.gas.beta * (c.gas.samples - k))
+        beside[k] = chi(c.rng, c.spectrum.beta * (n - 1 - k))
+        diagonal[k] = chi(c.rng, c.spectrum.beta * (c.spectrum.samples - k))
     singular_values(c, diagonal, beside)
     for k in range(n):
-        c.matrix[n - 1 - k] = diagonal[k] * diagonal[k] / c.gas.beta
+        c.matrix[n - 1 - k] = diagonal[k] * diagonal[k] / c.spectrum.beta
 
 
 cdef inline (double, double) angle(Walker* c, double first, double second) noexcept nogil:
     """A cosine and its sine, whose squares split 1 as chi-squares of beta times these degrees."""
-    cdef double a = chi(c.rng, c.gas.beta * first), b = chi(c.rng, c.gas.beta * second)
+    cdef double a = chi(c.rng, c.spectrum.beta * first), b = chi(c.rng, c.spectrum.beta * second)
     return a / hypot(a, b), b / hypot(a, b)
 
 
@@ -65,10 +74,10 @@ cdef void draw_jacobi(Walker* c) noexcept nogil:
     cdef double* lower = c.vectors + 2 * stride
     cdef double cosine, sine, link, rest = 1
     for k in range(n):
-        cosine, sine = angle(c, c.gas.samples - k, c.gas.residual - k)
+        cosine, sine = angle(c, c.spectrum.samples - k, c.spectrum.residual - k)
         upper[k], lower[k] = cosine * rest, sine * rest
         if k < n - 1:
-            link, rest = angle(c, n - 1 - k, c.gas.samples + c.gas.residual - n - k)
+            link, rest = angle(c, n - 1 - k, c.spectrum.samples + c.spectrum.residual - n - k)
             upper[stride + k], lower[stride + k] = sine * link, cosine * link
     singular_values(c, upper, upper + stride)
     singular_values(c, lower, lower + stride)
@@ -80,24 +89,24 @@ cdef void draw_spectrum(Walker* c) noexcept nogil:
     """Beside a steep pole of the density, a draw can leave the range of floats."""
     cdef const double* x = c.matrix
     while True:
-        if c.gas.residual:
+        if is_jacobi(c):
             draw_jacobi(c)
-        elif c.gas.samples:
+        elif is_positive(c):
             draw_laguerre(c)
         else:
             draw_hermite(c)
-        if c.failed or not c.gas.samples or 1 / HUGE < x[0] <= x[c.columns - 1] < HUGE:
+        if c.failed or not is_positive(c) or 1 / HUGE < x[0] <= x[c.columns - 1] < HUGE:
             return
 
 
-cdef inline double log_confinement(const Gas* gas, double new, double old) noexcept nogil:
+cdef inline double log_confinement(const Spectrum* gas, double new, double old) noexcept nogil:
     """V(old) - V(new)"""
-    if not gas.samples:
+    if gas.family == HERMITE:
         return 0.5 * gas.beta * (old - new) * (old + new)
     if not new > 0:
         return -INFINITY
     cdef double pull = old - new
-    if gas.residual:
+    if gas.family == JACOBI:
         pull = (gas.samples + gas.residual) * log((1 + old) / (1 + new))
     return 0.5 * gas.beta * pull + (gas.power * log(new / old) if gas.power else 0)
 
@@ -109,16 +118,16 @@ cdef inline double log_confinements(const Walker* c, const double* y) noexcept n
     cdef double* change = c.vectors + c.stride
     cdef double* both = c.vectors + 2 * c.stride
     add(change, x, -1, y, n)
-    if not c.gas.samples:
+    if not is_positive(c):
         add(both, x, 1, y, n)
-        return 0.5 * c.gas.beta * dot(change, both, n)
+        return 0.5 * c.spectrum.beta * dot(change, both, n)
     if not y[0] > 0:
         return -INFINITY
-    cdef double pull = dot(change, c.ones, n)
-    if c.gas.residual:
-        pull = (c.gas.samples + c.gas.residual) * log_ratio_product(-1, x, -1, y, n, -1)
-    return 0.5 * c.gas.beta * pull + (
-        c.gas.power * log_ratio_product(0, y, 0, x, n, -1) if c.gas.power else 0)
+    cdef double pull = dot(change, c.spectrum.ones, n)
+    if is_jacobi(c):
+        pull = (c.spectrum.samples + c.spectrum.residual) * log_ratio_product(-1, x, -1, y, n, -1)
+    return 0.5 * c.spectrum.beta * pull + (
+        c.spectrum.power * log_ratio_product(0, y, 0, x, n, -1) if c.spectrum.power else 0)
 
 
 cdef inline void try_spectrum(Walker* c, int move, double log_ratio) noexcept nogil:

@@ -19,13 +19,13 @@ cdef void step_from(Walker* c, int move, int i, double anchor, int rungs) noexce
     cdef int n = c.columns
     cdef double step = 0.5 * ladder(c.rng, rungs), y = anchor + (x[i] - anchor) * exp(step)
     if (i == 0 or y > x[i - 1]) and (i == n - 1 or y < x[i + 1]) and y != anchor:
-        try_charge(c, move, i, y, c.jacobian * step + log_confinement(&c.gas, y, x[i])
-                   + c.gas.beta * log_ratio_product(y, x, x[i], x, n, i))
+        try_charge(c, move, i, y, c.jacobian * step + log_confinement(&c.spectrum, y, x[i])
+                   + c.spectrum.beta * log_ratio_product(y, x, x[i], x, n, i))
 
 
 cdef inline int rungs_at_end(const Walker* c, double degrees) noexcept nogil:
     """Beside a steep pole of the density, the outermost eigenvalue ranges over many decades."""
-    return 7 if 0 < c.gas.beta * (degrees - c.columns + 1) < 1 else 3
+    return 7 if 0 < c.spectrum.beta * (degrees - c.columns + 1) < 1 else 3
 
 
 cdef inline double jacobi_distance(double lower, double upper) noexcept nogil:
@@ -39,7 +39,7 @@ cdef inline double between(Walker* c, const double* x, bint mirror) noexcept nog
     The new e and 1 - e are each a sum of positive distances, and so both keep their digits.
     """
     cdef double to_lower, to_upper, width, share
-    if not c.gas.residual:
+    if not is_jacobi(c):
         return x[0] + (x[2] - x[1] if mirror else (x[2] - x[0]) * uniform(c.rng))
     if mirror:
         to_lower = jacobi_distance(x[1], x[2])
@@ -61,7 +61,7 @@ cdef void sweep_charges(Walker* c) noexcept nogil:
     cdef double* x = c.matrix
     cdef int i, k, start, n = c.columns, special = pivotal(c)
     cdef double y, ratio, log_ratio
-    cdef bint mirror = uniform(c.rng) < c.mirror_share
+    cdef bint mirror = uniform(c.rng) < c.settings.mirror_share
     # Odd places and then even ones, so that no step waits for the one before.
     for start in range(1, 3):
         for k in range((n - start) // 2):
@@ -70,21 +70,21 @@ cdef void sweep_charges(Walker* c) noexcept nogil:
             if not x[i - 1] < y < x[i + 1]:
                 continue
             ratio = ratio_product(y, x, x[i], x, n, i) if c.jacobian else 1
-            log_ratio = log_confinement(&c.gas, y, x[i])
-            if c.gas.beta == 1 or c.gas.beta == 2:  # These spare a logarithm.
-                ratio = (ratio * ratio if c.gas.beta == 2 else ratio) * exp(log_ratio)
+            log_ratio = log_confinement(&c.spectrum, y, x[i])
+            if c.spectrum.beta == 1 or c.spectrum.beta == 2:  # These spare a logarithm.
+                ratio = (ratio * ratio if c.spectrum.beta == 2 else ratio) * exp(log_ratio)
             else:
-                ratio = exp(c.gas.beta * log(ratio) + log_ratio)
-            if c.gas.residual:
+                ratio = exp(c.spectrum.beta * log(ratio) + log_ratio)
+            if is_jacobi(c):
                 ratio *= ((1 + y) / (1 + x[i])) ** 2
             if special < 0 or i == special:
                 try_charge(c, SWEEP, i, y, log(ratio))
             elif uniform(c.rng) < ratio:
                 x[i] = y
                 c.accepted[SWEEP] += 1
-    step_from(c, SWEEP, n - 1, x[n - 2] if n > 1 else 0, rungs_at_end(c, c.gas.residual))
-    if n > 1 and c.gas.samples and pick(c.rng, 2):
-        step_from(c, SWEEP, 0, 0, rungs_at_end(c, c.gas.samples))
+    step_from(c, SWEEP, n - 1, x[n - 2] if n > 1 else 0, rungs_at_end(c, c.spectrum.residual))
+    if n > 1 and is_positive(c) and pick(c.rng, 2):
+        step_from(c, SWEEP, 0, 0, rungs_at_end(c, c.spectrum.samples))
     elif n > 1:
         step_from(c, SWEEP, 0, x[1], 3)
     c.tried[SWEEP] += n
@@ -97,7 +97,7 @@ cdef void tweak(Walker* c) noexcept nogil:
     One that is chosen for being next to zero keeps its sign, and so would be chosen again.
     """
     cdef double* x = c.matrix
-    cdef int n = c.columns, reading = c.solver.reading, i = pivotal(c), side = pick(c.rng, 2)
+    cdef int n = c.columns, reading = c.statistic.reading, i = pivotal(c), side = pick(c.rng, 2)
     cdef int other
     if reading == GAP or (reading >= CONDITION and pick(c.rng, 2)):
         i = count_up_to(x, n, 0) - side
@@ -109,7 +109,7 @@ cdef void tweak(Walker* c) noexcept nogil:
         elif i < 0:
             i = (n - 1) * pick(c.rng, 2)
         other = i + 2 * side - 1
-        if n == 1 or (other < 0 and c.gas.samples) or (other == n and c.gas.residual):
+        if n == 1 or (other < 0 and is_positive(c)) or (other == n and is_jacobi(c)):
             step_from(c, TWEAK, i, 0, 7)
         else:
             other = other if 0 <= other < n else 2 * i - other
@@ -119,7 +119,7 @@ cdef void tweak(Walker* c) noexcept nogil:
 
 
 cdef inline double reach_beyond(const Walker* c, double outermost) noexcept nogil:
-    return outermost * c.gas.reach / c.gas.samples if c.gas.residual else c.gas.reach
+    return outermost * c.spectrum.reach / c.spectrum.samples if is_jacobi(c) else c.spectrum.reach
 
 
 cdef inline double landing_density(
@@ -130,7 +130,7 @@ cdef inline double landing_density(
     cdef double distance = y - others[m - 1] if place == m else others[0] - y
     if 0 < place < m:
         return 1 / (others[place] - others[place - 1])
-    if place == 0 and c.gas.samples:
+    if place == 0 and is_positive(c):
         return 1 / others[0]
     cdef double reach = reach_beyond(c, others[m - 1])
     return reach / (reach + distance) / (reach + distance)
@@ -151,9 +151,9 @@ cdef void jump(Walker* c) noexcept nogil:
     elif place > 0:
         landed = y[place - 1] + u * (y[place] - y[place - 1])
     else:
-        landed = u * y[0] if c.gas.samples else y[0] - c.gas.reach * u / (1 - u)
+        landed = u * y[0] if is_positive(c) else y[0] - c.spectrum.reach * u / (1 - u)
     log_ratio = log(landing_density(c, y, i, x[i]) / landing_density(c, y, place, landed))
-    log_ratio = c.jacobian * log_ratio + c.gas.beta * log_ratio_product(landed, x, x[i], x, n, i)
+    log_ratio = c.jacobian * log_ratio + c.spectrum.beta * log_ratio_product(landed, x, x[i], x, n, i)
     memmove(y + place + 1, y + place, (m - place) * sizeof(double))
     y[place] = landed
     try_spectrum(c, JUMP, log_ratio)

@@ -9,15 +9,15 @@ cdef inline double shift_step(Walker* c, int count) noexcept nogil:
     """About a standard deviation of the mean of `count` eigenvalues. For a Wishart matrix that
     ranges from 1 / N at a hard edge to sqrt(M / N), and the step ranges with it.
     """
-    cdef double step = ladder(c.rng, 3) / sqrt(c.gas.beta * count)
-    if c.gas.samples:
-        step *= 2 * exp(uniform(c.rng) * log(c.gas.samples * c.columns) / 2) / sqrt(c.columns)
-    return step / c.gas.residual if c.gas.residual else step
+    cdef double step = ladder(c.rng, 3) / sqrt(c.spectrum.beta * count)
+    if is_positive(c):
+        step *= 2 * exp(uniform(c.rng) * log(c.spectrum.samples * c.columns) / 2) / sqrt(c.columns)
+    return step / c.spectrum.residual if is_jacobi(c) else step
 
 
 cdef inline double stretch_step(Walker* c, int count, double anchor) noexcept nogil:
-    cdef double width = c.gas.samples if c.gas.samples and anchor == 0 else c.columns
-    return 1.5 * ladder(c.rng, 3) / sqrt(c.gas.beta * count * width)
+    cdef double width = c.spectrum.samples if is_positive(c) and anchor == 0 else c.columns
+    return 1.5 * ladder(c.rng, 3) / sqrt(c.spectrum.beta * count * width)
 
 
 cdef double stretch(Walker* c, double anchor, int anchors, double t) noexcept nogil:
@@ -30,7 +30,7 @@ cdef double stretch(Walker* c, double anchor, int anchors, double t) noexcept no
     cdef double factor = exp(t)
     for k in range(n):
         y[k] = anchor + factor * (x[k] - anchor)
-    return t * (n + 0.5 * c.gas.beta * n * (n - 1) - anchors)
+    return t * (n + 0.5 * c.spectrum.beta * n * (n - 1) - anchors)
 
 
 cdef double bend(Walker* c, double a, double b, int anchors, double t) noexcept nogil:
@@ -57,8 +57,8 @@ cdef double bend(Walker* c, double a, double b, int anchors, double t) noexcept 
         y[k] = weight_of_a * (a / total) + weight_of_b * (b / total)
     if not (d[0] > 0 and d[n - 1] > 0):  # The flow would carry an eigenvalue through infinity.
         return NAN
-    return ((0.5 * c.gas.beta * (n - 1) + 1)
-            * (n * t - 2 * log_ratio_product(0, d, 0, c.ones, n, -1)) + anchors * t)
+    return ((0.5 * c.spectrum.beta * (n - 1) + 1)
+            * (n * t - 2 * log_ratio_product(0, d, 0, c.spectrum.ones, n, -1)) + anchors * t)
 
 
 cdef double bend_to_ends(Walker* c, int kind, int i) noexcept nogil:
@@ -74,9 +74,9 @@ cdef double bend_to_ends(Walker* c, int kind, int i) noexcept nogil:
     if kind == 1:
         return stretch(c, other, 1, 2 * t)
     if kind == 2:
-        return bend(c, 0, -1, 0, 4 * t * sqrt(n / c.gas.samples))
+        return bend(c, 0, -1, 0, 4 * t * sqrt(n / c.spectrum.samples))
     if kind == 3:
-        return stretch(c, -1, 0, 4 * t * sqrt(n / c.gas.residual))
+        return stretch(c, -1, 0, 4 * t * sqrt(n / c.spectrum.residual))
     return bend(c, x[i] if kind == 4 else other, -1, -1, t)
 
 
@@ -86,19 +86,19 @@ cdef void mobius(Walker* c) noexcept nogil:
     cdef double* y = c.vectors
     cdef int n = c.columns, i = pivotal(c), end = (n - 1) * pick(c.rng, 2)
     cdef int common = 5 if n > 2 else 3
-    cdef int kind = pick(c.rng, common + (6 if c.gas.residual else 2 if c.gas.samples else 0))
+    cdef int kind = pick(c.rng, common + (6 if is_jacobi(c) else 2 if is_positive(c) else 0))
     cdef double anchor, log_jacobian = 0
     if i < 0:
         i = end
     if kind >= common:
         log_jacobian = bend_to_ends(c, kind - common, i)
     elif kind == 0:
-        add(y, x, shift_step(c, n), c.ones, n)
+        add(y, x, shift_step(c, n), c.spectrum.ones, n)
     elif kind == 1:
         log_jacobian = stretch(c, 0, 0, stretch_step(c, n, 0))
     elif kind == 2:
         log_jacobian = stretch(c, x[i], 1, stretch_step(c, n, 1))
-    elif kind == 3 and c.gas.samples:
+    elif kind == 3 and is_positive(c):
         log_jacobian = bend(c, 0, x[i], 1, 3 * stretch_step(c, n, 1))
     else:
         anchor = x[end if end != i else n - 1 - end]
@@ -113,10 +113,10 @@ cdef void part(Walker* c) noexcept nogil:
     cdef const double* x = c.matrix
     cdef double* y = c.vectors
     cdef int k, n = c.columns, i = pivotal(c), side = pick(c.rng, 2)
-    cdef int kind = pick(c.rng, 2 if i >= 0 or c.gas.samples else 4)
+    cdef int kind = pick(c.rng, 2 if i >= 0 or is_positive(c) else 4)
     cdef double t, factor, log_jacobian = 0
     if i < 0:
-        i = n - 2 if c.solver.reading == SPACING else pick(c.rng, n)
+        i = n - 2 if c.statistic.reading == SPACING else pick(c.rng, n)
     cdef int first = i if side else 0, count = n - i if side else i + 1
     multiply(y, 1, x, n)
     if kind == 0:
@@ -134,4 +134,4 @@ cdef void part(Walker* c) noexcept nogil:
         for k in range(n):
             y[k] = copysign(sqrt(x[k] * x[k] + t), x[k])
         log_jacobian = log_ratio_product(0, x, 0, y, n, -1)
-    try_spectrum(c, PART, c.jacobian * log_jacobian + c.gas.beta * log_vandermonde_ratio(y, x, n))
+    try_spectrum(c, PART, c.jacobian * log_jacobian + c.spectrum.beta * log_vandermonde_ratio(y, x, n))

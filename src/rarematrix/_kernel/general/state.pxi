@@ -1,0 +1,44 @@
+# The general kernel walks on the entries of any model, and pays for each step with a solve or with
+# a call of the user's function.
+
+cdef enum Form:  # How the entries make the matrix, as far as the kernel must tell the cases apart.
+    PLAIN          # a real symmetric matrix, or the factor G of G G*
+    NONSYMMETRIC   # a real square matrix without symmetry
+    HERMITIAN      # real parts lie above the diagonal, and imaginary parts below it
+    SHAPED_FACTOR  # the G in X = mean + root G, where the matrix is X X*
+    FROM_NORMALS   # standard normals, from which a function in Python makes the matrix
+
+cdef enum:  # places in `memory`
+    LEVEL = 0            # the uniform number of the Metropolis test, signed; 0 if p is not drawn
+    HAMILTON_TRAVEL = 1  # running means of a step's squared displacement, in bins
+    PCN_TRAVEL = 2
+    LOG_ANGLE = 3        # ln of the typical h
+    MEMORIES = 4
+
+
+cdef struct Motion:  # What lasts from one Hamiltonian step to the next.
+    double* momentum
+    double* position  # the entries at which the gradient was last found
+    double* gradient
+    double* proposed  # the gradient at a proposal
+
+
+cdef struct General:
+    Form form
+    Solver solver
+    # For SHAPED_FACTOR
+    const double* factor_mean
+    double* root
+    double* root_adjoint
+    # For FROM_NORMALS
+    void* assemble          # Python that puts the matrix into the solver
+    void* pull_back         # Python that puts the gradient in the normals into the first vector
+    const double* stepwise  # 1 for each normal that only decides a discrete draw, and else 0
+    # For pCN and Hamiltonian steps
+    double* log_step        # ln of the pCN step in each bin
+    double step_rate        # how fast the lengths of steps adapt; 0 in production
+    double* memory
+    Motion motion
+    # For eigenvalue moves
+    double* eigenvalues
+    double* eigenvectors
