@@ -1,4 +1,4 @@
-/* The law of one entry, for both kernels. law.py describes the fields. */
+/* The law of one entry, for the chain and for growth. law.py describes the fields. */
 #pragma once
 #include <math.h>
 
@@ -15,7 +15,11 @@ typedef struct {
     };
 } Law;
 
-/* How many of the values are <= x, by a bisection without branches. */
+/* Whether a normal law is cut off at its centre, so that only its lower half is left. */
+static inline int is_half_normal(const Law *law) { return law->upper == law->centre; }
+
+/* How many of the values are <= x. The bisection computes with its comparisons, because a branch
+ * on each would be mispredicted half the time. */
 static inline int count_up_to(const double *ascending, int count, double x) {
     int base = 0;
     if (!count) return 0;

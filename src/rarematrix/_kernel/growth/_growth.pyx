@@ -32,7 +32,7 @@ cdef extern from "stage.h" nogil:
 
 
 cdef double* address(array) except? NULL:
-    """Valid for as long as the array lives."""
+    """The start of a contiguous array, or NULL for None. Valid for as long as the array lives."""
     cdef Py_buffer view
     if array is None:
         return NULL
@@ -50,6 +50,8 @@ cdef Law as_struct(law) except *:
 
 
 cdef class Kernel:
+    """One build of grow.c, with the setup in C. `owner` keeps the arrays of that alive."""
+
     cdef Setup setup
     cdef const Build* build
     cdef object owner
@@ -69,6 +71,7 @@ cdef class Kernel:
             address(mixture.means), address(mixture.variances), address(mixture.ln_shares))
 
     def grow(self, bytes packed, matrices, reports, paths, int blocks, uint64_t key):
+        """Run a packed `Stage` on blocks of matrices, in place, and fill `reports` and `paths`."""
         cdef Stage stage
         assert len(packed) == sizeof(Stage)
         memcpy(&stage, <char*>packed, sizeof(Stage))
@@ -82,4 +85,5 @@ cdef class Kernel:
             raise MemoryError
 
     def ln_room(self, int row, double relief, forms, out):
+        """ln F(s + relief - q) for the corner of a row, at each q in `forms`."""
         self.build.ln_room(&self.setup, row, relief, address(forms), address(out), len(forms))

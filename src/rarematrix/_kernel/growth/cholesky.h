@@ -23,7 +23,8 @@ typedef struct {
     const Setup *setup;
     const Stage *stage;
     Random *random;
-    int n, factors;
+    int n;          /* rows in the factors */
+    int factors;    /* 2 if that of M + cI is carried too, and else 1 */
     Factor plain, shifted;
     double shift; /* c */
     Corner corner;
@@ -37,6 +38,7 @@ static inline lanes *column(const Batch *b, const Factor *f, int j) {
     return f->values + j * b->stage->end - triangle(j);
 }
 
+/* M + shift I = LL', column by column. */
 static void factorize(Batch *b, Factor *f, double shift) {
     for (int j = 0; j < b->n; j++) {
         lanes *own = column(b, f, j);
@@ -76,6 +78,7 @@ static void rotate(Batch *b, Factor *f) {
     f->pivot = last * last;
 }
 
+/* Put the last row, with its pivot, into the factor. */
 static void append(Batch *b, Factor *f) {
     for (int j = 0; j < b->n; j++) column(b, f, j)[b->n] = f->row[j];
     f->inverse[b->n] = 1 / (column(b, f, b->n)[b->n] = root(f->pivot));
@@ -135,15 +138,18 @@ static inline lanes ln_gaussian_weight(const Batch *b, lanes form) {
 static lanes try_gaussian(Batch *b) {
     int n = b->n;
     double width = b->setup->off_diagonal.scale;
-    lanes *pull = b->spare;
+    lanes *correction = b->spare;
     fill_normals(b->random, b->normals, 2 * n);
-    for (int j = 0; j < n; j++) pull[j] = b->shift * (b->a[j] = width * b->normals[j]);
+    for (int j = 0; j < n; j++) correction[j] = b->shift * (b->a[j] = width * b->normals[j]);
     if (b->factors == 2) {
-        add_product(b, pull, ALL(width * sqrt(b->shift)), b->normals + n);
-        solve(b, &b->shifted, pull);
-        solve_transposed(b, &b->shifted, pull);
+        add_product(b, correction, ALL(width * sqrt(b->shift)), b->normals + n);
+        solve(b, &b->shifted, correction);
+        solve_transposed(b, &b->shifted, correction);
     }
-    for (int j = 0; j < n; j++) b->plain.tried[j] = b->shifted.tried[j] = -(b->a[j] -= pull[j]);
+    for (int j = 0; j < n; j++) {
+        b->a[j] -= correction[j];
+        b->plain.tried[j] = b->shifted.tried[j] = -b->a[j];
+    }
     solve(b, &b->plain, b->plain.tried);
     if (b->factors == 2) solve(b, &b->shifted, b->shifted.tried);
     return ln_gaussian_weight(b, b->form = square_length(b->plain.tried, n));
@@ -217,34 +223,39 @@ static void append_row(Batch *b) {
     b->n++;
 }
 
+/* Propose a last row, and return ln of its weight less what `ln_shared` gives. */
 static lanes try_row(Batch *b) { return (b->stage->proposal == BALL ? try_ball : try_gaussian)(b); }
 
+/* Rotate the first row to the last place, and let a try replace it by an independence Metropolis
+ * step. Returns the lanes in which it did. */
 static mask redraw_first(Batch *b) {
     int n = --b->n, first = b->order[0];
     rotate(b, &b->plain);
     if (b->factors == 2) rotate(b, &b->shifted);
     for (int j = 0; j < n; j++) b->order[j] = b->order[j + 1];
     b->order[n] = first;
-    lanes bar = {0};
-    if (b->stage->proposal == GAUSSIAN) bar = ln_gaussian_weight(b, square_length(b->plain.row, n));
-    bar += logarithm(uniforms(b->random));
-    mask taken = try_row(b) > bar;
+    lanes needed = {0};
+    if (b->stage->proposal == GAUSSIAN)
+        needed = ln_gaussian_weight(b, square_length(b->plain.row, n));
+    needed += logarithm(uniforms(b->random));
+    mask taken = try_row(b) > needed;
     accept(b, taken);
     append_row(b);
     return taken;
 }
 
-/* Each try replaces the row with its share of the weight so far. Returns ln of the mean weight. */
-static lanes add_rows(Batch *b, Report *reports) {
+/* Add a row, chosen among tries by weight: each replaces the one before with its share of the
+ * weight so far. Returns ln of the mean weight. */
+static lanes add_row_to_each(Batch *b, Report *reports) {
     lanes peak = ALL(-INFINITY), sum = {0}, squares = {0}, form = {0};
     b->order[b->n] = b->n;
     b->plain.pivot = b->shifted.pivot = ALL(1.0);
     for (int t = 0; t < b->stage->tries; t++) {
         lanes ln_weight = try_row(b), higher = larger(ln_weight, peak);
-        lanes fade = exponential(peak - higher), weight = exponential(ln_weight - higher);
+        lanes rescale = exponential(peak - higher), weight = exponential(ln_weight - higher);
         peak = higher;
-        sum = sum * fade + weight;
-        squares = squares * fade * fade + weight * weight;
+        sum = sum * rescale + weight;
+        squares = squares * rescale * rescale + weight * weight;
         mask taken = sum * uniforms(b->random) < weight;
         accept(b, taken);
         form = either(taken, b->form, form);
@@ -273,9 +284,9 @@ static void grow_by_cholesky(Batch *b, double *matrices, Report *reports, double
     if (b->factors == 2) factorize(b, &b->shifted, b->shift);
     mask moved = {0};
     lanes ln_weight = {0};
-    for (int k = 0; k < stage->visits; k++) moved -= redraw_first(b);
+    for (int k = 0; k < stage->visits; k++) moved -= redraw_first(b); /* a true lane is -1 */
     for (int k = 0, rows = stage->end - stage->start; k < rows; k++) {
-        ln_weight += add_rows(b, reports);
+        ln_weight += add_row_to_each(b, reports);
         EACH(lane) paths[lane * rows + k] = ln_weight[lane];
     }
     EACH(lane) {

@@ -5,28 +5,33 @@
 #include "cholesky.h"
 #include "inverse.h"
 
+/* Bytes. Working memory starts on a cache line, so that no vector straddles two. */
+#define CACHE_LINE 64
+
 /* Working memory. With a null base it only adds up what is asked for. */
 typedef struct {
     char *base;
     size_t used;
 } Arena;
 
+/* Room for this many numbers, padded. */
 static void *carve(Arena *arena, size_t numbers) {
     size_t offset = arena->used;
     arena->used += PADDED(numbers) * sizeof(double);
     return arena->base ? arena->base + offset : NULL;
 }
 
+/* The memory for inverse.h, which works on one matrix at a time. */
 static void lay_out_matrix(Matrix *m, Arena *arena) {
     Row *w = &m->row;
     const Stage *stage = w->stage;
     size_t stride = w->stride = PADDED(stage->end + 1), components = w->setup->components + 1;
     size_t tries = PADDED(stage->tries > stage->redraw_tries ? stage->tries : stage->redraw_tries);
-    /* An odd row out is paired with one beyond the end, where y and g are zero. */
+    /* `update` takes rows in pairs. An odd one gets a further row, where y and g are zero. */
     w->h = carve(arena, (stride + 1) * stride);
     double **vectors[] = {&m->y, &m->g, &w->scales, &w->x, &w->fixed, &w->spare};
     for (int k = 0; k < COUNT(vectors); k++) *vectors[k] = carve(arena, stride + 1);
-    m->busy = carve(arena, stride);
+    m->active = carve(arena, stride);
     w->columns = carve(arena, stride);
     w->visited = carve(arena, stride);
     w->forms = carve(arena, tries);
@@ -44,6 +49,7 @@ static void lay_out_matrix(Matrix *m, Arena *arena) {
     w->work = carve(arena, (3 * stride + components) * LANES);
 }
 
+/* Fill in what stays the same for all matrices of a stage. */
 static void prepare_matrix(Matrix *m) {
     Row *w = &m->row;
     const Setup *s = w->setup;
@@ -61,6 +67,7 @@ static void prepare_matrix(Matrix *m) {
     c->ln_shares[s->components] = log1p(-w->stage->density);
 }
 
+/* The memory for cholesky.h, which works on LANES matrices at a time. */
 static void lay_out_batch(Batch *b, Arena *arena) {
     size_t vector = (b->stage->end + 4) * LANES, matrix = triangle(b->stage->end) * LANES;
     for (int k = 0; k < 2; k++) {
@@ -87,14 +94,15 @@ static int grow(const Setup *setup, const Stage *stage, double *matrices, Report
     int in_lanes = stage->proposal == GAUSSIAN || stage->proposal == BALL;
     double width = setup->off_diagonal.scale;
     batch.shift = stage->proposal == GAUSSIAN ? 2 * stage->tilt * width * width : 0;
-    batch.factors = 1 + (batch.shift > 0);
+    batch.factors = batch.shift > 0 ? 2 : 1;
     batch.corner = corner_of(setup, 0, 0);
 
+    /* The first layout only measures, and the second hands out the memory. */
     Arena arena = {0};
     in_lanes ? lay_out_batch(&batch, &arena) : lay_out_matrix(&matrix, &arena);
-    char *memory = calloc(arena.used + 64, 1);
+    char *memory = calloc(arena.used + CACHE_LINE, 1);
     if (!memory) return 0;
-    arena = (Arena){memory + (-(uintptr_t)memory & 63), 0};
+    arena = (Arena){memory + (-(uintptr_t)memory & (CACHE_LINE - 1)), 0};
     in_lanes ? lay_out_batch(&batch, &arena) : lay_out_matrix(&matrix, &arena);
     if (!in_lanes) prepare_matrix(&matrix);
 
@@ -114,9 +122,10 @@ static int grow(const Setup *setup, const Stage *stage, double *matrices, Report
     return 1;
 }
 
-static void ln_rooms(const Setup *setup, int row, double relief, const double *forms, double *out,
-                     int count) {
-    Corner corner = corner_of(setup, row, relief);
+/* ln F(s + raised_by - q) for the corner of a row, at each q in `forms`. */
+static void ln_rooms(const Setup *setup, int row, double raised_by, const double *forms,
+                     double *out, int count) {
+    Corner corner = corner_of(setup, row, raised_by);
     for (int k = 0; k < count; k += LANES) AT(out, k) = ln_room(&corner, AT(forms, k));
 }
 

@@ -5,15 +5,23 @@
 #pragma once
 #include "row.h"
 
-/* An allowed interval shorter than this many scales of the law is proposed from directly. */
+/* If the wall allows an entry less than this many scales of its law, most random walk steps would
+ * hit it. The entry is then proposed uniformly from the interval that is allowed. */
 #define NARROW 4
+
+/* The longest random walk step of an entry, in scales of its law. A step is this times u |u| for
+ * a uniform u, so that many are short. */
+#define LONGEST_STEP 2
+
+/* The share of single-entry proposals drawn from the law itself. Only they enter or leave zero. */
+#define INDEPENDENT_SHARE 0.25
 
 typedef struct {
     Row row;
     double *entries;  /* the lower triangle of X */
     double *y, *g;
     double pivot;     /* of the row that y has yet to add to h; infinite if there is none */
-    int *busy;
+    int *active;      /* workspace: the places at which a vector is not zero */
 } Matrix;
 
 /* h += yy' / pivot - gg' * fall. A sparse matrix leaves most rows alone. */
@@ -22,12 +30,13 @@ static void update(Matrix *m, double fall) {
     const double *y = m->y, *g = m->g;
     double rise = 1 / m->pivot;
     int n = w->n, count = 0;
+    /* Listed without a branch, which zeros at random places would defeat. */
     for (int i = 0; i < n; i++) {
-        m->busy[count] = i;
+        m->active[count] = i;
         count += (y[i] != 0) | (g[i] != 0);
     }
     for (int k = 0; k < count; k += 2) {
-        int i = m->busy[k], l = k + 1 < count ? m->busy[k + 1] : w->stride;
+        int i = m->active[k], l = k + 1 < count ? m->active[k + 1] : w->stride;
         double *first = w->h + i * w->stride, *second = w->h + l * w->stride;
         double a = y[i] * rise, b = g[i] * fall, c = y[l] * rise, d = g[l] * fall;
         for (int j = 0; j < n; j += LANES) {
@@ -58,7 +67,7 @@ static void open_row(Matrix *m, int i) {
     w->offset = 0;
     if (!s->scale) {
         w->free = w->n - 1;
-        for (int j = 0; j < w->free; j++) w->columns[j] = j + (j >= i);
+        for (int j = 0; j < w->free; j++) w->columns[j] = j < i ? j : j + 1;
         return;
     }
     w->free = 0;
@@ -67,20 +76,21 @@ static void open_row(Matrix *m, int i) {
         if (j == i) continue;
         w->columns[w->free] = j;
         w->scales[w->free] = scale_at(s, i, j);
-        w->free += scale_at(s, i, j) != 0;
+        if (scale_at(s, i, j) != 0) w->free++;
         if (mean_at(s, i, j) != 0)
             add_multiple(w->fixed, mean_at(s, i, j), w->h + j * w->stride, w->n);
     }
     for (int j = 0; j < w->n; j++) w->offset += mean_at(s, i, j) * w->fixed[j];
 }
 
+/* Counting without a branch lets the compiler use vectors. */
 static inline int count_nonzero(const Row *w) {
     long nonzero = 0;
     for (int j = 0; j < w->free; j++) nonzero += w->x[j] != 0;
     return nonzero;
 }
 
-/* Returns the number of nonzero entries. */
+/* Copy the free entries of row i into x. Returns how many are not zero. */
 static int read_row(Matrix *m, int i) {
     Row *w = &m->row;
     int j = w->setup->scale ? 0 : i; /* all entries before this one are free */
@@ -95,16 +105,17 @@ static double border(Matrix *m) {
     double form = w->offset;
     int count = 0;
     memcpy(m->y, w->fixed, PADDED(w->n) * sizeof(double));
+    /* Listed without a branch, as in `update`. */
     for (int j = 0; j < w->free; j++) {
-        m->busy[count] = j;
+        m->active[count] = j;
         count += w->x[j] != 0;
     }
     for (int k = 0; k < count; k++) {
-        int j = m->busy[k];
+        int j = m->active[k];
         add_multiple(m->y, w->scales[j] * w->x[j], w->h + w->columns[j] * w->stride, w->n);
     }
     for (int k = 0; k < count; k++) {
-        int j = m->busy[k];
+        int j = m->active[k];
         form += w->scales[j] * w->x[j] * (m->y[w->columns[j]] + w->fixed[w->columns[j]]);
     }
     return form;
@@ -123,23 +134,26 @@ static double close_row(Matrix *m, int i, const Corner *corner, double form) {
 }
 
 typedef struct {
-    int index; /* -1 if every try failed */
-    double ln_mean, concentration;
+    int index;            /* -1 if every try failed */
+    double ln_mean;       /* of the tries' weights */
+    double concentration; /* the sum of the squares of their shares */
 } Choice;
 
-/* ln of the factor that draws the number of nonzero pairs to the one due. */
-static inline double ln_pull(double miss, double pull) {
-    return miss == 0 ? 0 : -pull * miss * miss / 2;
+/* ln of the Gaussian factor that biases the number of nonzero pairs, when it misses the wanted one
+ * by this much. An infinite stiffness allows no miss. */
+static inline double ln_pair_bias(double miss, double stiffness) {
+    return miss == 0 ? 0 : -stiffness * miss * miss / 2;
 }
 
 /* Make tries, and put one in x with a chance in proportion to its weight.
- * `due` is the number of nonzero entries towards which the row is pulled. */
-static Choice choose_row(Row *w, const Corner *corner, int tries, int keep, double due,
-                         double pull) {
+ * A stiffness above zero biases the number of its nonzero entries towards `wanted`. */
+static Choice choose_row(Row *w, const Corner *corner, int tries, int keep, double wanted,
+                         double stiffness) {
     int tilted = w->stage->proposal == TILTED && w->stage->variance > 0, t;
     if (tilted) tries = PADDED(tries);
     (tilted ? tilted_tries : plain_tries)(w, tries, keep);
-    for (t = 0; pull > 0 && t < tries; t++) w->ln_weights[t] += ln_pull(w->nonzero[t] - due, pull);
+    for (t = 0; stiffness > 0 && t < tries; t++)
+        w->ln_weights[t] += ln_pair_bias(w->nonzero[t] - wanted, stiffness);
     for (t = tries; t < PADDED(tries); t++) w->ln_weights[t] = -INFINITY, w->forms[t] = 0;
     lanes peaks = ALL(-INFINITY), sums = {0}, squares = {0};
     for (t = 0; t < tries; t += LANES)
@@ -170,15 +184,16 @@ static double move_entries(Matrix *m, double form, double top) {
         const double *h = w->h + w->columns[j] * w->stride;
         double own = h[w->columns[j]], slope = m->y[w->columns[j]], scale = w->scales[j];
         double old = w->x[j], value, ln_ratio = 0;
-        if (law->kind == DISCRETE || next_uniform(r) < 0.25) {
+        if (law->kind == DISCRETE || next_uniform(r) < INDEPENDENT_SHARE) {
             value = next_uniform(r) < w->stage->density ? draw_below(law, r, INFINITY) : 0;
         } else if (old == 0) {
             continue;
         } else {
             double half = sqrt(slope * slope + (top - form) * own) / (own * fabs(scale));
             double step = 2 * next_uniform(r) - 1;
-            value = 2 * half < NARROW * law->scale ? old - slope / (own * scale) + step * half
-                                                   : old + 2 * step * fabs(step) * law->scale;
+            value = 2 * half < NARROW * law->scale
+                        ? old - slope / (own * scale) + step * half
+                        : old + LONGEST_STEP * step * fabs(step) * law->scale;
             ln_ratio = log_density(law, value) - log_density(law, old);
         }
         double change = scale * (value - old), next = form + change * (2 * slope + change * own);
@@ -197,9 +212,13 @@ static void visit_row(Matrix *m, int i, int redraw, Report *report) {
     const Stage *stage = w->stage;
     Corner corner = corner_of(w->setup, i, i == stage->start - 1 ? stage->relief_before : 0);
     open_row(m, i);
-    double due = stage->due_before - (report->nonzero -= read_row(m, i));
-    int moved =
-        redraw && choose_row(w, &corner, stage->redraw_tries, 1, due, stage->pull_before).index > 0;
+    report->nonzero -= read_row(m, i);
+    double wanted = stage->due_before - report->nonzero;
+    int moved = 0;
+    if (redraw) {
+        Choice choice = choose_row(w, &corner, stage->redraw_tries, 1, wanted, stage->pull_before);
+        moved = choice.index > 0; /* Try 0 is the present row. */
+    }
     double form = border(m);
     if (stage->entrywise) {
         double x = moved ? draw_corner(&corner, w->random, form) : m->entries[place(i, i)];
@@ -207,11 +226,11 @@ static void visit_row(Matrix *m, int i, int redraw, Report *report) {
     }
     close_row(m, i, &corner, form);
     report->nonzero += count_nonzero(w);
-    report->moved += moved;
+    if (moved) report->moved++;
 }
 
 /* Lower the wall of the last row. With the corner integrated out, the weight is a ratio of F. */
-static void tighten(Matrix *m, Report *report) {
+static void lower_last_wall(Matrix *m, Report *report) {
     Row *w = &m->row;
     int i = w->n - 1;
     Corner before = corner_of(w->setup, i, w->stage->relief_before);
@@ -223,6 +242,7 @@ static void tighten(Matrix *m, Report *report) {
     if (report->ln_weight > -INFINITY) report->least_pivot = close_row(m, i, &after, form[0]);
 }
 
+/* Add a row, chosen among tries, and multiply the matrix's weight by their mean weight. */
 static void add_row(Matrix *m, Report *report) {
     Row *w = &m->row;
     const Stage *stage = w->stage;
@@ -245,35 +265,36 @@ static void add_row(Matrix *m, Report *report) {
 }
 
 /* One stage for one matrix: invert it, move it, and add rows. A matrix that rounding has put
- * on the wall ends with no weight. */
+ * on the wall, or for which every try fails, ends with no weight. */
 static void grow_by_inverse(Matrix *m, Report *report, double *path) {
     Row *w = &m->row;
     const Stage *stage = w->stage;
-    int start = stage->start, sound = 1;
+    int start = stage->start, alive = 1;
     memset(w->h, 0, stage->end * w->stride * sizeof(double));
     memset(m->y, 0, w->stride * sizeof(double));
     memset(w->fixed, 0, w->stride * sizeof(double));
     m->pivot = INFINITY;
     w->n = 0;
-    for (int i = 0; sound && i < start; i++) {
+    for (int i = 0; alive && i < start; i++) {
         Corner corner = corner_of(w->setup, i, i == start - 1 ? stage->relief_before : 0);
         open_row(m, i);
         report->nonzero += read_row(m, i);
         m->pivot = height(&corner, m->entries[place(i, i)]) - border(m);
         m->y[i] = 1;
-        sound = m->pivot > 0;
+        alive = m->pivot > 0;
     }
     int first = next_uniform(w->random) * start;
-    for (int k = 0; sound && k < stage->visits; k++) {
+    for (int k = 0; alive && k < stage->visits; k++) {
         visit_row(m, (first + k) % start, k < stage->redraws, report);
-        sound = m->pivot > 0;
+        alive = m->pivot > 0;
     }
-    report->ln_weight = -ln_pull(report->nonzero - stage->due_before, stage->pull_before);
-    if (sound && stage->end == start) tighten(m, report);
-    while (sound && w->n < stage->end) {
+    /* The bias under which the matrix was moved is divided out. The last row brings the new one. */
+    report->ln_weight = -ln_pair_bias(report->nonzero - stage->due_before, stage->pull_before);
+    if (alive && stage->end == start) lower_last_wall(m, report);
+    while (alive && w->n < stage->end) {
         add_row(m, report);
-        sound = m->pivot > 0 && report->ln_weight > -INFINITY;
-        if (sound) *path++ = report->ln_weight;
+        alive = m->pivot > 0 && report->ln_weight > -INFINITY;
+        if (alive) *path++ = report->ln_weight;
     }
-    if (!(sound && report->ln_weight > -INFINITY)) report->ln_weight = -INFINITY;
+    if (!(alive && report->ln_weight > -INFINITY)) report->ln_weight = -INFINITY;
 }

@@ -7,10 +7,12 @@
 
 typedef uint64_t words __attribute__((vector_size(8 * LANES), aligned(8)));
 
+/* x in every lane. */
 #define ALL(x) ((x) - (lanes){0})
 #define PADDED(n) (((n) + PADDING - 1) & -PADDING)
 #define COUNT(array) ((int)(sizeof(array) / sizeof(*(array))))
 
+/* a in the lanes where `first` holds, and b in the others. */
 static inline lanes either(mask first, lanes a, lanes b) {
     return (lanes)((first & (mask)a) | (~first & (mask)b));
 }
@@ -19,7 +21,7 @@ static inline lanes larger(lanes a, lanes b) { return either(a > b, a, b); }
 
 static inline lanes smaller(lanes a, lanes b) { return either(a < b, a, b); }
 
-/* GCC does not always vectorize the plain loop. */
+/* The square root. GCC does not always vectorize the plain loop. */
 static inline lanes root(lanes x) {
 #if LANES == 8 && !defined(__clang__)
     return __builtin_ia32_sqrtpd512_mask(x, x, -1, 4);
@@ -74,20 +76,21 @@ static inline lanes ln_normal_below(lanes z) {
     return logarithm(either(upper, 1 - t * exponential(rest), t)) + either(upper, ALL(0.0), rest);
 }
 
-/* Numbers drawn at once for the callers that want one at a time. */
-#define STOCK 64
+/* Numbers drawn at once, in vectors, for the callers that want one at a time. */
+#define BUFFERED 64
 
 typedef struct {
     int left;
-    double values[STOCK];
-} Stock;
+    double values[BUFFERED];
+} Buffer;
 
 /* One SFC64 generator in each lane. */
 typedef struct {
     words a, b, c, counter;
-    Stock uniforms, exponentials, normals;
+    Buffer uniforms, exponentials, normals;
 } Random;
 
+/* SplitMix64's hash, which turns neighbouring keys into unrelated states. */
 static inline uint64_t splitmix(uint64_t x) {
     x *= 0x9e3779b97f4a7c15;
     x = (x ^ x >> 30) * 0xbf58476d1ce4e5b9;
@@ -138,18 +141,19 @@ static void fill_normals(Random *r, lanes *out, int count) {
     }
 }
 
-static __attribute__((noinline)) void restock(Random *r, Stock *stock) {
-    if (stock == &r->normals)
-        fill_normals(r, (lanes *)stock->values, STOCK / LANES);
+static __attribute__((noinline)) void refill(Random *r, Buffer *buffer) {
+    if (buffer == &r->normals)
+        fill_normals(r, (lanes *)buffer->values, BUFFERED / LANES);
     else
-        for (int k = 0; k < STOCK; k += LANES)
-            AT(stock->values, k) = stock == &r->uniforms ? uniforms(r) : -logarithm(uniforms(r));
-    stock->left = STOCK;
+        for (int k = 0; k < BUFFERED; k += LANES)
+            AT(buffer->values, k) =
+                buffer == &r->uniforms ? uniforms(r) : -logarithm(uniforms(r));
+    buffer->left = BUFFERED;
 }
 
-static inline double take(Random *r, Stock *stock) {
-    if (!stock->left) restock(r, stock);
-    return stock->values[--stock->left];
+static inline double take(Random *r, Buffer *buffer) {
+    if (!buffer->left) refill(r, buffer);
+    return buffer->values[--buffer->left];
 }
 
 static inline double next_uniform(Random *r) { return take(r, &r->uniforms); }

@@ -4,14 +4,18 @@
 #include "lanes.h"
 #include "stage.h"
 
+/* Below a bound z under this, a normal is drawn from an exponential law by rejection. Above it,
+ * plain normals serve, since over half of them pass. */
+#define NORMAL_TAIL 0.1
+
+/* ln(e^a + e^b) */
 static double ln_sum(double a, double b) {
     double most = a > b ? a : b;
     return most > -INFINITY ? most + log1p(exp(-fabs(a - b))) : most;
 }
 
-static inline int is_half_normal(const Law *law) { return law->upper == law->centre; }
-
-/* ln p(x) of a continuous law. The bisections of a table go in step, so that their loads overlap. */
+/* ln p(x) of a continuous law. The bisections of a table go in step and without branches, so that
+ * their loads overlap. */
 static inline lanes ln_densities(const Law *law, lanes x) {
     lanes found = {0};
     if (law->kind != TABLE) {
@@ -33,14 +37,14 @@ static double ln_chance_below(const Law *law, double x) {
     if (x > law->upper) return 0;
     if (law->kind == UNIFORM) return log((x - law->lower) / (law->upper - law->lower));
     int k = count_up_to(law->nodes, law->count, x) - 1;
-    k -= law->nodes[k] == x;
+    if (law->nodes[k] == x) k--;
     if (law->kind == DISCRETE) return law->ln_below[k + 1];
     double left = law->log_density[k], right = interpolated(law, k, x), fall = -fabs(right - left);
     double width = (x - law->nodes[k]) * (fall < 0 ? expm1(fall) / fall : 1);
     return ln_sum(law->ln_below[k], (left > right ? left : right) + log(width));
 }
 
-/* The same for any kind, with the atom. */
+/* ln P(entry < x) for any kind, with the atom. */
 static inline lanes ln_chances_below(const Law *law, lanes x) {
     lanes found = {0};
     if (law->kind == NORMAL) {
@@ -59,7 +63,7 @@ static inline lanes ln_chances_below(const Law *law, lanes x) {
 /* A standard normal below z. In the tail, by rejection from an exponential law. */
 static double normal_below(Random *r, double z) {
     double x;
-    if (!(z < 0.1)) {
+    if (!(z < NORMAL_TAIL)) {
         do x = next_normal(r);
         while (x >= z);
         return x;
@@ -80,7 +84,8 @@ static double draw_below(const Law *law, Random *r, double bound) {
     if (law->kind == UNIFORM) return law->lower + (top - law->lower) * next_uniform(r);
     if (law->count == 1) return law->nodes[0];
     double level = ln_chance_below(law, bound) - next_exponential(r);
-    int k = count_up_to(law->ln_below + 1, law->count - 1 - (law->kind == TABLE), level);
+    int choices = law->kind == TABLE ? law->count - 1 : law->count; /* segments, or values */
+    int k = count_up_to(law->ln_below + 1, choices - 1, level);
     if (law->kind == DISCRETE) return law->nodes[k];
     double left = law->nodes[k], right = law->nodes[k + 1];
     double width = (top < right ? top : right) - left;
@@ -97,16 +102,18 @@ static inline double scale_at(const Setup *s, int i, int j) {
     return s->scale ? s->scale[i * s->size + j] : 1;
 }
 
-/* The diagonal of M = sI - A is shrunk by a margin, which keeps ties out despite rounding. */
+/* The diagonal entry of a row of M = sI - A, which is (room - scale x) kept. The factor `kept` is
+ * just under 1 where ties can occur, and keeps a matrix on the threshold out despite rounding. */
 typedef struct {
     const Law *law; /* of sign(scale) x */
     double room, scale, kept;
 } Corner;
 
-static inline Corner corner_of(const Setup *s, int i, double relief) {
+/* The corner of row i, whose wall may be raised above s. */
+static inline Corner corner_of(const Setup *s, int i, double raised_by) {
     double scale = scale_at(s, i, i);
     return (Corner){scale < 0 ? &s->negated_diagonal : &s->diagonal,
-                    s->wall + relief - mean_at(s, i, i), scale, 1 - s->margin};
+                    s->wall + raised_by - mean_at(s, i, i), scale, 1 - s->margin};
 }
 
 /* M_ii, where the entry is x. */
@@ -118,6 +125,7 @@ static inline double height(const Corner *c, double x) {
 static inline lanes ln_room(const Corner *c, lanes form) {
     lanes left = c->room - form / c->kept;
     if (c->scale == 0) return either(left > 0.0, ALL(0.0), ALL(-INFINITY));
+    /* A form that is NaN fails the comparison, and gets no chance. */
     return either(left == left, ln_chances_below(c->law, left / fabs(c->scale)), ALL(-INFINITY));
 }
 
@@ -136,4 +144,5 @@ static double draw_corner(const Corner *c, Random *r, double form) {
 /* Where row i starts in a lower triangle, stored row after row. */
 static inline long triangle(long i) { return i * (i + 1) / 2; }
 
+/* Where entry (i, j) of a symmetric matrix lies in that triangle. */
 static inline long place(int i, int j) { return i > j ? triangle(i) + j : triangle(j) + i; }

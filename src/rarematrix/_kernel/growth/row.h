@@ -12,11 +12,16 @@
  * which keeps the variance finite under heavy tails. */
 #define DEFENSIVE (1 / 32.)
 
+/* With more nonzero values than this among n, q is quicker by whole rows of H, in vectors, than
+ * entry by entry. */
+#define MANY_VALUES(n) (4 + (n) / 4)
+
 /* The mixture of normal laws that stands in for the law, with the atom as its last component. */
 typedef struct {
     double *means, *variances, *ln_shares;
     double *ln_peaks, *curvatures; /* ln density is ln_peak - curvature (x - mean)^2 */
-    double *halves, *ln_bases;     /* under the present tilt */
+    double *halves, *ln_bases;     /* under the present tilt: 1 / (2 + 2a variance), and ln of the
+                                    * component's mass where b = 0 */
 } Components;
 
 typedef struct {
@@ -59,7 +64,7 @@ static double dense_form(const Row *w, const int *places, const double *values, 
     return form;
 }
 
-/* The same for a few. */
+/* q of a row that has few. */
 static inline double sparse_form(const Row *w, const int *places, const double *values, int count) {
     double *restrict a = w->spare, form = w->offset;
     int *restrict at = w->visited;
@@ -74,12 +79,14 @@ static inline double sparse_form(const Row *w, const int *places, const double *
 }
 
 /* Where the nonzero entries of tries `first` and on lie. The gaps between them are geometric, so
- * all tries are laid end to end, and one loop walks along them. Returns their number. */
+ * all tries are laid end to end, and one loop walks along them. Returns how many places of the
+ * pool are then used. */
 static int scatter(Row *w, int first, int tries, int used) {
-    int length = w->free * (tries - first), *restrict places = w->places, *starts = w->starts + first;
+    int length = w->free * (tries - first);
+    int *restrict places = w->places, *starts = w->starts + first;
     if (!length || w->stage->thinned == 0) return used;
     double gap = -1 / log1p(-w->stage->thinned);
-    uint64_t reciprocal = (1ULL << 40) / w->free + 1; /* divides exactly in this range */
+    uint64_t reciprocal = (1ULL << 40) / w->free + 1; /* at * reciprocal >> 40 is at / free */
     for (int at = -1;;) {
         lanes skips = {0};
         if (gap > 0) skips = smaller(-gap * logarithm(uniforms(w->random)), ALL((double)length));
@@ -92,7 +99,8 @@ static int scatter(Row *w, int first, int tries, int used) {
     }
 }
 
-/* Entries from their own law, with fewer of them nonzero, and normal ones narrower. */
+/* Entries from their own law, with fewer of them nonzero, and normal ones narrower. ln(p / r) of a
+ * try has a term for each zero, for each value, and for the sum of the values' squares. */
 static void plain_tries(Row *w, int tries, int keep) {
     const Stage *stage = w->stage;
     const Law *law = &w->setup->off_diagonal;
@@ -104,11 +112,13 @@ static void plain_tries(Row *w, int tries, int keep) {
     memset(w->starts, 0, (tries + 1) * sizeof(int));
     for (int j = 0; keep && j < w->free; j++)
         if (w->x[j] != 0) w->places[kept] = j, w->pool[kept++] = w->x[j];
-    w->starts[keep] = kept;
-    int used = scatter(w, keep, tries, kept);
+    int first_new = keep ? 1 : 0;
+    w->starts[first_new] = kept;
+    int used = scatter(w, first_new, tries, kept);
     if (law->kind == NORMAL && !is_half_normal(law)) {
         fill_normals(w->random, (lanes *)(w->pool + kept), (used - kept + LANES - 1) / LANES);
-        for (int k = kept; k < used; k += LANES) AT(w->pool, k) = law->centre + width * AT(w->pool, k);
+        for (int k = kept; k < used; k += LANES)
+            AT(w->pool, k) = law->centre + width * AT(w->pool, k);
     } else {
         for (int k = kept; k < used; k++) w->pool[k] = draw_below(law, w->random, INFINITY);
     }
@@ -119,12 +129,13 @@ static void plain_tries(Row *w, int tries, int keep) {
         double squares = 0;
         for (int k = 0; k < count; k++) squares += values[k] * values[k];
         w->ln_weights[t] = (w->free - count) * per_zero + count * per_value + squares * per_square;
-        int many = count > 4 + w->n / 4;
+        int many = count > MANY_VALUES(w->n);
         w->forms[t] = (many ? dense_form : sparse_form)(w, w->places + start, values, count);
         w->nonzero[t] = count;
     }
 }
 
+/* Make plain try t the row x. */
 static void take_plain(Row *w, int t) {
     memset(w->x, 0, w->free * sizeof(double));
     for (int k = w->starts[t]; k < w->starts[t + 1]; k++) w->x[w->places[k]] = w->pool[k];
@@ -144,9 +155,9 @@ static void factor_tilt(Row *w, double *b) {
     }
     for (int j = 0; stage->centre != 0 && j < n; j++)
         for (int l = 0; l <= j; l++) {
-            double pull = stage->centre * w->factor[j * stride + l];
-            b[j] -= pull;
-            if (l < j) b[l] -= pull;
+            double term = stage->centre * w->factor[j * stride + l];
+            b[j] -= term;
+            if (l < j) b[l] -= term;
         }
     for (int j = n - 1; j >= 0; j--) {
         double *q = w->factor + j * stride;
@@ -173,11 +184,12 @@ static lanes ln_misfit(const Row *w, lanes x, lanes *logs) {
 }
 
 /* Draw x from p(x) exp(-a u^2 / 2 + bu) / z, except in the lanes where it is given, and return
- * ln(p / r). */
+ * ln(p / r). Here u = x - centre, and the mixture stands in for p: under the tilt each component is
+ * still normal, so one is chosen by its new mass and then drawn from. */
 static lanes tilted_entry(Row *w, double a, lanes b, lanes normal, mask given, lanes *x) {
     const Setup *s = w->setup;
     const Stage *stage = w->stage;
-    int count = s->components + (stage->density < 1);
+    int count = stage->density < 1 ? s->components + 1 : s->components;
     lanes *logs = w->work + 3 * w->stride, most = ALL(-INFINITY), sum = {0};
     const Components *c = &w->parts;
     for (int g = 0; g < count; g += LANES) {
@@ -221,6 +233,7 @@ static void tilted_tries(Row *w, int tries, int keep) {
     for (int t = 0; t < tries; t += LANES) {
         lanes *x = (lanes *)(w->pool + t * n), ln_ratio = {0}, nonzero = {0};
         lanes form = ALL(w->offset);
+        /* The entries are given in the lanes of defensive tries, and in that of the present row. */
         mask given = uniforms(r) < DEFENSIVE;
         EACH(lane) {
             if (keep && !t && !lane) {
@@ -246,6 +259,7 @@ static void tilted_tries(Row *w, int tries, int keep) {
             form += a[j] * (2 * cross + a[j] * h[w->columns[j]]);
             nonzero += either(x[j] != 0.0, ALL(1.0), ALL(0.0));
         }
+        /* The weight is p / ((1 - DEFENSIVE) r + DEFENSIVE p), scaled so that nothing overflows. */
         lanes least = smaller(ln_ratio, ALL(0.0));
         AT(w->ln_weights, t) = least - logarithm((1 - DEFENSIVE) * exponential(least - ln_ratio)
                                                  + DEFENSIVE * exponential(least));
@@ -254,6 +268,7 @@ static void tilted_tries(Row *w, int tries, int keep) {
     }
 }
 
+/* Make tilted try t the row x. */
 static void take_tilted(Row *w, int t) {
     const double *x = w->pool + (t - t % LANES) * w->free + t % LANES;
     for (int j = 0; j < w->free; j++) w->x[j] = x[j * LANES];

@@ -7,6 +7,7 @@
 /* Matrices that share a stream of random numbers, and so are worked on together. */
 #define BLOCK 8
 
+/* How a whole row is proposed. row.h has the first two, and cholesky.h the others. */
 enum { PLAIN, TILTED, GAUSSIAN, BALL };
 
 typedef struct {
@@ -18,6 +19,12 @@ typedef struct {
     const double *means, *variances, *ln_shares;
 } Setup;
 
+/* Move matrices of size `start`, and grow them to size `end`. Checkpoints store these names. Each
+ * of the following has one value during the moves (before), and one at the end (after):
+ *
+ *   relief     by how much the wall of the last row is raised, to temper a hard row
+ *   due, pull  for a fixed number of pairs, the target has the factor
+ *              exp(-pull (nonzero pairs - due)^2 / 2), which biases their number towards `due` */
 typedef struct {
     int start, end, proposal, tries, visits, redraws, redraw_tries, entrywise;
     double tilt, density, thinned, shrink, centre, variance, relief_before, relief_after;
@@ -33,7 +40,7 @@ typedef struct {
 typedef struct {
     int (*grow)(const Setup *, const Stage *, double *matrices, Report *, double *paths,
                 int blocks, uint64_t key);
-    void (*ln_room)(const Setup *, int row, double relief, const double *forms, double *out,
+    void (*ln_room)(const Setup *, int row, double raised_by, const double *forms, double *out,
                     int count);
 } Build;
 
