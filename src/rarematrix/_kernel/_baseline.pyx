@@ -1,4 +1,9 @@
-"""The Metropolis-Hastings kernel. The build compiles this file again as `_avx2` and `_avx512`."""
+"""The Metropolis-Hastings kernel. The build compiles this file again as `_avx2` and `_avx512`.
+
+A walker samples matrices A from p(A) w(bin of the statistic), on one of three kernels. Each has a
+folder, whose state.pxi says what it walks on: spectrum/, householder/ and general/. What several
+use is in common/. Throughout, `c` is the walker of a chain.
+"""
 
 # The included files use these names; cython-lint does not look inside them.
 import numpy as np  # no-cython-lint
@@ -61,6 +66,7 @@ include "householder/evaluation.pxi"
 include "general/evaluation.pxi"
 include "general/gradient.pxi"
 include "general/long_steps.pxi"
+include "general/travel.pxi"
 
 # The moves, which the cycle includes, and what Python sees.
 include "common/cycle.pxi"

@@ -1,7 +1,14 @@
 # The Python object that owns a walker's memory.
 
+cdef enum:
+    CACHE_LINE = 64  # bytes
+
+
 cdef void* start_of(array, kind) except? NULL:
-    """Memoryviews would check the same, but they double the time to compile this module."""
+    """The address of a contiguous array of this type.
+
+    Memoryviews would check the same, but they double the time to compile this module.
+    """
     if array.dtype != kind or not array.flags.c_contiguous:
         raise ValueError(f"the kernel needs a contiguous array of {kind.__name__}")
     return <void*><size_t>array.ctypes.data
@@ -60,8 +67,8 @@ cdef class Chain:
 
     cdef allocate(self, int rows, int stride):
         """Zeroed rows that start on a cache line."""
-        raw = np.zeros(rows * stride + 8)
-        start = -raw.ctypes.data % 64 // 8
+        raw = np.zeros(rows * stride + CACHE_LINE // sizeof(double))
+        start = -raw.ctypes.data % CACHE_LINE // raw.itemsize
         self.workspace.append(raw)
         return raw[start:start + rows * stride].reshape(rows, stride)
 
@@ -71,6 +78,7 @@ cdef class Chain:
         return address(rows)
 
     cdef Reduction reduction_of(self, block):
+        """A reduction that works in this block, with vectors of its own."""
         cdef int n = len(block), stride = block.shape[1]
         cdef double* vectors = address(self.allocate(4, stride))
         return Reduction(n, stride, address(block), vectors, vectors + stride, vectors + 2 * stride)
@@ -134,7 +142,7 @@ cdef class Chain:
         self.real = self.allocate(1, s.zeros + c.columns)[0]
         s.eigenvalues = address(self.real)
         s.ones = self.padded_copy(np.ones((1, c.columns)))
-        s.work = address(self.allocate(4, c.stride))
+        s.work = address(self.allocate(4, c.stride))  # as dlasq1 asks
 
     cdef prepare_householder(self, model):
         cdef Walker* c = &self.c
@@ -260,6 +268,7 @@ cdef class Chain:
             return NAN
 
     cdef raise_failure(self):
+        """Raise what a function in Python raised during the run, or else LAPACK's failure."""
         if self.c.failed:
             failure, self.failure, self.c.failed = self.failure, None, False
             raise failure or ArithmeticError("LAPACK did not converge on a sampled matrix")
@@ -295,7 +304,7 @@ cdef class Chain:
 
     def place(self, matrix, value=None):
         """Start from this matrix, whose statistic may be known. The momentum will be new."""
-        self.matrix[...], self.memory[LEVEL] = matrix, 0
+        self.matrix[...], self.memory[TEST_LEVEL] = matrix, 0
         self.c.value = evaluate(&self.c) if value is None else value
         self.raise_failure()
 
@@ -319,9 +328,10 @@ cdef class Chain:
         self.raise_failure()
         return found
 
-    def set_bins(self, edges, log_weight, log_factor=None, int closed=0):
+    def set_bins(self, edges, log_weight, log_factor=None, bint closed=False):
         """New bins, with no visits. If `closed`, round trips turn one bin short of each end."""
         cdef Walker* c = &self.c
+        # Row visits read LANES edges at a time, and so beyond the last.
         endless = np.concatenate([edges, np.full(2 * LANES, INFINITY)])
         self.edges = endless[:len(edges)]
         self.log_weight = np.array(log_weight, float)
@@ -329,7 +339,8 @@ cdef class Chain:
             raise ValueError("there must be one weight more than there are edges")
         self.visits = np.zeros(len(self.log_weight), np.int64)
         c.bins = len(self.log_weight)
-        c.first, c.last = closed, c.bins - 1 - closed
+        c.first = 1 if closed else 0
+        c.last = c.bins - 1 - c.first
         c.edges, c.log_weight = address(endless), address(self.log_weight)
         c.visits = integer_address(self.visits)
         c.log_factor, self.log_factor = NULL, None

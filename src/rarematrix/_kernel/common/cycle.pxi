@@ -75,6 +75,7 @@ cdef void cycle_on_entries(Walker* c, const int64_t* moves) noexcept nogil:
 
 
 cdef void run_cycle(Walker* c, const int64_t* moves) noexcept nogil:
+    """Make as many moves of each kind as `moves` says, and then perhaps keep the matrix."""
     cdef int _
     if moves[SCREEN]:
         screen(c, moves[SCREEN])

@@ -5,6 +5,7 @@ cdef inline const Law* law_of(const Walker* c, int i, int j) noexcept nogil:
 
 
 cdef inline bint is_free(const Walker* c, int i, int j) noexcept nogil:
+    """Whether the matrix depends on this entry. One whose scale is zero is never moved."""
     return c.scale == NULL or c.scale[i * c.stride + j] != 0
 
 
@@ -63,6 +64,7 @@ cdef inline void pick_entry(Walker* c, int* i, int* j) noexcept nogil:
 
 
 cdef void draw_matrix(Walker* c) noexcept nogil:
+    """Put a new, independent draw from the ensemble into the walker. The value is not updated."""
     cdef int i, j, placed = 0
     if c.kernel == SPECTRUM:
         draw_spectrum(c)
@@ -79,6 +81,7 @@ cdef void draw_matrix(Walker* c) noexcept nogil:
 
 
 cdef void apply_affine(Walker* c, double factor, double shift) noexcept nogil:
+    """A -> factor A + shift I. A diagonal entry that is discrete, or in an atom, stays."""
     cdef int i
     cdef double corner
     cdef double* row

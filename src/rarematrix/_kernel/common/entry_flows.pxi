@@ -1,17 +1,28 @@
 # Flows that carry all continuous entries together, each within the support of its law. Warps and
 # leaps use them. Both flows are groups in t, so a symmetric step in t needs only the Jacobian.
 
+# A tilt by t shifts an entry by t scales of its law. At these rates, ln of the distance to a
+# single end, or the log-odds between two ends, moves a typical entry about as far.
+cdef double ONE_END_RATE = 0.7
+cdef double TWO_ENDS_RATE = 1.2
+
+# The product of the entries' Jacobians goes into the sum of logarithms once it is beyond this or
+# its inverse. It then cannot overflow, and few logarithms are taken.
+cdef double LARGE_JACOBIAN = 1e100
+
+
 cdef struct Flow:
     double log_ratio
-    double jacobian  # a running product, folded into log_ratio before it can overflow
+    double jacobian  # the part of the Jacobian that is not yet in log_ratio
 
 
 cdef inline double flow_to(
     Walker* c, Flow* flow, const Law* law, double old, double new, double slope
 ) noexcept nogil:
+    """Note in the ratio that one entry goes from `old` to `new`, where d new / d old = slope."""
     flow.log_ratio += log_density(law, new) - log_density(law, old)
     flow.jacobian *= slope
-    if not 1e-100 < flow.jacobian < 1e100:
+    if not 1 / LARGE_JACOBIAN < flow.jacobian < LARGE_JACOBIAN:
         flow.log_ratio += c.jacobian * log(flow.jacobian)
         flow.jacobian = 1
     return new
@@ -37,9 +48,9 @@ cdef inline double tilt(Walker* c, Flow* flow, const Law* law, double x, double 
     if not isfinite(law.lower) and not isfinite(law.upper):
         return flow_to(c, flow, law, x, x + t * law.scale, 1)
     if not isfinite(law.lower) or not isfinite(law.upper):
-        factor = exp(0.7 * t)
+        factor = exp(ONE_END_RATE * t)
         return flow_to(c, flow, law, x, origin + (x - origin) * factor, factor)
-    factor = exp(1.2 * t)
+    factor = exp(TWO_ENDS_RATE * t)
     part = (x - law.lower) / (law.upper - law.lower)
     denominator = 1 + (factor - 1) * part
     return flow_to(c, flow, law, x, law.lower + (x - law.lower) * factor / denominator,

@@ -1,6 +1,7 @@
 # From a walker's state to its statistic.
 
 cdef double call_python(Walker* c, void* function) noexcept with gil:
+    """Call one of the chain's functions in Python, which returns NaN if it has failed."""
     cdef double value = (<object>function)()
     c.failed = isnan(value)
     return value

@@ -32,6 +32,7 @@ cdef Lapack lapack
 
 
 cdef int fetch(exported, name, void* place) except -1:
+    """Store the address of the routine of this name at `place`."""
     cdef const char* signature = PyCapsule_GetName(exported[name])
     if b" int *" not in <bytes>signature:
         raise ImportError("this SciPy's LAPACK has 64-bit integers, which are not supported")

@@ -4,6 +4,10 @@ cdef int RECOMPUTE = place_of_move("recompute")
 cdef int REDRAW = place_of_move("redraw")
 cdef int SCREEN = place_of_move("screen")
 
+# A law whose upper end is less than this many of its scales above the edge counts as ending there.
+# The edge of the two-stage method differs from that end only by the margin for ties.
+cdef double NEGLIGIBLE_OVERLAP = 1e-9
+
 
 cdef void recompute_entry(Walker* c) noexcept nogil:
     """One step of the paper's appendix: a uniformly chosen entry, and a full solve."""
@@ -14,7 +18,7 @@ cdef void recompute_entry(Walker* c) noexcept nogil:
     if change.count:
         swap_in(c, i, &change)
         if accept_value(c, RECOMPUTE, change.log_ratio, evaluate(c)):
-            c.accepted[FINEST_WALK] += change.finest
+            count_finest(c.accepted, &change)
         else:
             swap_in(c, i, &change)
     c.tried[RECOMPUTE] += 1
@@ -31,29 +35,40 @@ cdef void redraw(Walker* c) noexcept nogil:
     record(c, 1)
 
 
-cdef inline bint draws_below(Walker* c, double s) noexcept nogil:
-    """Whether a new matrix has lambda_1 < s, by Cholesky's factorization of sI - A.
+cdef inline bint draws_diagonal_below(Walker* c, double s) noexcept nogil:
+    """Whether a new diagonal lies below s.
 
-    Entries are drawn only as they are needed. Most matrices fail on the diagonal; if the chance
-    of that is known, they have been counted already, and this one is drawn to pass there.
+    If the chance of that is known, `screen` has counted the failures, and this is drawn to pass.
     """
-    cdef int i, j, k, stride = c.stride
-    cdef double* factor = c.spare
-    cdef double x, pivot
-    # As in the two-stage method, no diagonal entry fails by itself, or next to none.
-    cdef bint sure = c.settings.diagonal_chance == 1 and c.scale == NULL and (
-        c.diagonal.upper < s + 1e-9 * c.diagonal.scale)
-    if c.pairs >= 0:
-        draw_matrix(c)
-    for i in range(0 if sure else c.n):
+    cdef int i
+    cdef double x
+    for i in range(c.n):
         x = draw(&c.diagonal, c.rng)
         while matrix_entry(c, i, i, x) >= s:
             if c.settings.diagonal_chance == 1:
                 return False
             x = draw(&c.diagonal, c.rng)
-        c.matrix[i * stride + i] = x
+        c.matrix[i * c.stride + i] = x
+    return True
+
+
+cdef inline bint draws_below(Walker* c, double s) noexcept nogil:
+    """Whether a new matrix has lambda_1 < s, by Cholesky's factorization of sI - A.
+
+    Entries are drawn only as they are needed, and the diagonal first, where most matrices fail.
+    """
+    cdef int i, j, k, stride = c.stride
+    cdef double* factor = c.spare
+    cdef double x, pivot
+    # If the diagonal's law ends at s, drawing the diagonal first would reject nothing.
+    cdef bint diagonal_passes = c.settings.diagonal_chance == 1 and c.scale == NULL and (
+        c.diagonal.upper < s + NEGLIGIBLE_OVERLAP * c.diagonal.scale)
+    if c.pairs >= 0:
+        draw_matrix(c)
+    if not diagonal_passes and not draws_diagonal_below(c, s):
+        return False
     for i in range(c.n):
-        if sure:
+        if diagonal_passes:
             c.matrix[i * stride + i] = draw(&c.diagonal, c.rng)
         pivot = s - matrix_entry(c, i, i, c.matrix[i * stride + i])
         for j in range(i):
@@ -72,11 +87,15 @@ cdef inline bint draws_below(Walker* c, double s) noexcept nogil:
 
 
 cdef void screen(Walker* c, int count) noexcept nogil:
-    """Simple sampling against a single edge. It leaves no whole matrix behind."""
+    """Simple sampling of lambda_1 against one edge: bin 0 lies below it, and bin 1 above.
+
+    A matrix that fails is left unfinished, so no other move can follow this one.
+    """
     cdef int left = count
     cdef double failures, rate = -log1p(-c.settings.diagonal_chance)
     while left:
-        if c.settings.diagonal_chance < 1:  # The number that fail before the next passes is geometric.
+        if c.settings.diagonal_chance < 1:
+            # The number of diagonals that fail before the next one passes is geometric.
             failures = random_standard_exponential(c.rng) / rate
             c.bin = 1
             if not failures < left:
@@ -86,7 +105,7 @@ cdef void screen(Walker* c, int count) noexcept nogil:
                 record(c, <int>failures)
             left -= <int>failures
         left -= 1
-        c.bin = not draws_below(c, c.edges[0])
+        c.bin = 0 if draws_below(c, c.edges[0]) else 1
         record(c, 1)
         keep_matrix(c)
     c.tried[SCREEN] += count

@@ -1,6 +1,7 @@
 # Thin wrappers, so that each numerical routine can be compared with LAPACK alone.
 
 cdef copied(const double* block, int rows, int columns, int stride):
+    """A NumPy copy of padded rows."""
     found = np.empty((rows, stride))
     memcpy(address(found), block, rows * stride * sizeof(double))
     return found[:, :columns]

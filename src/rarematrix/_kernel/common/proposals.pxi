@@ -1,19 +1,60 @@
 # Proposals for single entries, shared by row visits, wall sweeps and full recomputation.
+#
+# An entry is drawn anew from its law, or takes a random walk step. The kind and the length of a
+# step are chosen without looking at the entry, so each kind keeps detailed balance by itself.
+
+cdef enum:
+    # A short step in a discrete law passes 2^(ab) values, with a and b random and below this:
+    # mostly 1, sometimes 2 or 4, and seldom 16.
+    DISCRETE_EXPONENTS = 3
+    # Short steps cannot cross a discrete law with more values, so half of its steps are long.
+    FEW_VALUES = 16
+    # A step in ratios multiplies by up to exp(2^(1 + ab)), likewise: mostly e^2, and seldom e^32.
+    RATIO_EXPONENTS = 3
+
+# The share of a tabulated law's steps that jump to any segment, and of the rest that go in ratios.
+# Both are small, since these steps find rare routes and are mostly refused elsewhere.
+cdef double SEGMENT_SHARE = 0.125
+cdef double RATIO_SHARE = 0.25
+
+# With a fixed number of pairs, the share of proposals that move a pair and do not just change it.
+cdef double EXCHANGE_SHARE = 0.5
+
 
 cdef struct Change:
     int count          # entries of one row that change: 0, 1, or 2 for an exchange
     int column[2]
     double value[2]
     double log_ratio   # ln of p(new) r(old | new) / (p(old) r(new | old))
-    bint finest
+    bint finest        # whether this is a random walk step of the shortest length
 
 
-cdef inline int leap_length(Walker* c, int count) noexcept nogil:
-    """A number of values to step over, from 1 to about `count`, with every size as likely."""
-    return <int>exp(uniform(c.rng) * log(count))
+cdef inline void count_finest(int64_t* counters, const Change* change) noexcept nogil:
+    """Count a step of the shortest length. From those, the pilot learns if it needs shorter ones.
+
+    The flag is added, because a branch on it would often be mispredicted in the innermost loop.
+    """
+    counters[FINEST_WALK] += change.finest
 
 
-cdef inline void leap_to_segment(
+cdef inline void walk_on_values(
+    Walker* c, const Law* law, double old, Change* change
+) noexcept nogil:
+    """A symmetric step along the ascending values of a discrete law."""
+    cdef int length, there, here = count_up_to(law.nodes, law.count, old) - 1
+    cdef bint is_long = law.count > FEW_VALUES and uniform(c.rng) < 0.5
+    cdef int sign = random_sign(c.rng)
+    if is_long:  # From 1 to about all values, with every order of magnitude as likely.
+        length = <int>exp(uniform(c.rng) * log(law.count))
+    else:
+        length = 1 << (pick(c.rng, DISCRETE_EXPONENTS) * pick(c.rng, DISCRETE_EXPONENTS))
+    there = here + sign * length
+    if 0 <= there < law.count:
+        change.value[0] = law.nodes[there]
+        change.log_ratio = law.log_density[there] - law.log_density[here]
+
+
+cdef inline void jump_to_segment(
     Walker* c, const Law* law, double old, Change* change
 ) noexcept nogil:
     """A point in any segment of a table, whatever its mass, so r(x) is 1 / its width.
@@ -27,44 +68,49 @@ cdef inline void leap_to_segment(
     change.log_ratio = c.jacobian * log(width / (law.nodes[here + 1] - law.nodes[here]))
 
 
-cdef inline void walk(Walker* c, const Law* law, double old, Change* change) noexcept nogil:
+cdef inline void walk_in_ratios(
+    Walker* c, const Law* law, double old, Change* change
+) noexcept nogil:
+    """Multiply the distance from the law's origin by a ratio, which is also the Jacobian.
+
+    This crosses heavy tails and singular ends. The longest steps go from the bulk to a matrix with
+    one huge entry, and back.
+    """
+    cdef double step = 2 << (pick(c.rng, RATIO_EXPONENTS) * pick(c.rng, RATIO_EXPONENTS))
+    cdef double origin = natural_origin(law)
+    step *= signed_uniform(c.rng)
+    change.value[0] = origin + (old - origin) * exp(step)
+    change.log_ratio = c.jacobian * step
+
+
+cdef inline void walk_on_ladder(
+    Walker* c, const Law* law, double old, Change* change
+) noexcept nogil:
     """The paper's random walk scheme, on a ladder of step lengths.
 
     The step is a draw from the law itself with a random sign, shrunk fourfold for each rung.
-    The rung is chosen blind to the state, so the proposal stays symmetric.
     """
-    cdef int here, there, rung
-    cdef double step, origin
+    cdef int rung_and_sign = pick(c.rng, 2 * c.settings.rungs)  # One random number gives both.
+    cdef int rung = rung_and_sign >> 1, sign = 2 * (rung_and_sign & 1) - 1
+    cdef double step = (draw_outside_atom(law, c.rng) - law.centre) * sign
+    change.value[0] = old + step * c.settings.longest_step / (<int64_t>1 << 2 * rung)
+    change.finest = rung == c.settings.rungs - 1
+    count_finest(c.tried, change)
+
+
+cdef inline void walk(Walker* c, const Law* law, double old, Change* change) noexcept nogil:
+    """A random walk step of the kind that suits the law. An entry in an atom stays there."""
     if law.kind == DISCRETE:
-        here = count_up_to(law.nodes, law.count, old) - 1
-        if law.count > 16 and uniform(c.rng) < 0.5:
-            there = here + (2 * pick(c.rng, 2) - 1) * leap_length(c, law.count)
-        else:
-            there = here + (2 * pick(c.rng, 2) - 1) * (1 << pick(c.rng, 3) * pick(c.rng, 3))
-        if 0 <= there < law.count:
-            change.value[0] = law.nodes[there]
-            change.log_ratio = law.log_density[there] - law.log_density[here]
+        walk_on_values(c, law, old, change)
         return
     if is_atom(law, old):
         return
-    if law.kind == TABLE and uniform(c.rng) < 0.125:
-        leap_to_segment(c, law, old, change)
-    elif law.kind == TABLE and uniform(c.rng) < 0.25:
-        # Heavy tails and singular ends are crossed in ratios; the Jacobian is the ratio.
-        # The longest of these leap from the bulk to a matrix with one huge entry, and back.
-        rung = pick(c.rng, 3)
-        step = 2 << rung * pick(c.rng, 3)
-        step *= signed_uniform(c.rng)
-        origin = natural_origin(law)
-        change.value[0] = origin + (old - origin) * exp(step)
-        change.log_ratio = c.jacobian * step
+    if law.kind == TABLE and uniform(c.rng) < SEGMENT_SHARE:
+        jump_to_segment(c, law, old, change)
+    elif law.kind == TABLE and uniform(c.rng) < RATIO_SHARE:
+        walk_in_ratios(c, law, old, change)
     else:
-        rung = pick(c.rng, 2 * c.settings.rungs)
-        step = (draw_outside_atom(law, c.rng) - law.centre) * (2 * (rung & 1) - 1)
-        rung >>= 1
-        change.value[0] = old + step * c.settings.longest_step / (<int64_t>1 << 2 * rung)
-        change.finest = rung == c.settings.rungs - 1
-        c.tried[FINEST_WALK] += change.finest
+        walk_on_ladder(c, law, old, change)
     change.log_ratio += log_density(law, change.value[0]) - log_density(law, old)
 
 
@@ -95,7 +141,7 @@ cdef inline void propose(Walker* c, int i, int j, Change* change) noexcept nogil
     if not is_free(c, i, j):
         return
     if c.pairs >= 0 and i != j:
-        if uniform(c.rng) < 0.5:
+        if uniform(c.rng) < EXCHANGE_SHARE:
             exchange(c, i, j, pick(c.rng, c.n), change)
             return
         if old == 0:
@@ -106,7 +152,7 @@ cdef inline void propose(Walker* c, int i, int j, Change* change) noexcept nogil
         change.value[0] = draw(law, c.rng)
     else:
         walk(c, law, old, change)
-    change.count = change.value[0] != old and change.log_ratio > -INFINITY
+    change.count = 1 if change.value[0] != old and change.log_ratio > -INFINITY else 0
 
 
 cdef inline void swap_in(Walker* c, int i, Change* change) noexcept nogil:

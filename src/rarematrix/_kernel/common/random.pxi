@@ -18,17 +18,25 @@ cdef inline double signed_uniform(bitgen_t* rng) noexcept nogil:
 
 
 cdef inline int pick(bitgen_t* rng, int count) noexcept nogil:
+    """One of 0, 1, ..., count - 1, uniformly."""
     return <int>(uniform(rng) * count)
 
 
+cdef inline int random_sign(bitgen_t* rng) noexcept nogil:
+    return 2 * pick(rng, 2) - 1
+
+
 cdef inline double ladder(bitgen_t* rng, int rungs) noexcept nogil:
-    """A symmetric step, within 1, 2, 4, ... of zero."""
+    """A symmetric step on a ladder of lengths: uniform within 2^k of zero, for any k < rungs.
+
+    One move then serves wide and narrow targets alike, with no tuning.
+    """
     cdef double step = signed_uniform(rng)
     return step * (1 << pick(rng, rungs))
 
 
 cdef inline bint metropolis(bitgen_t* rng, double log_ratio) noexcept nogil:
-    """u < R. A NaN is a rejection."""
+    """Whether a proposal with this ln of the acceptance ratio is accepted. A NaN never is."""
     return log_ratio >= 0 or log_ratio > -random_standard_exponential(rng)
 
 
@@ -37,6 +45,7 @@ cdef inline bint is_atom(const Law* law, double x) noexcept nogil:
 
 
 cdef inline bint is_continuous(const Law* law, double x) noexcept nogil:
+    """Whether x comes from the part of the law that has a density."""
     return law.kind != DISCRETE and not is_atom(law, x)
 
 
@@ -55,12 +64,13 @@ cdef double draw_from_table(const Law* law, bitgen_t* rng) noexcept nogil:
 
 
 cdef inline double draw_outside_atom(const Law* law, bitgen_t* rng) noexcept nogil:
+    """A draw from the law, given that the entry is not in its atom at zero."""
     cdef double x
     if law.kind == UNIFORM:
         return law.lower + (law.upper - law.lower) * uniform(rng)
     if law.kind == NORMAL:
         x = law.scale * random_standard_normal(rng)
-        return law.centre + (-fabs(x) if law.upper == law.centre else x)
+        return law.centre + (-fabs(x) if is_half_normal(law) else x)
     if law.kind == TABLE:
         return draw_from_table(law, rng)
     return law.nodes[count_up_to(law.cumulative, law.count - 1, uniform(rng))]

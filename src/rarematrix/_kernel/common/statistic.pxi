@@ -1,6 +1,6 @@
 # The statistic, and how it is read from real eigenvalues.
 
-cdef enum:  # `Reading` in Python
+cdef enum:  # `Reading` in model.py
     EIGENVALUE = 0
     SPACING = 1
     RADIUS = 2
@@ -11,6 +11,7 @@ cdef enum:  # `Reading` in Python
     OF_EIGENVALUES = 7
     OF_ENTRIES = 8
 
+# Stands for an infinite statistic, so that an edge can still be put below it.
 cdef double HUGE = 1e300
 
 
@@ -27,7 +28,7 @@ cdef struct Statistic:
 
 
 cdef inline double summed(const double* x, int n, int step) noexcept nogil:
-    """In four strands, which do not wait for each other."""
+    """The sum of n numbers that lie `step` apart. Four partial sums do not wait for each other."""
     cdef double a = 0, b = 0, c = 0, d = 0
     cdef int k
     for k in range(0, n - 3, 4):
@@ -39,12 +40,13 @@ cdef inline double summed(const double* x, int n, int step) noexcept nogil:
 
 
 cdef inline double least_modulus(const double* x, int n) noexcept nogil:
+    """The smallest |x_k| of ascending numbers."""
     cdef int k = count_up_to(x, n, 0)
     return min(-x[k - 1] if k else INFINITY, x[k] if k < n else INFINITY)
 
 
 cdef inline double read_ascending(int reading, int rank, const double* x, int n) noexcept nogil:
-    """The statistic of real eigenvalues."""
+    """A built-in statistic of ascending real eigenvalues. The last case is CONDITION."""
     if reading == EIGENVALUE:
         return x[n - rank if rank > 0 else -rank - 1]
     if reading == SPACING:

@@ -3,8 +3,18 @@
 # A column whose squares sum to less is left alone, so that nothing underflows.
 cdef double NEGLIGIBLE_SQUARES = 1e-280
 
+# A pivot below this share of the spectral bound shows that Laguerre's iteration is on the root.
+cdef double VANISHING_PIVOT = 1e-30
 
-cdef struct Reduction:
+# If all eigenvalues coincide, Laguerre's step lands on them, and the rounding of its square root
+# could carry it past. So each step is shortened by this factor.
+cdef double LAGUERRE_DAMPING = 1 - 1e-6
+
+# The least pivot of an inverse iteration, so that the zero matrix causes no overflow.
+cdef double LEAST_PIVOT = 1e-100
+
+
+cdef struct Reduction:  # B = Q T Q', with T tridiagonal
     int n, stride
     double* block      # in: the matrix. out: row k holds the reflector u_k, H_k = I - u_k u_k'
     double* diagonal
@@ -88,7 +98,8 @@ cdef double largest_eigenvalue(const Reduction* t) noexcept nogil:
     """Laguerre's iteration on det(xI - T), which descends from above and cannot overshoot.
 
     The determinant is the product of the pivots q_k = x - d_k - e_{k-1}^2 / q_{k-1}.
-    `slope` is q'/q and `bend` is q''/q.
+    `slope` is q'/q and `bend` is q''/q. `first` and `second` become the sums of 1 / (x - lambda)
+    and of its square over the eigenvalues.
     """
     cdef int k, n = t.n
     cdef double bound = spectral_bound(t), x = bound
@@ -97,7 +108,7 @@ cdef double largest_eigenvalue(const Reduction* t) noexcept nogil:
         carried = slope = bend = first = second = 0
         for k in range(n):
             pivot = x - t.diagonal[k] - carried
-            if not pivot > 1e-30 * bound:
+            if not pivot > VANISHING_PIVOT * bound:
                 return x
             inverse = 1 / pivot
             bend = carried * (bend - 2 * slope * slope) * inverse
@@ -105,8 +116,8 @@ cdef double largest_eigenvalue(const Reduction* t) noexcept nogil:
             first += slope
             second += slope * slope - bend
             carried = t.beside[k] * t.beside[k] * inverse
-        # The factor covers the rounding of the root when all eigenvalues coincide.
-        step = (1 - 1e-6) * n / (first + sqrt(max(0.0, (n - 1) * (n * second - first * first))))
+        step = LAGUERRE_DAMPING * n / (
+            first + sqrt(max(0.0, (n - 1) * (n * second - first * first))))
         if not step > DBL_EPSILON * bound:
             return x - step
         x -= step
@@ -117,8 +128,9 @@ cdef void top_eigenvector(const Reduction* t, double value, double* v) noexcept 
     cdef int k, _, n = t.n
     cdef double* inverse = t.scratch
     cdef double* u
-    cdef double floor = max(DBL_EPSILON * spectral_bound(t), 1e-100), carried = 0
+    cdef double floor = max(DBL_EPSILON * spectral_bound(t), LEAST_PIVOT), carried = 0
     memset(v, 0, t.stride * sizeof(double))
+    # A shift of a few roundings above lambda_1 keeps the pivots positive.
     for k in range(n):
         inverse[k] = 1 / max(value + 4 * floor - t.diagonal[k] - carried, floor)
         carried = t.beside[k] * t.beside[k] * inverse[k]

@@ -1,4 +1,4 @@
-/* The vector loops of both kernels, in the vector types of GCC and Clang.
+/* The vector loops of the chain and of growth, in the vector types of GCC and Clang.
  *
  * Every row and vector is padded to a multiple of PADDING numbers, and these loops run
  * into the padding. Callers keep it zero in at least one factor of every product. */
@@ -6,7 +6,8 @@
 
 #define PADDING 8
 
-/* The loops work on blocks of PARTS vectors, which never reach beyond the padding. */
+/* A vector holds LANES numbers. The loops work on blocks of PARTS vectors, which never reach
+ * beyond the padding. */
 #if defined(__AVX512F__)
 #define LANES 8
 #define PARTS 1
@@ -19,14 +20,17 @@
 #endif
 
 typedef double lanes __attribute__((vector_size(8 * LANES), aligned(8), may_alias));
+/* A comparison of vectors gives -1, with all bits set, in each lane where it holds, and else 0. */
 typedef long long mask __attribute__((vector_size(8 * LANES)));
 
+/* The vector that starts at x[j]. */
 #define AT(x, j) (*(lanes *)((x) + (j)))
 #define EACH(lane) for (int lane = 0; lane < LANES; lane++)
 #define BLOCKS(j, n) for (int j = 0; j < (n); j += PARTS * LANES)
 #define EACH_PART(h) for (int h = 0; h < PARTS; h++)
 #define PART(x, j, h) AT(x, (j) + (h) * LANES)
 
+/* The sum over the lanes. */
 static inline double total(lanes v) {
 #if LANES == 8
     return ((v[0] + v[4]) + (v[2] + v[6])) + ((v[1] + v[5]) + (v[3] + v[7]));
@@ -55,17 +59,9 @@ static inline void multiply(double *out, double a, const double *x, int n) {
     BLOCKS(j, n) EACH_PART(h) PART(out, j, h) = a * PART(x, j, h);
 }
 
-/* Whether lower <= x <= upper throughout, padding included. */
-static inline int within(const double *x, double lower, double upper, int n) {
-    mask outside = {0};
-    BLOCKS(j, n) EACH_PART(h) outside |= (PART(x, j, h) < lower) | (PART(x, j, h) > upper);
-    long long any = 0;
-    EACH(k) any |= outside[k];
-    return !any;
-}
-
 /* The loops over a matrix keep two sums going, or each addition would wait for the last: one for
- * each part of a block, or else one for even rows and one for odd. */
+ * each part of a block, or else one for even rows and one for odd. `body` runs for
+ * each row r and part h, and adds to the sum whose index is `sum`. */
 #define DOWN_ROWS(r, h, n, body)                                                  \
     if (PARTS == 2) {                                                        \
         for (int r = 0; r < (n); r++) EACH_PART(h) { const int sum = h; body } \

@@ -8,11 +8,11 @@ cdef enum Kernel:
     HOUSEHOLDER
     GENERAL
 
-cdef enum:  # places in `tally`
+cdef enum:  # The places in `tally`, which checkpoints store in this order.
     ROUND_TRIPS = 0
-    HEADING_UP = 1
-    EVENTS_SEEN = 2
-    KEEP_EVERY = 3
+    HEADING_UP = 1   # 1 if the walker has been in the first bin since it was in the last
+    EVENTS_SEEN = 2  # cycles that ended in the bin whose matrices are kept
+    KEEP_EVERY = 3   # one in so many of those is kept
     KEPT = 4
     TALLIES = 5
 
@@ -74,7 +74,10 @@ cdef inline int bin_of(const Walker* c, double value) noexcept nogil:
 
 
 cdef inline void record(Walker* c, int times) noexcept nogil:
-    """Count the present bin, after every proposal whether it was accepted or not."""
+    """Count the present bin, after every proposal whether it was accepted or not.
+
+    During tuning this is also Wang-Landau's update of the weight.
+    """
     c.visits[c.bin] += times
     if c.log_factor != NULL:
         c.log_weight[c.bin] -= times * c.log_factor[c.bin]
@@ -86,7 +89,10 @@ cdef inline void record(Walker* c, int times) noexcept nogil:
 
 
 cdef inline bint accept_bin(Walker* c, int move, double log_ratio, int target) noexcept nogil:
-    """The Metropolis test, with the weights. `log_ratio` holds every other factor."""
+    """The Metropolis test, with the weights. `log_ratio` holds every other factor.
+
+    If it passes, the walker is in the target bin, and the caller must change the entries.
+    """
     if not metropolis(c.rng, log_ratio + (c.log_weight[target] - c.log_weight[c.bin])):
         return False
     c.bin = target
@@ -95,6 +101,7 @@ cdef inline bint accept_bin(Walker* c, int move, double log_ratio, int target) n
 
 
 cdef inline bint accept_value(Walker* c, int move, double log_ratio, double value) noexcept nogil:
+    """The same for a proposal whose statistic is known."""
     if isnan(value) or not accept_bin(c, move, log_ratio, bin_of(c, value)):
         return False
     c.value = value

@@ -5,6 +5,7 @@
 # only steers proposals, so an inaccurate one costs time and nothing else.
 
 cdef inline double complex element(const double* x, int k, int parts) noexcept nogil:
+    """Number k of an array that is real, or with two parts complex."""
     return x[k] if parts == 1 else (<const double complex*>x)[k]
 
 
@@ -26,19 +27,21 @@ cdef void inverse_iteration(Solver* s, double complex value, int parts) noexcept
     for i in range(n):
         for j in range(parts):
             t[i * (n + 1) * parts + j] -= value.imag if j else value.real
-            s.left[i * parts + j] = s.right[i * parts + j] = 1.0 / (i + 1)  # b has no symmetry
+            # A b with a symmetry could be orthogonal to the eigenvector.
+            s.left[i * parts + j] = s.right[i * parts + j] = 1.0 / (i + 1)
     (lapack.dgetrf if parts == 1 else lapack.zgetrf)(&n, &n, t, &n, s.pivots, &info)
-    if info:  # A pivot is exactly zero.
-        t[(info - 1) * (n + 1) * parts] = DBL_EPSILON * fabs(value.real) + 1e-100
-    for i in range(2):
-        (lapack.dgetrs if parts == 1 else lapack.zgetrs)(
-            <char*>b"NT" + i, &n, &one, t, &n, s.pivots, s.right if i else s.left, &n, &info)
+    if info:  # A pivot is exactly zero, and gets the size of rounding instead.
+        t[(info - 1) * (n + 1) * parts] = DBL_EPSILON * fabs(value.real) + LEAST_PIVOT
+    cdef Getrs getrs = lapack.dgetrs if parts == 1 else lapack.zgetrs
+    getrs(b"N", &n, &one, t, &n, s.pivots, s.left, &n, &info)
+    getrs(b"T", &n, &one, t, &n, s.pivots, s.right, &n, &info)
 
 
 cdef void add_eigenvalue(Solver* s, double complex value, double complex weight) noexcept nogil:
     """Add the derivative of Re(weight lambda) in the real and imaginary parts of the block."""
     cdef int i, j, stride = s.reduction.stride, parts = s.parts if value.imag == 0 else 2
     cdef double complex overlap = 0, x
+    # A row of the derivative is Re x times `along` plus Im x times `across`, with x = weight u_i.
     cdef double* along = s.reduction.scratch
     cdef double* across = along + stride
     cdef double* row
@@ -65,7 +68,7 @@ cdef void add_eigenvalue(Solver* s, double complex value, double complex weight)
 
 
 cdef void add_ordered(Solver* s, int place, double weight, bint modulus) noexcept nogil:
-    """The same for the real part or modulus that is at this place in ascending order."""
+    """Add the derivative of weight times the real part or modulus at this place of `ordered`."""
     cdef int k = 0
     cdef double key = s.ordered[place]
     cdef double complex value = key
@@ -93,8 +96,10 @@ cdef void differentiate(Solver* s, double value) noexcept nogil:
         differentiate_trace(s)
         return
     cdef const double* x = s.ordered
+    # The places of the largest and the smallest modulus.
     cdef int most = 0 if -x[0] > x[n - 1] else n - 1, least = min(count_up_to(x, n, 0), n - 1)
-    least -= least > 0 and -x[least - 1] < x[least]
+    if least > 0 and -x[least - 1] < x[least]:
+        least -= 1
     if s.reading == EIGENVALUE:
         add_ordered(s, n - s.rank if s.rank > 0 else -s.rank - 1, 1, False)
     elif s.reading == SPACING:
@@ -111,19 +116,20 @@ cdef void differentiate(Solver* s, double value) noexcept nogil:
 
 
 cdef inline double entry_derivative(const Walker* c, int i, int j) noexcept nogil:
+    """The derivative in the independent entry (i, j), summed over its places in the block."""
     cdef const double* d = c.general.solver.derivative
     cdef int stride = c.general.solver.reduction.stride
     if c.general.form == HERMITIAN and j < i:
         return d[i * stride + 2 * j + 1] - d[j * stride + 2 * i + 1]
     if c.general.form == HERMITIAN:
-        return d[i * stride + 2 * j] + d[j * stride + 2 * i] * (i != j)
+        return d[i * stride + 2 * j] + (d[j * stride + 2 * i] if i != j else 0)
     if c.symmetric and i != j:
         return (d[i * stride + j] + d[j * stride + i]) * entry_scale(c, i, j)
     return d[i * stride + j] * entry_scale(c, i, j)
 
 
 cdef double evaluate_with_gradient(Walker* c, double* gradient) noexcept nogil:
-    """The statistic, and its derivative in each entry that can flow, in scales of its law.
+    """The statistic, and its derivative in each smooth entry, in scales of its law.
 
     The derivative depends on the entries alone. Where there is none, it is zero.
     """
@@ -135,14 +141,15 @@ cdef double evaluate_with_gradient(Walker* c, double* gradient) noexcept nogil:
     differentiate(s, value)
     if c.general.form == SHAPED_FACTOR:
         memcpy(s.reduction.block, s.derivative, length * sizeof(double))
-        multiply_blocks(s, s.derivative, c.stride, c.general.root_adjoint, s.reduction.block, c.n, False)
+        multiply_blocks(
+            s, s.derivative, c.stride, c.general.root_adjoint, s.reduction.block, c.n, False)
     if c.general.form == FROM_NORMALS and isnan(call_python(c, c.general.pull_back)):
         return NAN
     memset(gradient, 0, length * sizeof(double))
     for i in range(c.n):
         for j in range(row_length(c, i)):
             k = i * c.stride + j
-            if flows(c, i, j):
+            if is_smooth(c, i, j):
                 gradient[k] = (c.vectors[j] if c.general.form == FROM_NORMALS
                                else entry_derivative(c, i, j) * law_of(c, i, j).scale)
     if not isfinite(dot(gradient, gradient, length)):
@@ -150,7 +157,10 @@ cdef double evaluate_with_gradient(Walker* c, double* gradient) noexcept nogil:
     return value
 
 
-cdef inline bint flows(const Walker* c, int i, int j) noexcept nogil:
-    """Whether the matrix follows this entry smoothly. No short step changes that."""
+cdef inline bint is_smooth(const Walker* c, int i, int j) noexcept nogil:
+    """Whether the matrix follows this entry smoothly, so that a Hamiltonian step moves it.
+
+    Such a step never changes the answer, so its reverse moves the same entries.
+    """
     return (is_continuous(law_of(c, i, j), c.matrix[i * c.stride + j]) and is_free(c, i, j)
             and not is_stepwise(c, j))

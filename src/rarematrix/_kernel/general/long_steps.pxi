@@ -8,10 +8,11 @@ cdef inline double largest_log_weight(const Walker* c) noexcept nogil:
     return largest
 
 
-cdef void settle_leap(Walker* c, int move, double log_ratio) noexcept nogil:
+cdef void try_long_step(Walker* c, int move, double log_ratio) noexcept nogil:
     """Keep the changed entries, or go back to those in the spare matrix.
 
-    No weight can pay for most long steps, and then the statistic need not be computed.
+    The test is drawn first, as the ln w that the new bin must exceed. Mostly no bin has as much,
+    and then the statistic need not be computed.
     """
     cdef double needed = c.log_weight[c.bin] - log_ratio - random_standard_exponential(c.rng)
     cdef double value = evaluate(c) if needed < largest_log_weight(c) else NAN

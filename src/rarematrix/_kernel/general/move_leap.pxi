@@ -1,13 +1,27 @@
-# Leaps: long steps that the laws alone would refuse, but that the weights may pay for. They carry
-# the walker across a statistic's steps, and onto routes to the event that typical matrices hide.
+# Leaps: long steps that the laws alone would refuse, but that a larger weight may make up for.
+# They carry the walker across the jumps of a statistic, and to kinds of matrix in the event that
+# no path of short steps from typical matrices would find.
 
 cdef int LEAP = place_of_move("leap")
 
 # The longest step of one entry, in scales of its law: a normal entry that far out has ln p = -70.
 cdef double LONGEST_LEAP = 12
 
+# A step of all entries is on a ladder of 1.5, 3 and 6 standard deviations of its flow.
+cdef double COLLECTIVE_LEAP = 1.5
+cdef enum:
+    LEAP_RUNGS = 3
+
+cdef enum:  # The kinds of leap. One that does not suit the model becomes a contraction.
+    TWIST
+    TILT_DIAGONAL
+    CONTRACT
+    COLLECTIVE_KINDS
+    LEAP_KINDS = 2 * COLLECTIVE_KINDS  # The other half move a single entry.
+
 
 cdef double leap_entry(Walker* c) noexcept nogil:
+    """Move one continuous entry far. Returns ln of the ratio."""
     cdef int i, j
     pick_entry(c, &i, &j)
     cdef const Law* law = law_of(c, i, j)
@@ -37,16 +51,17 @@ cdef double twist(Walker* c, double t) noexcept nogil:
 
 
 cdef void leap(Walker* c) noexcept nogil:
-    cdef double log_ratio, step = 1.5 * ladder(c.rng, 3)
+    """One leap of a random kind."""
+    cdef double log_ratio, step = COLLECTIVE_LEAP * ladder(c.rng, LEAP_RUNGS)
     cdef double stretch = step / sqrt(2 * c.off_diagonal_count + 2)
-    cdef int kind = pick(c.rng, 6)
+    cdef int kind = pick(c.rng, LEAP_KINDS)
     copy_matrix(c, c.spare, c.matrix)
-    if kind == 0 and c.general.form == NONSYMMETRIC:
+    if kind == TWIST and c.general.form == NONSYMMETRIC:
         log_ratio = twist(c, stretch)
-    elif kind == 1 and c.has_diagonal and c.diagonal.kind != DISCRETE:
+    elif kind == TILT_DIAGONAL and c.has_diagonal and c.diagonal.kind != DISCRETE:
         log_ratio = flow_entries(c, 1, step / sqrt(c.n))
-    elif kind < 3:
+    elif kind < COLLECTIVE_KINDS:
         log_ratio = flow_entries(c, exp(stretch), 0)
     else:
         log_ratio = leap_entry(c)
-    settle_leap(c, LEAP, log_ratio)
+    try_long_step(c, LEAP, log_ratio)

@@ -1,6 +1,7 @@
 # A statistic from scratch: the eigenvalues of a matrix, and the number that is read from them.
 #
 # LAPACK sees the transpose of our matrix, so its left vectors are our right ones, conjugated.
+# Each `solve_...` that returns an int returns LAPACK's `info`, which is 0 on success.
 
 cdef extern from "general/hessenberg.h" nogil:
     bint francis_eigenvalues(double* a, int stride, int n, double* real, double* imaginary,
@@ -15,7 +16,11 @@ cdef enum:
 cdef double SINGULAR = 1e-15
 
 # An eigenvalue of a product X X* below this share of the largest has lost over five digits.
-cdef double BLURRED = 1e-5
+cdef double LEAST_SHARE_IN_PRODUCT = 1e-5
+
+# A diagonal entry is moved behind another only if it is this many times larger, so that ordinary
+# matrices are left as they are.
+cdef double FAR_LARGER = 1024
 
 
 cdef struct Solver:
@@ -31,19 +36,21 @@ cdef struct Solver:
     double* imaginary    # and after these, room for the same of two nudged matrices
     double* ordered      # the real parts, moduli or singular values that the statistic is read from
     double* matrix       # a copy of the block from before the solve
-    double* derivative   # of the statistic in the block; this and the next serve general/gradient.pxi
-    double* shifted
-    double* left
-    double* right
+    double* derivative   # of the statistic in the block. It and the next four serve gradient.pxi
+    double* shifted      # the LU factors of B - lambda I, with their pivots
     int* pivots
-    double* vectors
-    double* work
+    double* left         # the two eigenvectors of lambda
+    double* right
+    double* vectors      # all eigenvectors, for the IPR
+    double* work         # LAPACK's workspace
     double* real_work
     int work_size
 
 
 cdef int ascending(const void* a, const void* b) noexcept nogil:
-    return ((<double*>a)[0] > (<double*>b)[0]) - ((<double*>a)[0] < (<double*>b)[0])
+    """The comparison for qsort."""
+    cdef double x = (<double*>a)[0], y = (<double*>b)[0]
+    return 1 if x > y else -1 if x < y else 0
 
 
 cdef double fourth_powers(const double* v, int n, int step, int parts) noexcept nogil:
@@ -92,7 +99,10 @@ cdef int solve_singular(Solver* s) noexcept nogil:
 
 
 cdef void sort_by_diagonal(Solver* s) noexcept nogil:
-    """Put far larger diagonal entries last, where a reduction keeps their rounding to them."""
+    """Permute far larger diagonal entries to the end, where the reduction starts.
+
+    Their rounding then stays out of the small eigenvalues.
+    """
     cdef int i, j, k, last, parts = s.parts, stride = s.reduction.stride
     cdef double* a = s.reduction.block
     for last in range(s.rows - 1, 0, -1):
@@ -100,7 +110,7 @@ cdef void sort_by_diagonal(Solver* s) noexcept nogil:
         for i in range(last):
             if fabs(a[i * (stride + parts)]) > fabs(a[k * (stride + parts)]):
                 k = i
-        if not fabs(a[k * (stride + parts)]) > 1024 * fabs(a[last * (stride + parts)]):
+        if not fabs(a[k * (stride + parts)]) > FAR_LARGER * fabs(a[last * (stride + parts)]):
             continue
         for j in range(parts * s.rows):
             a[k * stride + j], a[last * stride + j] = a[last * stride + j], a[k * stride + j]
@@ -138,14 +148,15 @@ cdef bint solve_product(Solver* s) noexcept nogil:
     cdef int stride = s.reduction.stride, size = s.rows * stride * sizeof(double)
     memset(s.reduction.block, 0, size)
     multiply_blocks(s, s.reduction.block, stride, s.matrix, s.matrix, s.columns, True)
-    if not solve_hermitian(s) and (s.rank == 1 or s.real[0] > BLURRED * s.real[s.rows - 1]):
-        return True
+    if solve_hermitian(s) == 0:
+        if s.rank == 1 or s.real[0] > LEAST_SHARE_IN_PRODUCT * s.real[s.rows - 1]:
+            return True
     memcpy(s.reduction.block, s.matrix, size)
     return False
 
 
 cdef int scale_to_one(double* x, int count) noexcept nogil:
-    """Returns the power of 2 that undoes it."""
+    """Divide x by the power of 2 that brings its largest modulus near 1. Returns the exponent."""
     cdef int k, power
     cdef double largest = 0
     for k in range(count):
@@ -181,7 +192,10 @@ cdef int solve_general(Solver* s) noexcept nogil:
 
 
 cdef double general_ipr(const Solver* s) noexcept nogil:
-    """dgeev stores a complex vector as two neighbouring real ones."""
+    """The IPR of the eigenvector whose eigenvalue has the largest real part.
+
+    dgeev stores a complex vector as two neighbouring real ones.
+    """
     cdef int k, top = 0, n = s.rows
     cdef double total = 0
     for k in range(n):
@@ -199,24 +213,24 @@ cdef void orthonormalise(Solver* s) noexcept nogil:
     cdef int i, j, k, n = s.parts * (s.columns + s.residual)
     cdef double* row
     cdef const double* done
-    cdef double turned
+    cdef double overlap
     for i in range(s.rows):
         row = s.reduction.block + i * s.reduction.stride
         for j in range(i):
             done = s.reduction.block + j * s.reduction.stride
             add(row, row, -dot(done, row, n), done, n)
             if s.parts == 2:  # The same for i times that row.
-                turned = 0
+                overlap = 0
                 for k in range(0, n, 2):
-                    turned += done[k] * row[k + 1] - done[k + 1] * row[k]
+                    overlap += done[k] * row[k + 1] - done[k + 1] * row[k]
                 for k in range(0, n, 2):
-                    row[k] += turned * done[k + 1]
-                    row[k + 1] -= turned * done[k]
+                    row[k] += overlap * done[k + 1]
+                    row[k + 1] -= overlap * done[k]
         multiply(row, 1 / sqrt(dot(row, row, n)), row, n)
 
 
 cdef double trace_of(const Solver* s) noexcept nogil:
-    """Its real part, which needs no eigenvalues."""
+    """The real part of the trace, which needs no eigenvalues."""
     cdef int i, k, stride = s.reduction.stride
     cdef double squares = 0
     if not s.is_factor:
@@ -228,6 +242,7 @@ cdef double trace_of(const Solver* s) noexcept nogil:
 
 
 cdef inline double sort_key(const Solver* s, int k) noexcept nogil:
+    """What the statistic ranks complex eigenvalue k by: its modulus or its real part."""
     return hypot(s.real[k], s.imaginary[k]) if s.reading in (RADIUS, GAP) else s.real[k]
 
 
@@ -239,14 +254,20 @@ cdef double solve(Solver* s) noexcept nogil:
     if s.residual:
         orthonormalise(s)
     cdef int k, n = s.rows if s.is_factor else min(s.rows, s.columns)
-    cdef int stride = s.reduction.stride
+    cdef int info = 0, stride = s.reduction.stride
     cdef bint singular = reads_singular_values(s)
     memcpy(s.matrix, s.reduction.block, s.rows * stride * sizeof(double))
     if s.reading == TRACE:
         return trace_of(s)
     if s.is_factor and s.rows <= s.columns and s.reading != IPR and solve_product(s):
         singular = False
-    elif solve_singular(s) if singular else solve_hermitian(s) if s.hermitian else solve_general(s):
+    elif singular:
+        info = solve_singular(s)
+    elif s.hermitian:
+        info = solve_hermitian(s)
+    else:
+        info = solve_general(s)
+    if info:
         return NAN
     if s.reading == IPR:
         return s.imaginary[0] if s.hermitian else general_ipr(s)
@@ -256,7 +277,7 @@ cdef double solve(Solver* s) noexcept nogil:
     if s.reading == CONDITION:
         if least_modulus(s.real, n) <= SINGULAR * max(-s.real[0], s.real[n - 1]):
             return HUGE
-    if s.is_factor and singular:
+    if s.is_factor and singular:  # The eigenvalues of G G* are the squared singular values of G.
         for k in range(n):
             s.real[k] *= s.real[k]
     if s.reading == OF_EIGENVALUES:

@@ -10,6 +10,11 @@ cdef double WIDEST_RING = 0.05
 cdef double RING_ROUNDING = 1e4 * DBL_EPSILON
 # A member of a ring moves by about the radius, and a distinct eigenvalue by next to nothing.
 cdef double LEAST_MOTION = 0.003
+# A member whose squared distance from the mean is below this share of the largest lies at the
+# centre, where it need not move.
+cdef double CENTRAL_SHARE = 0.01
+# A mean whose imaginary part has cancelled to this share of a member's lies on the real axis.
+cdef double CANCELLED_SHARE = 1e-6
 
 
 cdef double largest_coupling(const Solver* s) noexcept nogil:
@@ -37,28 +42,37 @@ cdef inline int nearest(const Solver* s, int start, double x, double y) noexcept
     return found
 
 
+cdef inline double nudge_factor(int k, int turn) noexcept nogil:
+    """1 plus up to 508 roundings, for entry k.
+
+    A quadratic modulo the prime 509 scatters them. Random numbers would make the statistic depend
+    on more than the matrix.
+    """
+    return 1 + DBL_EPSILON * ((k % 509) * (k % 509 + 137 * turn) * 59 % 509)
+
+
 cdef bint ring_moves(
     const Solver* s, Solver* nudged, int turn, int first, int last, double x, double y
 ) noexcept nogil:
-    """Whether each outer one of these eigenvalues, whose mean is x + iy, moves under a nudge.
+    """Whether the outer ones of these eigenvalues, whose mean is x + iy, all move under a nudge.
 
-    One nudge in a thousand leaves a ring in place by chance, so a second one has its turn.
+    One nudge in a thousand leaves a ring in place by chance, so after turn 1 a second is tried.
     """
     cdef int k, other
     cdef double radius = 0, own
-    if nudged.real == s.real:  # It is solved only when the first ring is suspected.
+    if nudged.real == s.real:  # The nudged matrix has not been solved yet.
+        # Its eigenvalues go behind the solver's own, which take three rows.
         nudged.real, nudged.imaginary = s.real + 3 * turn * s.rows, s.imaginary + 3 * turn * s.rows
         nudged.matrix = s.vectors
         for k in range(s.rows * s.reduction.stride):
-            own = 1 + DBL_EPSILON * ((k % 509) * (k % 509 + 137 * turn) * 59 % 509)
-            s.reduction.block[k] = s.vectors[k] = s.matrix[k] * own
+            s.reduction.block[k] = s.vectors[k] = s.matrix[k] * nudge_factor(k, turn)
         solve_general(nudged)
     for k in range(first, last + 1):
         radius = max(radius, squared_distance(s, k, x, y))
     for k in range(first, last + 1):
         own = squared_distance(s, k, x, y)
         other = nearest(nudged, 0, s.real[k], s.imaginary[k])
-        if own > 0.01 * radius and (
+        if own > CENTRAL_SHARE * radius and (
             squared_distance(nudged, other, s.real[k], s.imaginary[k]) < LEAST_MOTION ** 2 * own
         ):
             return turn == 1 and ring_moves(s, nudged + 1, 2, first, last, x, y)
@@ -66,22 +80,33 @@ cdef bint ring_moves(
 
 
 cdef inline double ranked_by(const Solver* s, int k) noexcept nogil:
+    """The modulus or the real part of eigenvalue k, as the statistic ranks them."""
     cdef bint by_modulus = s.reading == RADIUS or s.reading == GAP
     return sqrt(squared_distance(s, k, 0, 0)) if by_modulus else s.real[k]
 
 
 cdef inline bint is_outranked(const Solver* s, int k, double lead) noexcept nogil:
-    """Whether all the eigenvalues that the statistic reads are ahead of this one by the lead."""
+    """Whether every eigenvalue that the statistic reads is ahead of eigenvalue k by over `lead`.
+
+    A ring around k then cannot change the statistic.
+    """
+    # The innermost eigenvalue that is read, counted from the top or, if negative, from the bottom.
     cdef int j, rank = s.rank or (2 if s.reading == SPACING else -1 if s.reading == GAP else 1)
     cdef int ahead = 0, side = 1 if rank > 0 else -1
     cdef double mark = side * ranked_by(s, k) + lead
     for j in range(s.rows):
-        ahead += side * ranked_by(s, j) > mark
+        if side * ranked_by(s, j) > mark:
+            ahead += 1
     return ahead >= side * rank and s.reading != OF_EIGENVALUES
 
 
 cdef void merge_rings(Solver* s, double coupling) noexcept nogil:
-    """Gather the neighbours of each eigenvalue in turn, and give the largest ring its mean."""
+    """Replace the members of each ring by their mean.
+
+    The neighbours of eigenvalue `first`, x + iy, are sorted in behind it, nearest first. With
+    u + iv the offset of each, `even` + i `odd` sums (u + iv)^2, and `squares` is the modulus of
+    that sum about the mean. The largest group that shows both signs of a ring is merged.
+    """
     cdef Solver nudged[2]
     nudged[0] = nudged[1] = s[0]
     cdef int j, k, count, last, first = 0
@@ -107,7 +132,7 @@ cdef void merge_rings(Solver* s, double coupling) noexcept nogil:
             if apart > 0 and squares < allowed and ring_moves(s, nudged, 1, first, k, x + u, y + v):
                 last, mean_u, mean_v = k, u, v
         # In a real matrix, a ring around the real axis holds the conjugate of each member.
-        v = 0 if s.parts == 1 and fabs(y + mean_v) < 1e-6 * fabs(y) else y + mean_v
+        v = 0 if s.parts == 1 and fabs(y + mean_v) < CANCELLED_SHARE * fabs(y) else y + mean_v
         for k in range(first, last + 1):
             s.real[k], s.imaginary[k] = x + mean_u, v
         first = last + 1

@@ -8,8 +8,8 @@ cdef enum Form:  # How the entries make the matrix, as far as the kernel must te
     SHAPED_FACTOR  # the G in X = mean + root G, where the matrix is X X*
     FROM_NORMALS   # standard normals, from which a function in Python makes the matrix
 
-cdef enum:  # places in `memory`
-    LEVEL = 0            # the uniform number of the Metropolis test, signed; 0 if p is not drawn
+cdef enum:  # The places in `memory`, which checkpoints store in this order.
+    TEST_LEVEL = 0       # the Hamiltonian test's uniform number, signed; 0 before a momentum exists
     HAMILTON_TRAVEL = 1  # running means of a step's squared displacement, in bins
     PCN_TRAVEL = 2
     LOG_ANGLE = 3        # ln of the typical h

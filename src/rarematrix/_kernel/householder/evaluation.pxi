@@ -12,7 +12,7 @@ cdef extern from "householder/inertia.h" nogil:
 
 
 cdef double reduce_and_rank(const Walker* c, Reduction* t) noexcept nogil:
-    """The eigenvalue of a real symmetric matrix that the row visits follow."""
+    """Reduce the matrix into t, and return the eigenvalue that is the statistic."""
     t.n = c.n
     load_matrix(c, t.block)
     tridiagonalize(t)
@@ -22,6 +22,7 @@ cdef double reduce_and_rank(const Walker* c, Reduction* t) noexcept nogil:
 
 
 cdef inline void refresh(Walker* c) noexcept nogil:
+    """Find the walker's value and bin from scratch, which leaves the whole matrix reduced."""
     c.value = evaluate(c)
     c.bin = bin_of(c, c.value)
     c.householder.value_known = c.householder.reduction_current = True

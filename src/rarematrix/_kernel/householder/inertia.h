@@ -1,11 +1,18 @@
 /* The K-th largest eigenvalue, by Sylvester's law of inertia: as many eigenvalues of T lie above s
- * as sI - T has negative pivots. A vector holds LANES shifts s. */
+ * as sI - T has negative pivots. A vector holds LANES shifts s.
+ *
+ * These are the innermost loops of a row visit, so they count without branches: a comparison of
+ * vectors gives -1 in each lane where it holds, and subtracting it adds one. */
+#pragma once
 #include <float.h>
 
 #include "../common/vector.h"
 
-/* Keeps a pivot off zero, and changes no other. */
+/* Added to each pivot. It avoids a division by zero, and is too small to change any other. */
 #define NUDGE 1e-300
+
+/* A sum is trusted to within this share of the sum of its terms' moduli: a few roundings. */
+#define SUM_ROUNDING (16 * DBL_EPSILON)
 
 /* sI - T = L D L' for LANES shifts s at once. Row k of `factors` gets 1 / D_k, then -L_{k+1,k}.
  * Row n gets the shifts, with -infinity where sI - T is not positive definite. */
@@ -59,8 +66,9 @@ static double ranked_eigenvalue(const double *diagonal, const double *beside, in
     return lower + 0.5 * width;
 }
 
-/* As factor_shifts, for T bordered by one more row. The eigenvalues interlace, so the border matters
- * only where rank - 1 of those of T lie above s. Elsewhere row n gets an infinity that decides. */
+/* As factor_shifts, for T bordered by one more row. The eigenvalues interlace, so the border
+ * matters only where rank - 1 of those of T lie above s. If more do, the eigenvalue is above s
+ * whatever the border is, and row n gets -infinity for s. If fewer do, it gets +infinity. */
 static inline void factor_ranked(double *factors, const double *shifts, const double *diagonal,
                                  const double *beside, int n, int rank) {
     lanes s = AT(shifts, 0), carried = {0};
@@ -85,10 +93,10 @@ static inline int ranked_reached(const double *factors, const double *b, double 
         z = b[k] + link * z;
         lanes term = z * AT(factors, 2 * k * LANES) * z;
         form += term;
-        size += (lanes)((mask)term & 0x7fffffffffffffffLL);
+        size += (lanes)((mask)term & 0x7fffffffffffffffLL); /* |term| */
         link = AT(factors, (2 * k + 1) * LANES);
     }
-    lanes slack = AT(factors, 2 * n * LANES) - corner - form, doubt = 16 * DBL_EPSILON * size;
+    lanes slack = AT(factors, 2 * n * LANES) - corner - form, doubt = SUM_ROUNDING * size;
     mask above = slack > doubt, reached = slack <= -doubt;
     int count = 0, decided = 0;
     for (int k = 0; k < LANES; k++) count -= reached[k], decided -= above[k] | reached[k];

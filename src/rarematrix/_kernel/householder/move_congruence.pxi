@@ -6,6 +6,15 @@
 
 cdef int CONGRUENCE = place_of_move("congruence")
 
+cdef enum:
+    # Rescalings of a row after its shears. A shear is nearly a heat bath, but a rescaling is only a
+    # random walk step, and so is repeated.
+    RESCALINGS = 3
+
+# The longest step in ln of a row's scale, in units of 1 / sqrt(N), which is about its spread. A
+# step is this times u |u| for a uniform u.
+cdef double LONGEST_RESCALING = 2
+
 
 cdef struct Row:  # row i of M, kept apart while column i of M is zero
     int index
@@ -19,9 +28,9 @@ cdef inline bint accept_congruence(
 ) noexcept nogil:
     """The Metropolis test for a move that changes one component of v."""
     cdef double growth = new_component * new_component - component[0] * component[0]
-    cdef double u = uniform(c.rng) * row.length, bar = row.length + c.jacobian * growth
+    cdef double u = uniform(c.rng) * row.length, length = row.length + c.jacobian * growth
     # exp(x) >= 1 + x settles nearly every test without an exponential.
-    if not (u < bar * (1 + log_ratio) or u < bar * exp(log_ratio)):
+    if not (u < length * (1 + log_ratio) or u < length * exp(log_ratio)):
         return False
     row.length += growth
     component[0] = new_component
@@ -34,6 +43,8 @@ cdef inline void shear(Walker* c, Row* row, int k) noexcept nogil:
 
     With x = M_ik / M_kk + e, the corner is a constant plus M_kk x^2, so ln p is a parabola in x
     less a small quartic. x is drawn from the parabola, which is the same all along the line.
+    `excess` is that constant, measured from the corner's mean. A negative one could turn the
+    parabola over, so only its positive part `held` goes in, and the test corrects for the rest.
     """
     cdef const double* other = c.matrix + k * c.stride
     cdef double* v = c.householder.eigenvector
@@ -52,9 +63,10 @@ cdef inline void shear(Walker* c, Row* row, int k) noexcept nogil:
 
 
 cdef inline void rescale(Walker* c, Row* row) noexcept nogil:
+    """Multiply row and column i of M by a factor, and so the corner by its square."""
     cdef double* component = c.householder.eigenvector + row.index
     cdef double step = signed_uniform(c.rng)
-    step *= 2 * fabs(step) / sqrt(c.n)
+    step *= LONGEST_RESCALING * fabs(step) / sqrt(c.n)
     cdef double stretch = exp(step), corner = row.corner * stretch * stretch
     cdef double log_ratio = (
         log_density(&c.diagonal, c.value - corner) - log_density(&c.diagonal, c.value - row.corner)
@@ -76,13 +88,13 @@ cdef void relax_row(Walker* c, int i) noexcept nogil:
     for k in range(n):
         if k != i:
             shear(c, &row, k)
-    for _ in range(3):
+    for _ in range(RESCALINGS):
         rescale(c, &row)
     row.rest[i] = row.corner
     for k in range(n):
         m[i * stride + k] = m[k * stride + i] = row.rest[k]
     multiply(c.householder.eigenvector, 1 / sqrt(row.length), c.householder.eigenvector, n)
-    c.tried[CONGRUENCE] += n + 2
+    c.tried[CONGRUENCE] += n - 1 + RESCALINGS
 
 
 cdef void reflect(Walker* c) noexcept nogil:
@@ -94,6 +106,10 @@ cdef void reflect(Walker* c) noexcept nogil:
 
 
 cdef void congruence_moves(Walker* c, int rows) noexcept nogil:
+    """Relax this many rows in turn. Meanwhile the walker holds M in place of A.
+
+    The eigenvector must be that of the present matrix.
+    """
     cdef int k, start = pick(c.rng, c.n)
     reflect(c)
     for k in range(rows):

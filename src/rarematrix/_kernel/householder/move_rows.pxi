@@ -3,10 +3,14 @@
 # The minor without row i is reduced once, B = Q T Q'. The matrix is then similar to T bordered
 # by b = Q'a and the corner a_ii, where a is the rest of row i. Changing a_j by d adds d Q[j, :]
 # to b, and lambda_1 < s exactly when sI - T is positive definite and
-# s - a_ii > b' (sI - T)^-1 b. Both cost O(N). For the K-th eigenvalue, householder/inertia.h counts the
+# s - a_ii > b' (sI - T)^-1 b. Both cost O(N). For the K-th eigenvalue, inertia.h counts the
 # negative pivots of that same form.
 
 cdef int ROWS = place_of_move("rows")
+
+cdef enum:
+    # The diagonal entry moves lambda_1 most, so it gets one further turn for so many entries.
+    ENTRIES_PER_DIAGONAL_TURN = 8
 
 
 cdef inline int minor_index(const Walker* c, int i, int j) noexcept nogil:
@@ -35,9 +39,10 @@ cdef void reduce_minor(Walker* c, int i, double* border) noexcept nogil:
 cdef inline int bordered_bin(Walker* c, const double* border, double corner) noexcept nogil:
     """The eigenvalue's bin, or -1 if rounding leaves it in doubt.
 
-    The search goes outward from the present bin, LANES edges at a time.
+    The bin lies between `low` and `high`. Each look tests a group of LANES edges. The first is
+    that of the present bin; hops from there double until they overshoot, and then it bisects.
     """
-    cdef int m = c.n - 1, low = 0, high = c.bins - 1, leap = 1, slot, reached
+    cdef int m = c.n - 1, low = 0, high = c.bins - 1, hop = 1, slot, reached
     cdef int group = min(c.bin, c.bins - 2) // LANES
     cdef const Reduction* t = &c.householder.reduction
     cdef double* factors
@@ -48,7 +53,8 @@ cdef inline int bordered_bin(Walker* c, const double* border, double corner) noe
             if c.statistic.rank == 1:
                 factor_shifts(factors, c.edges + group * LANES, t.diagonal, t.beside, m)
             else:
-                factor_ranked(factors, c.edges + group * LANES, t.diagonal, t.beside, m, c.statistic.rank)
+                factor_ranked(factors, c.edges + group * LANES, t.diagonal, t.beside, m,
+                              c.statistic.rank)
             c.householder.factored[slot] = group
         if c.statistic.rank == 1:
             reached = shifts_reached(factors, border, corner, m)
@@ -60,15 +66,15 @@ cdef inline int bordered_bin(Walker* c, const double* border, double corner) noe
             low = group * LANES + reached
         if reached < LANES:
             high = group * LANES + reached
-        group += leap if reached else -leap
-        leap *= 2
+        group += hop if reached else -hop
+        hop *= 2
         if not low // LANES <= group <= (high - 1) // LANES:
             group = (low + high - 1) // (2 * LANES)
     return min(low, c.bins - 1)
 
 
 cdef int bin_from_scratch(Walker* c, int i, Change* change) noexcept nogil:
-    """That of the changed matrix, found without disturbing the visit's own reduction."""
+    """The bin of the changed matrix, found without disturbing the visit's own reduction."""
     swap_in(c, i, change)
     cdef double value = reduce_and_rank(c, &c.householder.fallback)
     swap_in(c, i, change)
@@ -76,6 +82,7 @@ cdef int bin_from_scratch(Walker* c, int i, Change* change) noexcept nogil:
 
 
 cdef void visit_row(Walker* c) noexcept nogil:
+    """Reduce the minor of a random row, and then make Metropolis steps of its entries."""
     cdef int i = pick(c.rng, c.n), m = c.n - 1, j, k, target, _
     cdef double* row = c.matrix + i * c.stride
     cdef double* border = c.vectors
@@ -83,8 +90,7 @@ cdef void visit_row(Walker* c) noexcept nogil:
     cdef double* moved
     cdef double corner
     cdef Change change
-    # The diagonal entry moves lambda_1 most, so it gets an eighth of the steps on top of its own.
-    cdef int choices = c.n + c.n // 8
+    cdef int choices = c.n + c.n // ENTRIES_PER_DIAGONAL_TURN
     reduce_minor(c, i, border)
     for _ in range(c.settings.row_steps):
         j = pick(c.rng, choices)
@@ -105,7 +111,7 @@ cdef void visit_row(Walker* c) noexcept nogil:
                 target = bin_from_scratch(c, i, &change)
             if accept_bin(c, ROWS, change.log_ratio, target):
                 swap_in(c, i, &change)
-                c.accepted[FINEST_WALK] += change.finest
+                count_finest(c.accepted, &change)
                 if moved == trial:
                     border, trial = trial, border
         record(c, 1)

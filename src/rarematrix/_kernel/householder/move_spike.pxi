@@ -4,6 +4,10 @@
 
 cdef int SPIKE = place_of_move("spike")
 
+# The longest step, in standard deviations of t under the laws alone. A step is this times u |u| for
+# a uniform u, so that many are short enough where the weights or the second eigenvalue confine it.
+cdef double LONGEST_SPIKE_STEP = 4
+
 
 cdef double log_repulsion(const Reduction* t, double top, double x) noexcept nogil:
     """ln of det(xI - T) / (x - top), or -infinity unless x is above the second eigenvalue."""
@@ -12,16 +16,24 @@ cdef double log_repulsion(const Reduction* t, double top, double x) noexcept nog
     for k in range(t.n):
         pivot = x - t.diagonal[k] - carried
         carried = t.beside[k] * t.beside[k] / pivot
-        above += pivot < 0
+        if pivot < 0:
+            above += 1
         determinant = frexp(determinant * pivot, &exponent)
         exponents += exponent
-    return log(determinant) + exponents * M_LN2 if above == (x < top) else -INFINITY
+    if above != (1 if x < top else 0):  # An eigenvalue other than the top one lies above x.
+        return -INFINITY
+    return log(determinant) + exponents * M_LN2
 
 
 cdef void spike_moves(Walker* c, int count) noexcept nogil:
-    """Needs the reduction and the eigenvector of the present matrix."""
+    """Make the tries on t alone, and rewrite the matrix once.
+
+    The laws give ln p = -t (linear + quadratic t / 2). The reduction and the eigenvector must be
+    those of the present matrix.
+    """
     cdef int i, j, _
     cdef const Law* law
+    cdef const Reduction* reduction = &c.householder.reduction
     cdef const double* v = c.householder.eigenvector
     cdef double top = c.value, linear = 0, quadratic = 0, z, t, trial
     for i in range(c.n):
@@ -30,13 +42,14 @@ cdef void spike_moves(Walker* c, int count) noexcept nogil:
             z = v[i] * v[j] / law.scale
             linear += z * (c.matrix[i * c.stride + j] - law.centre) / law.scale
             quadratic += z * z
-    # At x = top the quotient is 0 / 0; a hair above, rounding and the slope err alike.
-    cdef double hair = sqrt(DBL_EPSILON * spectral_bound(&c.householder.reduction) * c.householder.coupling)
-    cdef double here = c.jacobian * log_repulsion(&c.householder.reduction, top, top + hair)
+    # At x = top the repulsion is 0 / 0, so it is taken a little higher. A smaller offset would lose
+    # more to rounding, and a larger one more to the slope.
+    cdef double offset = sqrt(DBL_EPSILON * spectral_bound(reduction) * c.householder.coupling)
+    cdef double here = c.jacobian * log_repulsion(reduction, top, top + offset)
     for _ in range(count):
         z = signed_uniform(c.rng)
-        t = c.value - top + 4 * z * fabs(z) / sqrt(quadratic)
-        trial = log_repulsion(&c.householder.reduction, top, top + t)
+        t = c.value - top + LONGEST_SPIKE_STEP * z * fabs(z) / sqrt(quadratic)
+        trial = log_repulsion(reduction, top, top + t)
         if trial > -INFINITY:
             trial = c.jacobian * trial - t * (linear + 0.5 * quadratic * t)
             if accept_value(c, SPIKE, trial - here, top + t):

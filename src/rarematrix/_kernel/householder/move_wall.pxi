@@ -12,7 +12,8 @@ cdef int WALL = place_of_move("wall")
 # every row has more, so for detailed balance no step may leave any row with less.
 cdef double LEAST_SLACK = 1e-9
 
-# An allowed interval shorter than this many scales of the law is proposed from directly.
+# If the wall allows an entry less than this many scales of its law, most ordinary proposals would
+# hit it. The entry is then proposed uniformly from the interval that is allowed.
 cdef double NARROW = 4
 
 
@@ -55,7 +56,8 @@ cdef inline bint propose_within(
 ) noexcept nogil:
     """Propose uniformly on the interval that the wall allows, if that is narrow.
 
-    The interval depends on the other entries alone, so the proposal is symmetric.
+    `lower` and `upper` bound the change of A_ij. The interval of values that they give depends on
+    the other entries alone, so the proposal is symmetric.
     """
     cdef const Law* law = law_of(c, i, j)
     cdef double old = c.matrix[i * c.stride + j]
@@ -77,7 +79,10 @@ cdef bint others_keep_slack(
     Walker* c, int i, const double* h, const double* y, const Change* change, double slack,
     double least
 ) noexcept nogil:
-    """After a change in row i that leaves it this slack, row j has 1 / (H_jj + y_j^2 / slack)."""
+    """Whether all other rows keep the least slack, after a change that leaves row i this much.
+
+    Row j then has the slack 1 / (H_jj + y_j^2 / slack), with the changed y.
+    """
     cdef int j, k, column
     cdef double moved, step
     for j in range(c.n):
@@ -85,7 +90,7 @@ cdef bint others_keep_slack(
         for k in range(change.count):
             column = change.column[k]
             step = (change.value[k] - c.matrix[i * c.stride + column]) * entry_scale(c, i, column)
-            moved += step * h[column * c.stride + j] * (column != i)
+            moved += step * h[column * c.stride + j] if column != i else 0
         if j != i and not (h[j * c.stride + j] + moved * moved / slack) * least < 1:
             return False
     return True
@@ -98,11 +103,11 @@ cdef inline double sweep_row(
     cdef int j, k, first, second, stride = c.stride
     cdef double* row = c.matrix + i * stride
     cdef const Law* law
-    cdef double left, scale, d, e, inverse, middle, half, corner, softest = 0
+    cdef double left, scale, d, e, inverse, middle, half, corner, largest_h = 0
     cdef bint proposed
     cdef Change change
     for j in range(c.n):
-        softest = max(softest, h[j * stride + j])
+        largest_h = max(largest_h, h[j * stride + j])
     for j in range(c.n):
         law = law_of(c, i, j)
         proposed = False
@@ -110,12 +115,14 @@ cdef inline double sweep_row(
             if j == i:
                 proposed = propose_within(c, i, j, -INFINITY, slack, &change)
             else:
+                # A change d leaves slack - 2 d y_j - d^2 H_jj, whose roots are middle +- half.
                 inverse = 1 / h[j * stride + j]
                 middle = -y[j] * inverse
                 half = sqrt(middle * middle + slack * inverse)
                 proposed = propose_within(c, i, j, middle - half, middle + half, &change)
         if not proposed:
             propose(c, i, j, &change)
+            # Sweeps do not tune the ladder, so undo `count_finest`, likewise without a branch.
             c.tried[FINEST_WALK] -= change.finest
             if change.count == 0:
                 continue
@@ -132,7 +139,7 @@ cdef inline double sweep_row(
             continue
         # By Cauchy-Schwarz y_j^2 <= H_jj (s - a_ii - slack), which mostly spares the full test.
         corner = matrix_entry(c, i, i, change.value[0] if j == i else row[i])
-        if (softest * (s - corner) * least < left
+        if (largest_h * (s - corner) * least < left
                 or others_keep_slack(c, i, h, y, &change, left, least)):
             if j != i:
                 for k in range(change.count):
@@ -145,8 +152,10 @@ cdef inline double sweep_row(
 
 
 cdef void sweep_under(Walker* c, double s) noexcept nogil:
-    """For row i, H = G - g g' / g_i with g = G[i], and afterwards G = H + y y' / slack
-    with y_i = 1. One pass over the matrix ends a row and begins the next.
+    """Update every entry, row by row, under the wall s.
+
+    For row i, H = G - g g' / g_i with g = G[i], and afterwards G = H + y y' / slack with y_i = 1.
+    One pass over the matrix ends a row and begins the next.
     """
     cdef int i, n = c.n, stride = c.stride
     cdef double* h = c.spare
@@ -171,6 +180,7 @@ cdef void sweep_under(Walker* c, double s) noexcept nogil:
 
 
 cdef void wall_sweeps(Walker* c, int count) noexcept nogil:
+    """Draw a wall from the weights, and sweep under it this many times."""
     cdef int _, top = slice_top(c)
     if top == c.bins - 1:
         draw_matrix(c)  # nothing constrains the matrix

@@ -1,6 +1,6 @@
 # From the eigenvalues that the walker holds to the statistic.
 
-cdef inline int pivotal(const Walker* c) noexcept nogil:
+cdef inline int place_of_statistic(const Walker* c) noexcept nogil:
     """The place in a spectrum of the eigenvalue that is the statistic, if any; else below zero."""
     cdef int rank = c.statistic.rank
     if c.statistic.reading != EIGENVALUE:
@@ -10,7 +10,7 @@ cdef inline int pivotal(const Walker* c) noexcept nogil:
 
 cdef inline double spectral_value(Walker* c, const double* x) noexcept nogil:
     """The statistic of a spectrum x in the walker's form: without zeros, and for Jacobi as odds."""
-    cdef int k = pivotal(c), reading = c.statistic.reading, zeros = c.spectrum.zeros
+    cdef int k = place_of_statistic(c), reading = c.statistic.reading, zeros = c.spectrum.zeros
     cdef double* eigenvalues = c.spectrum.eigenvalues
     if k >= 0:
         return x[k] / (1 + x[k]) if is_jacobi(c) else x[k]

@@ -1,4 +1,4 @@
-# The spectrum alone. The state is the ascending eigenvalues x, in one row, with the density
+# The Coulomb gas. The state is the ascending eigenvalues x, in one row, with the density
 #
 #     prod_{i<j} (x_j - x_i)^beta  prod_i exp(-V(x_i)),
 #
@@ -22,13 +22,13 @@ cdef inline double chi(bitgen_t* rng, double degrees) noexcept nogil:
 
 cdef inline bint is_ascending(const double* y, int n) noexcept nogil:
     cdef int k, ordered = 0
-    for k in range(1, n):
+    for k in range(1, n):  # Counting, with no branch, lets the compiler use vectors.
         ordered += y[k] > y[k - 1]
     return ordered == n - 1
 
 
 cdef inline void singular_values(Walker* c, double* diagonal, double* beside) noexcept nogil:
-    """Of a bidiagonal matrix, descending and each to its own last digits, in `diagonal`."""
+    """Those of a bidiagonal matrix replace `diagonal`, descending and each to its last digits."""
     cdef int info
     lapack.dlasq1(&c.columns, diagonal, beside, c.spectrum.work, &info)
     c.failed |= info != 0
@@ -47,7 +47,7 @@ cdef void draw_hermite(Walker* c) noexcept nogil:
 
 
 cdef void draw_laguerre(Walker* c) noexcept nogil:
-    """From their bidiagonal model."""
+    """From the bidiagonal model of Dumitriu and Edelman (2002)."""
     cdef int k, n = c.columns
     cdef double* diagonal = c.vectors
     cdef double* beside = c.vectors + c.stride
@@ -59,7 +59,7 @@ cdef void draw_laguerre(Walker* c) noexcept nogil:
         c.matrix[n - 1 - k] = diagonal[k] * diagonal[k] / c.spectrum.beta
 
 
-cdef inline (double, double) angle(Walker* c, double first, double second) noexcept nogil:
+cdef inline (double, double) random_angle(Walker* c, double first, double second) noexcept nogil:
     """A cosine and its sine, whose squares split 1 as chi-squares of beta times these degrees."""
     cdef double a = chi(c.rng, c.spectrum.beta * first), b = chi(c.rng, c.spectrum.beta * second)
     return a / hypot(a, b), b / hypot(a, b)
@@ -72,12 +72,13 @@ cdef void draw_jacobi(Walker* c) noexcept nogil:
     cdef int k, n = c.columns, stride = c.stride
     cdef double* upper = c.vectors
     cdef double* lower = c.vectors + 2 * stride
+    cdef double samples = c.spectrum.samples, residual = c.spectrum.residual
     cdef double cosine, sine, link, rest = 1
     for k in range(n):
-        cosine, sine = angle(c, c.spectrum.samples - k, c.spectrum.residual - k)
+        cosine, sine = random_angle(c, samples - k, residual - k)
         upper[k], lower[k] = cosine * rest, sine * rest
         if k < n - 1:
-            link, rest = angle(c, n - 1 - k, c.spectrum.samples + c.spectrum.residual - n - k)
+            link, rest = random_angle(c, n - 1 - k, samples + residual - n - k)
             upper[stride + k], lower[stride + k] = sine * link, cosine * link
     singular_values(c, upper, upper + stride)
     singular_values(c, lower, lower + stride)
@@ -86,7 +87,10 @@ cdef void draw_jacobi(Walker* c) noexcept nogil:
 
 
 cdef void draw_spectrum(Walker* c) noexcept nogil:
-    """Beside a steep pole of the density, a draw can leave the range of floats."""
+    """An independent spectrum.
+
+    With few samples at a small beta, a positive one can underflow or overflow. It is drawn again.
+    """
     cdef const double* x = c.matrix
     while True:
         if is_jacobi(c):
@@ -100,19 +104,19 @@ cdef void draw_spectrum(Walker* c) noexcept nogil:
 
 
 cdef inline double log_confinement(const Spectrum* gas, double new, double old) noexcept nogil:
-    """V(old) - V(new)"""
+    """V(old) - V(new) for one eigenvalue."""
     if gas.family == HERMITE:
         return 0.5 * gas.beta * (old - new) * (old + new)
     if not new > 0:
         return -INFINITY
-    cdef double pull = old - new
+    cdef double fall = old - new  # of the part of V that goes with beta / 2
     if gas.family == JACOBI:
-        pull = (gas.samples + gas.residual) * log((1 + old) / (1 + new))
-    return 0.5 * gas.beta * pull + (gas.power * log(new / old) if gas.power else 0)
+        fall = (gas.samples + gas.residual) * log((1 + old) / (1 + new))
+    return 0.5 * gas.beta * fall + (gas.power * log(new / old) if gas.power else 0)
 
 
 cdef inline double log_confinements(const Walker* c, const double* y) noexcept nogil:
-    """The same, summed over all eigenvalues as they go to the ascending y."""
+    """The sum of V(x) - V(y), as the walker's eigenvalues x all go to the ascending y."""
     cdef const double* x = c.matrix
     cdef int n = c.columns
     cdef double* change = c.vectors + c.stride
@@ -123,15 +127,18 @@ cdef inline double log_confinements(const Walker* c, const double* y) noexcept n
         return 0.5 * c.spectrum.beta * dot(change, both, n)
     if not y[0] > 0:
         return -INFINITY
-    cdef double pull = dot(change, c.spectrum.ones, n)
+    cdef double fall = dot(change, c.spectrum.ones, n)
     if is_jacobi(c):
-        pull = (c.spectrum.samples + c.spectrum.residual) * log_ratio_product(-1, x, -1, y, n, -1)
-    return 0.5 * c.spectrum.beta * pull + (
+        fall = (c.spectrum.samples + c.spectrum.residual) * log_ratio_product(-1, x, -1, y, n, -1)
+    return 0.5 * c.spectrum.beta * fall + (
         c.spectrum.power * log_ratio_product(0, y, 0, x, n, -1) if c.spectrum.power else 0)
 
 
 cdef inline void try_spectrum(Walker* c, int move, double log_ratio) noexcept nogil:
-    """Test the eigenvalues in the first vector. `log_ratio` lacks only V and the weights."""
+    """The Metropolis test for new eigenvalues, which are in the first of the vectors.
+
+    `log_ratio` holds the repulsion and the Jacobian. V and the weights are added here.
+    """
     cdef double* y = c.vectors
     if isfinite(log_ratio) and is_ascending(y, c.columns):
         log_ratio += log_confinements(c, y)
