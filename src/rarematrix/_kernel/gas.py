@@ -10,7 +10,10 @@ from rarematrix._kernel.arrays import Floats, Matrix
 
 @dataclass(frozen=True)
 class Gas:
-    """Hermite's; with ``samples`` Laguerre's; with ``residual`` too, Jacobi's. See _gas.pxi."""
+    """Hermite's ensemble; with ``samples`` Laguerre's; and with ``residual`` too, Jacobi's.
+
+    spectrum/gas.pxi has their densities.
+    """
 
     size: int
     """The number of eigenvalues that move."""

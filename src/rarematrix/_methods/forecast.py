@@ -2,8 +2,7 @@
 
     time = seconds for a solve  x  solves in a round trip  x  round trips
 
-It reads no clock, so a seed still decides whatever is decided by it. It imports no NumPy, for the
-workflow sizes its jobs by it.
+It reads no clock, so a seed still decides whatever is decided by it.
 """
 
 from __future__ import annotations

@@ -36,8 +36,7 @@ MAX_KEPT_MATRICES = 100_000
 def check_serves(method: str, problem: Problem) -> None:
     """Refuse a method that cannot answer this problem. Method fast answers all."""
     if refusal := RUNS[method].refusal(problem):
-        remedy = "use method fast"
-        raise InputError(key="method", cause=refusal.removesuffix(f"; {remedy}"), remedy=remedy)
+        raise InputError(key="method", cause=refusal, remedy="use method fast")
 
 
 def fitted(settings: Settings, problem: Problem) -> Settings:

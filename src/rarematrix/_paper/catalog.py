@@ -1,4 +1,4 @@
-"""The numbered figures and the tables each one reads. Imports no NumPy, for the Snakefile."""
+"""The numbered figures and the tables each one reads."""
 
 FIGURES = {
     "fig1_goe_density": "density tables of goe (large N, with simple sampling)",

@@ -84,6 +84,6 @@ cdef class Kernel:
         if not done:
             raise MemoryError
 
-    def ln_room(self, int row, double relief, forms, out):
-        """ln F(s + relief - q) for the corner of a row, at each q in `forms`."""
-        self.build.ln_room(&self.setup, row, relief, address(forms), address(out), len(forms))
+    def ln_room(self, int row, double lift, forms, out):
+        """ln F(s + lift - q) for the corner of a row, at each q in `forms`."""
+        self.build.ln_room(&self.setup, row, lift, address(forms), address(out), len(forms))

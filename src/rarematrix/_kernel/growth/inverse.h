@@ -210,13 +210,14 @@ static double move_entries(Matrix *m, double form, double top) {
 static void visit_row(Matrix *m, int i, int redraw, Report *report) {
     Row *w = &m->row;
     const Stage *stage = w->stage;
-    Corner corner = corner_of(w->setup, i, i == stage->start - 1 ? stage->relief_before : 0);
+    Corner corner = corner_of(w->setup, i, i == stage->start - 1 ? stage->lift_before : 0);
     open_row(m, i);
     report->nonzero -= read_row(m, i);
-    double wanted = stage->due_before - report->nonzero;
+    double wanted = stage->target_pairs_before - report->nonzero;
     int moved = 0;
     if (redraw) {
-        Choice choice = choose_row(w, &corner, stage->redraw_tries, 1, wanted, stage->pull_before);
+        Choice choice = choose_row(w, &corner, stage->redraw_tries, 1, wanted,
+                                   stage->stiffness_before);
         moved = choice.index > 0; /* Try 0 is the present row. */
     }
     double form = border(m);
@@ -233,8 +234,8 @@ static void visit_row(Matrix *m, int i, int redraw, Report *report) {
 static void lower_last_wall(Matrix *m, Report *report) {
     Row *w = &m->row;
     int i = w->n - 1;
-    Corner before = corner_of(w->setup, i, w->stage->relief_before);
-    Corner after = corner_of(w->setup, i, w->stage->relief_after);
+    Corner before = corner_of(w->setup, i, w->stage->lift_before);
+    Corner after = corner_of(w->setup, i, w->stage->lift_after);
     open_row(m, i);
     read_row(m, i);
     lanes form = ALL(report->form = border(m));
@@ -247,10 +248,11 @@ static void add_row(Matrix *m, Report *report) {
     Row *w = &m->row;
     const Stage *stage = w->stage;
     int i = w->n, last = i == stage->end - 1;
-    Corner corner = corner_of(w->setup, i, last ? stage->relief_after : 0);
+    Corner corner = corner_of(w->setup, i, last ? stage->lift_after : 0);
     open_row(m, i);
-    Choice choice = choose_row(w, &corner, stage->tries, 0, stage->due_after - report->nonzero,
-                               last ? stage->pull_after : 0);
+    double wanted = stage->target_pairs_after - report->nonzero;
+    Choice choice = choose_row(w, &corner, stage->tries, 0, wanted,
+                               last ? stage->stiffness_after : 0);
     report->ln_weight += choice.ln_mean;
     if (last) {
         report->tried_form = w->forms[0];
@@ -276,7 +278,7 @@ static void grow_by_inverse(Matrix *m, Report *report, double *path) {
     m->pivot = INFINITY;
     w->n = 0;
     for (int i = 0; alive && i < start; i++) {
-        Corner corner = corner_of(w->setup, i, i == start - 1 ? stage->relief_before : 0);
+        Corner corner = corner_of(w->setup, i, i == start - 1 ? stage->lift_before : 0);
         open_row(m, i);
         report->nonzero += read_row(m, i);
         m->pivot = height(&corner, m->entries[place(i, i)]) - border(m);
@@ -289,7 +291,8 @@ static void grow_by_inverse(Matrix *m, Report *report, double *path) {
         alive = m->pivot > 0;
     }
     /* The bias under which the matrix was moved is divided out. The last row brings the new one. */
-    report->ln_weight = -ln_pair_bias(report->nonzero - stage->due_before, stage->pull_before);
+    double surplus = report->nonzero - stage->target_pairs_before;
+    report->ln_weight = -ln_pair_bias(surplus, stage->stiffness_before);
     if (alive && stage->end == start) lower_last_wall(m, report);
     while (alive && w->n < stage->end) {
         add_row(m, report);

@@ -22,13 +22,14 @@ typedef struct {
 /* Move matrices of size `start`, and grow them to size `end`. Checkpoints store these names. Each
  * of the following has one value during the moves (before), and one at the end (after):
  *
- *   relief     by how much the wall of the last row is raised, to temper a hard row
- *   due, pull  for a fixed number of pairs, the target has the factor
- *              exp(-pull (nonzero pairs - due)^2 / 2), which biases their number towards `due` */
+ *   lift       by how much the wall of the last row is raised, to temper a hard row
+ *   target_pairs, stiffness
+ *              for a fixed number of pairs, the target has the factor
+ *              exp(-stiffness (nonzero pairs - target_pairs)^2 / 2), which steers their number */
 typedef struct {
     int start, end, proposal, tries, visits, redraws, redraw_tries, entrywise;
-    double tilt, density, thinned, shrink, centre, variance, relief_before, relief_after;
-    double due_before, pull_before, due_after, pull_after;
+    double tilt, density, thinned, shrink, centre, variance, lift_before, lift_after;
+    double target_pairs_before, stiffness_before, target_pairs_after, stiffness_after;
 } Stage;
 
 typedef struct {

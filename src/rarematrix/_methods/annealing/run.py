@@ -69,12 +69,6 @@ class Annealing(PopulationRun[Production]):
 
     @classmethod
     def refusal(cls, problem: Problem) -> str:
-        obstacle = cls.obstacle(problem)
-        return f"{obstacle}; use method fast" if obstacle else ""
-
-    @staticmethod
-    def obstacle(problem: Problem) -> str:
-        """What keeps annealing from this problem, or an empty string."""
         model = problem.model
         if problem.is_density:
             return "annealing gives the probability of one event, not a density"

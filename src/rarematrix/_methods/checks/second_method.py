@@ -113,7 +113,7 @@ def _exemption(event: Problem, found: Outcome) -> Unchecked | None:
     if event.model.on_spectrum:
         remedy = "at beta = 1 or 2, run it with kernel=entries"
         return Unchecked(True, f"no second method works on the spectrum; {remedy}")
-    return Unchecked(True, f"{Annealing.obstacle(event)}; compare several replicas")
+    return Unchecked(True, f"{Annealing.refusal(event)}; compare several replicas")
 
 
 class Check:

@@ -93,13 +93,13 @@ class Growth(PopulationRun[Production]):
     def refusal(cls, problem: Problem) -> str:
         model = problem.model
         if problem.is_density:
-            return "growth gives the probability of one event, not a density; use method fast"
+            return "growth gives the probability of one event, not a density"
         if not model.symmetric:
-            return "growth needs a real symmetric matrix of independent entries; use method fast"
+            return "growth needs a real symmetric matrix of independent entries"
         if not passes_to_minors(problem):
             return (
                 "growth serves largest below a threshold and smallest above one, for only these "
-                "pass from a matrix to its minors; use method fast"
+                "pass from a matrix to its minors"
             )
         return ""
 

@@ -23,6 +23,5 @@ The outcome is a ``sampler.MatrixFunction``, from which ``ensembles.function`` b
 model.
 
 Two modules also serve functions that are statistics: ``loading`` imports one that is named as
-``model.py:name``, and ``recognition`` lets a stored run tell whether one has been edited. This file
-and ``loading`` import no NumPy, so that the workflow can use them while it plans.
+``model.py:name``, and ``recognition`` lets a stored run tell whether one has been edited.
 """

@@ -1,4 +1,4 @@
-"""Functions that are named as ``model.py:predator_prey``. Imports no NumPy.
+"""Functions that are named as ``model.py:predator_prey``.
 
 A file's neighbours are the modules and packages in its folder, which it may import. Throughout,
 ``key`` is the setting that named the function, with which error messages begin.
