@@ -56,6 +56,19 @@ def test_matrices_that_wider_noise_pushes_out_of_the_event_are_counted(monkeypat
     assert_agrees(result, math.log(stats.norm.sf(3) - stats.norm.sf(5)))
 
 
+def test_a_function_may_fail_under_wider_noise():
+    def model(size, rng):
+        z = rng.normal(size=2)
+        return np.diag([z[0] - 4, -math.sqrt(1 + 0.1 * z[1])])
+
+    assert_agrees(anneal(model, 2, above=0), stats.norm.logsf(4))
+
+
+def test_an_event_that_also_needs_weaker_noise_is_not_converged():
+    result = anneal("ginibre", 3, statistic=lambda a: abs(math.log(np.mean(a**2))), above=2.2)
+    assert "needs weaker noise" in result.reason
+
+
 def test_a_diluted_law_may_have_no_entry_to_draw():
     diluted = {"scipy": "norm", "density": 0.5}
     ensemble = Ensemble(stats.norm(), diluted, mean=-5 * np.eye(2), scale=np.eye(2))

@@ -4,12 +4,21 @@ The chain follows the species, and so do design points. The blocks are independe
 ln P exact. `python -m benchmarks.sweep blocks` has larger problems of this kind.
 """
 
+import functools
+import math
+
 import numpy as np
 import pytest
 from blocks import Blocks, entry, ginibre, goe
-from comparisons import assert_agrees
+from comparisons import LIMIT, assert_agrees
+from scipy import linalg, stats
 
 import rarematrix
+from rarematrix._methods.annealing import search
+from rarematrix._methods.annealing.run import Annealing
+from rarematrix._methods.settings import Settings
+from rarematrix._problems.problem import pose
+from rarematrix._problems.questions import Event
 
 SLOW = entry(distance=0.065, noise=0.01)
 GINIBRE = Blocks((SLOW, ginibre(11, distance=1, noise=0.14)))
@@ -38,3 +47,73 @@ def test_a_narrow_route_behind_a_broad_one_is_found_in_a_function():
         blocks.function(), blocks.size, above=0, error=0.3, method="annealing"
     )
     assert_agrees(result, blocks.ln_p())
+
+
+def test_a_route_through_random_signs_is_found():
+    """The block passes zero only if it is the complete graph, up to the signs of its rows."""
+    size = 7
+    mean = np.diag([-0.072] + [1.1 - size] * size)
+    scale = linalg.block_diag(0.01, 1 - np.eye(size))
+    ensemble = rarematrix.Ensemble(stats.norm(), [-1, 1], mean=mean, scale=scale)
+    result = rarematrix.probability(ensemble, above=0, error=0.3)
+    assert_agrees(result, -(size - 1) * (size - 2) / 2 * math.log(2))
+
+
+def after_its_pilot(model, size, above=0):
+    """Annealing, as far as it goes to check a chain."""
+    problem = pose(model, size, {}, "largest", Event.checked(None, above))
+    run = Annealing(problem, Settings(method="annealing"), np.random.SeedSequence(0))
+    while not (run.has_looked or run.over):
+        run.advance(1)
+    return run
+
+
+def assert_first_look_agrees(run, ln_p):
+    assert abs(run.look.ln_p - ln_p) < LIMIT * run.look.error < 1
+
+
+@functools.cache
+def critical_value(ln_p, count):
+    return stats.chi2.isf(math.exp(ln_p), count)
+
+
+def broad_route(normals, ln_p):
+    """An entry that passes zero with this chance, when the variance of many normals is large."""
+    return 0.1 * (normals @ normals - critical_value(ln_p, len(normals))) / len(normals)
+
+
+def test_a_link_that_is_seldom_present_is_found_behind_a_broad_route():
+    def model(size, rng):
+        link = rng.normal() * (rng.random() < 0.01)
+        return np.diag([link - 3.5, broad_route(rng.normal(size=150), -18)])
+
+    expected = np.logaddexp(math.log(0.01) + stats.norm.logsf(3.5), -18)
+    assert_first_look_agrees(after_its_pilot(model, 2), expected)
+
+
+def loop_behind_a_broad_route(size, rng):
+    """A feedback loop, which can lose stability with any of 2^(size - 2) patterns of signs."""
+    links, matrix = np.arange(size - 1), -2.35 * np.eye(size)
+    matrix[links, np.roll(links, -1)] = rng.normal(size=size - 1)
+    matrix[-1, -1] = broad_route(rng.normal(size=100), -25)
+    return matrix
+
+
+def test_the_search_goes_on_until_it_has_all_of_many_equal_routes():
+    rng, links = np.random.default_rng(0), 6
+    ln_parts = []
+    # A negative product must be larger, since its eigenvalues do not lie on the real axis.
+    for size in (2.35, 2.35 / math.cos(math.pi / links)):
+        z = size + rng.normal(size=(200_000, links))
+        hits = (z > 0).all(axis=1) & (z.prod(axis=1) > size**links)
+        weights = np.exp(links * size**2 / 2 - size * z.sum(axis=1))
+        ln_parts.append(math.log(2 ** (links - 1) * np.mean(hits * weights)))
+    run = after_its_pilot(loop_behind_a_broad_route, links + 1)
+    assert run.path.has_all_points
+    assert_first_look_agrees(run, np.logaddexp(*ln_parts))
+
+
+def test_a_search_that_is_cut_short_does_not_converge(monkeypatch):
+    monkeypatch.setattr(search, "MOST_ROUNDS", 1)
+    result = rarematrix.probability(loop_behind_a_broad_route, 7, above=0, method="annealing")
+    assert "more narrow routes than the search can find" in result.reason

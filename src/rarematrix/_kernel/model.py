@@ -507,6 +507,33 @@ class FromNormals(Row):
         return 1 + super().python_calls
 
 
+class AnyMatrix:
+    """Lets the kernel read a model's statistic from matrices that the model itself cannot make."""
+
+    def __init__(self, model: Model) -> None:
+        self._kind = np.complex128 if model.is_complex else np.float64
+        self._shape = model.shape
+        count = math.prod(model.shape) * (2 if model.is_complex else 1)
+        sampler = Sampler(
+            matrix=self._matrix,
+            shape=model.shape,
+            is_complex=model.is_complex,
+            hermitian=model.hermitian,
+            has_atoms=model.has_atoms,
+            stepwise=np.zeros(count, bool),
+        )
+        self.model = FromNormals(sampler, statistic=model.statistic)
+        """Its row of entries is the matrix itself."""
+
+    def _matrix(self, row: Floats) -> Matrix:
+        return row.view(self._kind).reshape(self._shape).copy()
+
+    def entries(self, matrices: Matrix) -> Floats:
+        """The entries from which that model makes these matrices."""
+        numbers = np.ascontiguousarray(matrices, self._kind).view(np.float64)
+        return numbers.reshape(len(matrices), 1, self.model.columns)
+
+
 def gram(g: Matrix, residual: int = 0) -> Matrix:
     """A = G G*. If the last columns make B instead, it is L^-1 A L^-*, where L L* = A + B."""
     if residual:

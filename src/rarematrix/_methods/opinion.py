@@ -88,7 +88,9 @@ class Opinion:
             return f"method {self.method} could not tell: {self.reason}"
         if self.confirms:
             return str(self._second)
-        return f"{self._second}, which does not agree; compare with method={self.method}"
+        if self.ln_p < self.own_ln_p:
+            return f"{self._second}, and so may have missed a route; compare several replicas"
+        return f"{self._second}, which is higher; compare with method={self.method}"
 
 
 def confirmation(opinions: Sequence[Opinion], unchecked: Unchecked | None) -> str:

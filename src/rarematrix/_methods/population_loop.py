@@ -117,7 +117,7 @@ class Ledger:
 
     def add(self, ending: Ending, rng: np.random.Generator) -> None:
         self.records.append(ending.record)
-        if ending.record.effective:
+        if ending.record.ln_p[-1] > -math.inf:
             ln_p = np.array([each.ln_p[-1] for each in self.records])
             ln_totals = ln_p + np.log([each.count for each in self.records])
             seed = int(rng.integers(SEEDS))

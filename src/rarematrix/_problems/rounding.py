@@ -23,10 +23,9 @@ from rarematrix._kernel import Chain
 from rarematrix._kernel.arrays import Floats, Matrix
 from rarematrix._kernel.law import Kind, Law
 from rarematrix._kernel.model import (
-    FromNormals,
+    AnyMatrix,
     Model,
     Reading,
-    Sampler,
     Scaled,
     Ties,
 )
@@ -96,16 +95,8 @@ class Margins:
     """Measures the margin of any matrix of a model that is off the Householder kernel."""
 
     def __init__(self, model: Model) -> None:
-        self.model, shape = model, model.shape
-        self._kind = kind = np.complex128 if model.is_complex else np.float64
-        count = math.prod(shape) * (2 if model.is_complex else 1)
-        # A model whose entries are the matrix itself, so that any matrix can be given to it.
-        given = Sampler(
-            lambda row: row.view(kind).reshape(shape).copy(), shape, model.is_complex,
-            model.hermitian, model.has_atoms, np.zeros(count, bool),
-        )  # fmt: skip
-        plain = FromNormals(given, statistic=model.statistic)
-        self._chain, self._lock = Chain(plain, np.random.SFC64(0)), threading.Lock()
+        self.model, shape, self._any = model, model.shape, AnyMatrix(model)
+        self._chain, self._lock = Chain(self._any.model, np.random.SFC64(0)), threading.Lock()
         steps = np.random.default_rng(0).integers(
             FEWEST_ROUNDINGS, MOST_ROUNDINGS + 1, (NUDGES, *shape)
         )
@@ -115,11 +106,10 @@ class Margins:
 
     def _values(self, entries: Floats, factors: Matrix) -> Floats:
         """A user's function may refuse a nudged matrix, and then tells nothing."""
-        matrix = self.model.matrix(entries)
-        stack = np.ascontiguousarray(matrix * factors, self._kind).view(np.float64)
+        nudged = self._any.entries(self.model.matrix(entries) * factors)
         try:
             with self._lock:
-                return self._chain.values(stack.reshape(len(factors), 1, -1))
+                return self._chain.values(nudged)
         except InputError:
             return np.zeros(1)
 

@@ -77,6 +77,8 @@ def _unchecked(runs: list[Probability]) -> Unchecked | None:
     exemptions = [run._unchecked for run in runs if run._unchecked]
     if needed := [each for each in exemptions if each.is_needed]:
         return needed[0]
+    if exemptions and (unsure := [o for run in runs for o in run._opinions if not o.confirms]):
+        return Unchecked(True, str(unsure[0]))
     is_known = all(run._unchecked or run._opinions for run in runs)
     return exemptions[0] if exemptions and is_known else None
 

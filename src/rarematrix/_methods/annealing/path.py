@@ -32,6 +32,8 @@ class Production:
     """The share of independent matrices that lie in the event at the first stage's width."""
     design_points: DesignPoints
     least_count: int
+    has_all_points: bool = True
+    """False if the search had to end while it was still finding new routes."""
     wide: Population | None = None
     """The population that is under way."""
     narrow: Reservoir | None = None
@@ -74,7 +76,8 @@ class Production:
             return Work(1, space.take_solves(), len(accepted), int(accepted.sum()))
         elif wide.place + 1 < len(self.stages) and not wide.has_died_out:
             following = self.stages[wide.place + 1]
-            wide.narrow(space, space.inside(following.width * wide.members), stage, following, rng)
+            survives = space.inside_at(following.width, wide.members)
+            wide.narrow(space, survives, stage, following, rng)
         elif self.batches < BATCHES and len(self.design_points.points):
             self.narrow = self.narrow or Reservoir.empty(wide.count, space.count)
             self.design_points.sample_into(self.narrow, space, rng)

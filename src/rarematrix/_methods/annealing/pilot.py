@@ -5,6 +5,8 @@
    and tunes the steps of the moves.
 3. Its ln P says how far out a route can lie and still matter. The search for design points goes
    that far.
+4. If the points show a route that wider noise has missed, it may have missed others like it. The
+   search then goes on until it finds no more.
 """
 
 import math
@@ -14,16 +16,20 @@ import numpy as np
 
 from rarematrix._methods.annealing.design_points import DesignPoints
 from rarematrix._methods.annealing.path import Production
+from rarematrix._methods.annealing.reservoir import Reservoir
 from rarematrix._methods.annealing.search import Search
 from rarematrix._methods.annealing.space import Space
 from rarematrix._methods.annealing.wide_noise import Move, Population, Stage, schedule
 from rarematrix._methods.base import GaveUp
 from rarematrix._methods.codec import SHARED
+from rarematrix._methods.populations import ln_mean
 
 WIDTHS = [2 ** (k / 2) for k in range(15)]
 """Those that are tried for the start: from the true one to 128 times that."""
 BATCH = 256
 """Independent matrices at each of them."""
+WEAK_WIDTHS, WEAK_BATCH = [1 / 2, 1 / 4, 1 / 16, 1 / 128], 32
+"""A few matrices of weaker noise are tried too, for a route that needs less noise and not more."""
 LIKELY = 0.2
 FEWEST_HITS = 3
 """In one batch, at the best width if none makes the event likely."""
@@ -36,6 +42,9 @@ LEAST_SURVIVAL = 0.1
 """A change of width that leaves fewer is tried again, shorter."""
 FIRST_SHRINK, LEAST_SHRINK = 0.1, 1e-5
 """Changes of ln of the width. At the least one, a run would pass the limit of ln P."""
+BLIND = 4.0
+"""Wider noise has missed a route if the design points find this many times more beyond their
+borders than it does."""
 FIRST_STEP = 0.6
 ACCEPTANCE, ADAPTATION = 0.35, 1.5
 """The best rate of acceptance for a step against a wall, and the gain with which steps seek it."""
@@ -73,15 +82,16 @@ class Pilot:
             self.search = Search.down_to(self.space, population.ln_p)
         elif not self.search.is_done:
             self.search.advance(rng)
+        elif self.search.can_go_on and self._has_missed_a_route(population, self.search, rng):
+            self.search.begin_round()
         else:
-            return self._path(population, DesignPoints(self.search.points))
+            return self._path(population, self.search)
         return None
 
     def _widen(self, rng: np.random.Generator) -> None:
         """Try the next width, and choose the first stage once there is no need to go on."""
-        normals = WIDTHS[len(self.hits)] * rng.standard_normal((BATCH, self.space.count))
-        # A function that fails at the true width is at fault, and its error must be raised.
-        hits = self.space.probe(normals) if self.hits else self.space.inside(normals)
+        normals = rng.standard_normal((BATCH, self.space.count))
+        hits = self.space.inside_at(WIDTHS[len(self.hits)], normals)
         self.hits.append(int(hits.sum()))
         most = max(self.hits)
         if most < LIKELY * BATCH and len(self.hits) < len(WIDTHS):
@@ -89,8 +99,14 @@ class Pilot:
         if most < FEWEST_HITS:
             raise GaveUp("wider noise does not make the event likely")
         first = self.hits.index(most)
+        if first > 0 and self._is_likely_under_weak_noise(rng):
+            raise GaveUp("a part of the event needs weaker noise, which annealing cannot follow")
         self.stages = [Stage(WIDTHS[first], dict.fromkeys(Move, FIRST_STEP))]
         self.population = Population.empty(self.space, MEMBERS, most / BATCH)
+
+    def _is_likely_under_weak_noise(self, rng: np.random.Generator) -> bool:
+        normals = rng.standard_normal((WEAK_BATCH, self.space.count))
+        return any(self.space.inside_at(width, normals).mean() >= LIKELY for width in WEAK_WIDTHS)
 
     def _move(self, population: Population, rng: np.random.Generator) -> None:
         stage, kind = self.stages[-1], schedule(self.space)[population.moves]
@@ -102,7 +118,7 @@ class Pilot:
         """Try a narrower width, and learn from its survivors how far the next change should go."""
         wider = self.stages[-1]
         stage = Stage(max(wider.width * math.exp(-self.shrink), 1), dict(wider.steps))
-        survives = self.space.inside(stage.width * population.members)
+        survives = self.space.inside_at(stage.width, population.members)
         share = (survives.sum() + 0.5) / (len(survives) + 1)
         self.shrink *= min(max(math.log(SURVIVAL) / math.log(share), 0.5), 2)
         if self.shrink < LEAST_SHRINK:
@@ -111,9 +127,26 @@ class Pilot:
             self.stages.append(stage)
             population.narrow(self.space, survives, wider, stage, rng)
 
-    def _path(self, population: Population, design_points: DesignPoints) -> Production:
+    def _has_missed_a_route(
+        self, population: Population, search: Search, rng: np.random.Generator
+    ) -> bool:
+        """Compare the two estimates of the part of the event that lies beyond the borders."""
+        points, draws = DesignPoints(search.points), Reservoir.empty(BATCH, self.space.count)
+        points.sample_into(draws, self.space, rng)
+        # Half a member stands for what a population of this size could have overlooked.
+        covered = (points.cover(population.members).sum() + 0.5) / population.count
+        return bool(ln_mean(draws.ln_weights) > population.ln_p + math.log(BLIND * covered))
+
+    def _path(self, population: Population, search: Search) -> Production:
         count = max(MEMBERS_PER_VARIANCE * population.variance * MEMBERS, FEWEST_MEMBERS)
-        hit_rate = max(self.hits) / BATCH
-        path = Production(self.space, self.stages, hit_rate, design_points, 0, wide=population)
+        path = Production(
+            space=self.space,
+            stages=self.stages,
+            hit_rate=max(self.hits) / BATCH,
+            design_points=DesignPoints(search.points),
+            least_count=0,
+            has_all_points=not search.was_cut_short,
+            wide=population,
+        )
         path.least_count = path.fitting(count)
         return path

@@ -12,6 +12,7 @@ enough to check a chain. A reported value comes only from the later populations,
 """
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -24,9 +25,9 @@ from rarematrix._methods.annealing.normals import Normals
 from rarematrix._methods.annealing.path import Production
 from rarematrix._methods.annealing.pilot import Pilot
 from rarematrix._methods.annealing.space import Space
-from rarematrix._methods.base import ForeignState
+from rarematrix._methods.base import ForeignState, GaveUp
 from rarematrix._methods.checks.weights import WIDEST_SCATTER
-from rarematrix._methods.findings import Finding
+from rarematrix._methods.findings import Finding, refutation
 from rarematrix._methods.population_loop import (
     FIRST_JUDGEMENT,
     PopulationRun,
@@ -121,10 +122,24 @@ class Annealing(PopulationRun[Production]):
         pilot = self._pooled(first, "annealing's pilot")
         self._partial_findings = [replace(pilot, error=max(pilot.error, WIDEST_SCATTER))]
         # Design points only add to wider noise, so what that finds alone must be reached too.
-        wide = [_of_wide_noise(each) for each in records if each.measures]
-        if len(wide) >= FIRST_JUDGEMENT:
-            self._partial_findings.append(self._pooled(wide, "wider noise alone"))
+        self._partial_findings.append(self._wide_noise_alone)
         super()._assess()
+
+    @property
+    def _wide_noise_alone(self) -> Finding:
+        """Its estimate of the whole event, once there are enough populations to judge it by."""
+        wide = [_of_wide_noise(each) for each in self.ledger.records if each.measures]
+        return self._pooled(wide if len(wide) >= FIRST_JUDGEMENT else [], "wider noise alone")
+
+    def _judge(self) -> None:
+        """Where only the design points see the event, the search must have found them all."""
+        super()._judge()
+        assert self.path
+        if not self.path.has_all_points and refutation(self._wide_noise_alone, [self.answer]):
+            raise GaveUp(
+                "the event has more narrow routes than the search can find; "
+                f"those that it has found give ln P > {self.answer.ln_p:.1f}"
+            )
 
     def _pooled(self, records: list[Record], source: str) -> Finding:
         """The mean of any number of populations. A single one has the error of its stages."""
@@ -148,20 +163,19 @@ class Annealing(PopulationRun[Production]):
         build = build_to_resume(self.builds[-1])
         self.space = Space(self.problem, build)
         codec.restore(_Stored, self, state, space=self.space)
-        if not self.space.inside(self._known_members()).all():
+        if not all(self.space.inside_at(*each).all() for each in self._known_members()):
             raise ForeignState("a function of yours gives other values on the matrices in it")
         self.space.take_solves()
         self._assess()
         self.note_build(build)
 
-    def _known_members(self) -> Floats:
-        """Normals that were in the event when they were stored."""
-        known = [self.ledger.kept[self.ledger.families >= 0]]
+    def _known_members(self) -> Iterator[tuple[float, Floats]]:
+        """Normals that were in the event when they were stored, with the width of their noise."""
+        yield 1, self.ledger.kept[self.ledger.families >= 0]
         if self.pilot and (population := self.pilot.population):
-            known.append(self.pilot.stages[-1].width * population.members)
+            yield self.pilot.stages[-1].width, population.members
         if self.path and (population := self.path.wide):
-            known.append(self.path.stages[population.place].width * population.members)
-        return np.vstack(known)
+            yield self.path.stages[population.place].width, population.members
 
 
 def _of_wide_noise(record: Record) -> Record:

@@ -5,7 +5,8 @@ kinds of ray: each normal's own axis, which finds a route through a single entry
 and the direction that pushes each eigenvalue furthest, which `climb` finds. A point is kept if the
 event is likely around it.
 
-No ray is needed for a right answer. A route that none finds is left to wider noise.
+A route that no ray finds is left to wider noise. Where that cannot be relied on, the pilot asks for
+further rounds of climbs, each twice as large as the last, until one finds nothing new.
 """
 
 import math
@@ -16,11 +17,12 @@ from typing import Self
 
 import numpy as np
 
-from rarematrix._kernel.arrays import Floats
+from rarematrix._kernel.arrays import Counts, Floats
 from rarematrix._methods.annealing.climb import ITERATIONS, SOLVES_PER_ITERATION, Climber, Outward
-from rarematrix._methods.annealing.design_points import costs
+from rarematrix._methods.annealing.design_points import DesignPoints, costs
 from rarematrix._methods.annealing.space import MODEL_FAILURES, Space
 from rarematrix._methods.codec import SHARED
+from rarematrix._methods.populations import normalized
 
 QUIET = 0.3
 """The width of the noise on which rays start. It parts equal eigenvalues, and keeps a user's
@@ -33,6 +35,12 @@ entries lies further out than its probability says."""
 BISECTIONS = 6
 """These find the edge of the event to about a tenth of a standard deviation."""
 CLIMBS_PER_EIGENVALUE = 2
+MOST_ROUNDS = 7
+NOTHING_NEW = 0.01
+"""A round has found nothing new if its points beyond no earlier border have this share of the
+probability of all points."""
+COIN_SOLVES = 48
+"""For finding the coins that one ray needs. That is enough for two among a thousand."""
 RAYS_AT_ONCE = 256
 """So many solves make a unit of work."""
 APART = 1.0
@@ -59,6 +67,17 @@ class Climbs:
     ranks: list[int]
 
 
+@dataclass(frozen=True)
+class Crossings:
+    """The rays that have entered the event, one in each row."""
+
+    points: Floats
+    """Where each did, without the noise on which it started."""
+    ends: Floats
+    """Its far end, with that noise."""
+    directions: Floats
+
+
 @dataclass
 class Search:
     space: Space = field(metadata=SHARED)
@@ -71,6 +90,9 @@ class Search:
     """Where rays have entered the event, the cheapest first."""
     points: Floats
     """The candidates that have passed their trials."""
+    rounds: int = 1
+    earlier_points: int = 0
+    """How many of the points were known before this round."""
 
     @classmethod
     def down_to(cls, space: Space, ln_p: float) -> Self:
@@ -78,11 +100,36 @@ class Search:
         none = np.empty((0, space.count))
         if ln_p > -COMMON:
             return cls(space, 0.0, [], [], none, none)
-        return cls(space, math.sqrt(-2 * ln_p), _all_axes(space), _all_climbs(space), none, none)
+        return cls(space, math.sqrt(-2 * ln_p), _all_axes(space), _all_climbs(space, 1), none, none)
 
     @property
     def is_done(self) -> bool:
         return not (self.axes or self.climbs or len(self.candidates))
+
+    @property
+    def _is_finding_more(self) -> bool:
+        """Whether the last round has found routes that the earlier points do not serve."""
+        if not len(self.points):
+            return False
+        earlier, latest = np.split(self.points, [self.earlier_points])
+        shares = normalized(-costs(self.points))[self.earlier_points :]
+        return bool(shares[~DesignPoints(earlier).cover(latest)].sum() > NOTHING_NEW)
+
+    @property
+    def _is_exhausted(self) -> bool:
+        return self.rounds == MOST_ROUNDS or len(self.points) >= MOST_POINTS
+
+    @property
+    def can_go_on(self) -> bool:
+        return self._is_finding_more and not self._is_exhausted
+
+    @property
+    def was_cut_short(self) -> bool:
+        return self._is_finding_more and self._is_exhausted
+
+    def begin_round(self) -> None:
+        self.climbs = _all_climbs(self.space, 2**self.rounds)
+        self.rounds, self.earlier_points = self.rounds + 1, len(self.points)
 
     def advance(self, rng: np.random.Generator) -> None:
         if self.axes:
@@ -107,7 +154,11 @@ class Search:
             return
         directions = np.zeros((len(axes.normals), space.count))
         directions[np.arange(len(directions)), axes.normals] = 1
-        self._follow_rays(start, np.vstack([directions, -directions]))
+        crossings = self._follow_rays(start, np.vstack([directions, -directions]))
+        points = crossings.points
+        if axes.coins is not None:
+            points = points + self._needed_coins(crossings)
+        self._add_candidates(points)
 
     def _follow_climbs(self, climbs: Climbs, rng: np.random.Generator) -> None:
         if self._climber is None:
@@ -115,10 +166,11 @@ class Search:
         noise = np.where(self.space.coins, 1, QUIET)
         starts = noise * rng.standard_normal((len(climbs.ranks), self.space.count))
         ranks = np.array(climbs.ranks)
-        self._follow_rays(starts, self._climber.directions(starts, ranks, climbs.way, self.radius))
+        directions = self._climber.directions(starts, ranks, climbs.way, self.radius)
+        self._add_candidates(self._follow_rays(starts, directions).points)
 
-    def _follow_rays(self, starts: Floats, directions: Floats) -> None:
-        """Add a candidate for each ray that ends in the event, at the distance where it enters."""
+    def _follow_rays(self, starts: Floats, directions: Floats) -> Crossings:
+        """Keep the rays that end in the event, and find the distance at which each enters it."""
         bases = starts - (starts * directions).sum(axis=1, keepdims=True) * directions
         reach = self.radius + SPARE_REACH
         enters = self.space.probe(bases + reach * directions)
@@ -128,7 +180,21 @@ class Search:
             middle = (outside + inside) / 2
             hit = self.space.probe(bases + middle * directions)[:, None]
             outside, inside = np.where(hit, outside, middle), np.where(hit, middle, inside)
-        self.candidates = _spaced(np.vstack([self.candidates, inside * directions]))
+        return Crossings(inside * directions, bases + reach * directions, directions)
+
+    def _needed_coins(self, crossings: Crossings) -> Floats:
+        """For each ray that had all coins settled, the few of them without which it would miss."""
+        needed = np.zeros_like(crossings.points)
+        for coins, end, direction in zip(needed, crossings.ends, crossings.directions, strict=True):
+            others = np.flatnonzero(self.space.coins & (direction == 0))
+            coins[others] = _relaxed(self.space, end, others)[others]
+        return needed
+
+    def _add_candidates(self, points: Floats) -> None:
+        """Those that are close to a point of an earlier round add nothing."""
+        for known in self.points:
+            points = points[np.linalg.norm(points - known, axis=1) > APART]
+        self.candidates = _spaced(np.vstack([self.candidates, points]))
 
     def _try_candidates(self, rng: np.random.Generator) -> None:
         batch, self.candidates = np.split(self.candidates, [RAYS_AT_ONCE // TRIALS])
@@ -139,18 +205,41 @@ class Search:
         self.points = np.vstack([self.points, batch[passed]])
 
 
+def _relaxed(space: Space, normals: Floats, coins: Counts) -> Floats:
+    """Normals in the event, with these coins as near to zero as the event allows.
+
+    Whole groups of coins are set to zero where that is possible, and else they are halved. If that
+    takes too long, the route needs many coins, and all are left to chance.
+    """
+    groups = [coins] if len(coins) else []
+    for _ in range(COIN_SOLVES):
+        if not groups:
+            return normals
+        group, trial = groups.pop(), normals.copy()
+        trial[group] = 0
+        if space.probe(trial[None])[0]:
+            normals = trial
+        elif len(group) > 1:
+            groups += np.array_split(group, 2)
+        else:  # This coin is needed. Take the value nearest to zero that will do.
+            trials = trial + np.outer(np.linspace(0, 1, TRIALS + 1)[1:], normals - trial)
+            normals = trials[space.probe(trials).argmax()]
+    return np.zeros_like(normals)
+
+
 def _all_axes(space: Space) -> list[Axes]:
-    """An entry may count only while a coin is on, so smooth normals are tried at both extremes."""
-    coins, smooth = np.flatnonzero(space.coins).tolist(), np.flatnonzero(~space.coins).tolist()
-    backgrounds = [-SETTLED_COIN, SETTLED_COIN] if coins else [None]
-    found = [Axes(part, None) for part in _in_parts(coins, RAYS_AT_ONCE // 2)]
-    for value in backgrounds:
-        found += [Axes(part, value) for part in _in_parts(smooth, RAYS_AT_ONCE // 2)]
+    """An entry may count only while a coin is on, so each normal is tried at both extremes of the
+    coins. A coin is also tried on its own.
+    """
+    every, coins = list(range(space.count)), np.flatnonzero(space.coins).tolist()
+    found = [Axes(part, None) for part in _in_parts(coins or every, RAYS_AT_ONCE // 2)]
+    for value in (-SETTLED_COIN, SETTLED_COIN) if coins else ():
+        found += [Axes(part, value) for part in _in_parts(every, RAYS_AT_ONCE // 2)]
     return found
 
 
-def _all_climbs(space: Space) -> list[Climbs]:
-    ranks = list(range(space.model.size)) * CLIMBS_PER_EIGENVALUE
+def _all_climbs(space: Space, repeats: int) -> list[Climbs]:
+    ranks = list(range(space.model.size)) * CLIMBS_PER_EIGENVALUE * repeats
     parts = _in_parts(ranks, max(2 * RAYS_AT_ONCE // (ITERATIONS * SOLVES_PER_ITERATION), 1))
     return [Climbs(way, part) for way in Outward.for_event(space.problem) for part in parts]
 

@@ -1,11 +1,16 @@
 """An event as a set in the space of standard normals, with a count of the solves that it took."""
 
+from collections.abc import Callable
+from functools import cached_property, partial
+
 import numpy as np
 from numpy.typing import NDArray
 
 from rarematrix._inputs import InputError
 from rarematrix._kernel import chain_of
 from rarematrix._kernel.arrays import Floats
+from rarematrix._kernel.model import AnyMatrix
+from rarematrix._methods.annealing.discrete import DiscreteEntries
 from rarematrix._methods.annealing.normals import Normals
 from rarematrix._problems.problem import Problem
 from rarematrix._tail import Tail
@@ -22,23 +27,62 @@ class Space(Normals):
         self.problem = problem
         self.solves = 0
         """Since `take_solves` was last called."""
-        self._solver = chain_of(build)(problem.model, np.random.SFC64(0))
+        self._chain = chain_of(build)
+        self._solver = self._chain(problem.model, np.random.SFC64(0))
 
     def inside(self, normals: Floats) -> Flags:
         """For each row, whether its matrix lies in the event."""
         self.solves += len(normals)
-        below = self._solver.values(self.entries(normals)) < self.problem.cut
-        return below if self.problem.sides[0] is Tail.LOWER else ~below
+        return self._are_in_event(self._solver.values(self.entries(normals)))
 
     def probe(self, normals: Floats) -> Flags:
         """The same for a search. A matrix on which the model fails counts as a miss."""
-        try:
+        return _with_failures_as_misses(self.inside, normals)
+
+    def inside_at(self, width: float, normals: Floats) -> Flags:
+        """The same for noise of this width. Only at the true width is a failure the model's fault.
+
+        What the event is at any other width only guides the populations, and biases nothing.
+        """
+        if width == 1:
             return self.inside(normals)
-        except MODEL_FAILURES:
-            if len(normals) == 1:
-                return np.zeros(1, bool)
-            return np.concatenate([self.probe(row[None]) for row in normals])
+        if self._discrete is None:
+            return self.probe(width * normals)
+        return _with_failures_as_misses(partial(self._inside_if_stretched, width), normals)
+
+    def _inside_if_stretched(self, width: float, normals: Floats) -> Flags:
+        assert self._discrete
+        self.solves += len(normals)
+        if not len(normals):
+            return np.zeros(0, bool)
+        matrices = self.matrices(width * normals)
+        matrices = self._discrete.stretched(matrices, width, normals[:, self.coins])
+        return self._are_in_event(self._values_of_matrices(matrices))
+
+    @cached_property
+    def _discrete(self) -> DiscreteEntries | None:
+        return DiscreteEntries.of(self)
+
+    @cached_property
+    def _values_of_matrices(self) -> Callable[[Floats], Floats]:
+        given = AnyMatrix(self.model)
+        solver = self._chain(given.model, np.random.SFC64(0))
+        return lambda matrices: solver.values(given.entries(matrices))
+
+    def _are_in_event(self, values: Floats) -> Flags:
+        below = values < self.problem.cut
+        return below if self.problem.sides[0] is Tail.LOWER else ~below
 
     def take_solves(self) -> int:
         solves, self.solves = self.solves, 0
         return solves
+
+
+def _with_failures_as_misses(inside: Callable[[Floats], Flags], normals: Floats) -> Flags:
+    """If the model fails on one of the rows, each is tried alone."""
+    try:
+        return inside(normals)
+    except MODEL_FAILURES:
+        if len(normals) == 1:
+            return np.zeros(1, bool)
+        return np.concatenate([_with_failures_as_misses(inside, row[None]) for row in normals])

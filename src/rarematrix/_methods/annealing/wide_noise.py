@@ -73,7 +73,7 @@ class Stage:
         step = np.minimum(step, 1)
         proposed = members.copy()
         proposed[:, columns] = np.sqrt(1 - step**2) * old + step * rng.standard_normal(old.shape)
-        accepted = space.inside(self.width * proposed)
+        accepted = space.inside_at(self.width, proposed)
         members[accepted] = proposed[accepted]
         return accepted
 
@@ -110,7 +110,7 @@ class Population:
     def draw(self, space: Space, width: float, rng: np.random.Generator) -> None:
         """Make a batch of the draws. After the last batch, the hits become the members."""
         batch = rng.standard_normal((min(self.count, self.draws_left), space.count))
-        self.members = np.vstack([self.members, batch[space.inside(width * batch)]])
+        self.members = np.vstack([self.members, batch[space.inside_at(width, batch)]])
         self.draws_left -= len(batch)
         if not self.draws_left:
             self._resample(Reservoir(self.members, np.zeros(len(self.members))), self.draws, rng)
@@ -133,7 +133,7 @@ class Population:
             if not len(walkers):
                 break
             moved = stage.move(space, kinds[rng.integers(len(kinds))], walkers, rng)
-            is_back[moved] = space.inside(wider.width * walkers[moved])
+            is_back[moved] = space.inside_at(wider.width, walkers[moved])
             visited.offer(slots, walkers, 0.0, rng)
             walkers, slots, is_back = walkers[~is_back], slots[~is_back], is_back[~is_back]
         else:
