@@ -150,9 +150,8 @@ def density(
     arguments = dict(locals())
     parameters = _ensemble_keywords(density, arguments)
     tails = Tails.checked(depth, tail)
-    settings = _checked_settings(
-        arguments | {"matrices": 0}
-    )  # There is no event to keep them from.
+    # There is no event from which matrices could be kept.
+    settings = _checked_settings(arguments | {"matrices": 0})
     with one_blas_thread():
         problem = pose(ensemble, size, parameters, statistic, tails, settings.kernels)
         return building.density(problem, fitted(settings, problem))

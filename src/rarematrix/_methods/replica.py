@@ -25,7 +25,7 @@ from rarematrix._tail import Tail
 
 
 @dataclass(frozen=True)
-class Handover:
+class Takeover:
     """What is left of a chain after a second method has taken over."""
 
     method: str
@@ -41,7 +41,7 @@ class Replica:
         self.run: Run = RUNS[settings.method](problem, settings, seed)
         """The one whose answer stands."""
         self.checks: dict[Tail, Check] = {}
-        self.handover: Handover | None = None
+        self.takeover: Takeover | None = None
         # The rest follows from those, and `_plan` keeps it up to date.
         self._found: Outcome | None = None
         """What the run has found, if that was needed since it last worked."""
@@ -51,7 +51,7 @@ class Replica:
     @property
     def steps(self) -> int:
         """Those of a check count only once it has taken over."""
-        return self.run.steps + (self.handover.steps if self.handover else 0)
+        return self.run.steps + (self.takeover.steps if self.takeover else 0)
 
     @property
     def over(self) -> bool:
@@ -76,7 +76,7 @@ class Replica:
                 self._at_work = check
                 return
             if step is Step.TAKE_OVER:
-                self._hand_over(chain, check)
+                self._give_way(chain, check)
         self._at_work = None if self.run.over else self.run
 
     def _outcome_so_far(self) -> Outcome:
@@ -86,7 +86,7 @@ class Replica:
     @property
     def _may_give_way(self) -> bool:
         """Only the default method does. Whoever names a method wants its answer."""
-        is_default = self.settings.method == "fast" and self.handover is None
+        is_default = self.settings.method == "fast" and self.takeover is None
         return is_default and not self.problem.is_density and self.steps < self.run.max_steps
 
     def _due_checks(self) -> list[Check]:
@@ -118,25 +118,25 @@ class Replica:
         ln_p, error = self._outcome_so_far().of_event(check.run.problem)
         return Finding(f"method {self.settings.method}", ln_p, error)
 
-    def _hand_over(self, chain: ChainStanding, check: Check) -> None:
+    def _give_way(self, chain: ChainStanding, check: Check) -> None:
         cause = cause_to_take_over(chain, check.standing)
         assert cause
-        self.handover = Handover(check.run.name, cause, self.steps, chain.found)
+        self.takeover = Takeover(check.run.name, cause, self.steps, chain.found)
         self.run, self.checks, self._found = check.run, {}, None
-        self.run.settings = self._settings_after(self.handover)
+        self.run.settings = self._settings_after(self.takeover)
 
-    def _settings_after(self, handover: Handover) -> Settings:
+    def _settings_after(self, takeover: Takeover) -> Settings:
         """The method that took over has what the chain left of the budget."""
         budget = self.settings.max_steps
         if budget is not None:
-            budget = max(budget - handover.steps, 1)
-        return replace(self.settings, method=handover.method, max_steps=budget)
+            budget = max(budget - takeover.steps, 1)
+        return replace(self.settings, method=takeover.method, max_steps=budget)
 
     def progress(self) -> Progress:
         found = self.run.progress()
         if isinstance(self._at_work, Check):
             return replace(found, phase=f"check by {self._at_work.run.name}")
-        if not self.handover or not found.share > 0:
+        if not self.takeover or not found.share > 0:
             return found
         steps_left = self.run.steps * (1 / found.share - 1)
         return replace(found, share=self.steps / (self.steps + steps_left))
@@ -145,16 +145,16 @@ class Replica:
         """All that decides its future, as plain data and arrays."""
         return {
             "run": self.run.state(),
-            "handover": codec.encode(self.handover),
+            "takeover": codec.encode(self.takeover),
             "checks": [{"side": int(side), **each.state()} for side, each in self.checks.items()],
         }
 
     def restore(self, state: dict[str, Any]) -> None:
         """Go on from a `state`, perhaps one with another error or budget."""
-        if state["handover"]:
-            self.handover = codec.decode(Handover, state["handover"])
-            settings = self._settings_after(self.handover)
-            self.run = RUNS[self.handover.method](self.problem, settings, self.seed)
+        if state["takeover"]:
+            self.takeover = codec.decode(Takeover, state["takeover"])
+            settings = self._settings_after(self.takeover)
+            self.run = RUNS[self.takeover.method](self.problem, settings, self.seed)
         self.run.restore(state["run"])
         self.checks, self._found = {}, None
         for stored in state["checks"]:
@@ -166,9 +166,9 @@ class Replica:
 
     def outcome(self) -> Outcome:
         found = replace(self._outcome_so_far(), method=self.run.settings.method, steps=self.steps)
-        if self.handover:
-            note = f"method fast {self.handover.cause}, and the run went over to {found.method}"
-            found = replace(found, note=note, findings=(*found.findings, self.handover.found))
+        if self.takeover:
+            note = f"method fast {self.takeover.cause}, and the run went over to {found.method}"
+            found = replace(found, note=note, findings=(*found.findings, self.takeover.found))
         if found.reason:
             return found
         opinions = tuple(each.opinion(self._finding(each)) for each in self._due_checks())

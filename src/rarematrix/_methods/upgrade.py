@@ -34,12 +34,12 @@ def replica(old: State, problem: Problem, matrices: int) -> State:
     """One replica's state of version 1. It keeps this many matrices from the event."""
     return {
         "run": _run(old, problem, matrices),
-        "handover": _handover(old["went_over"]) if old.get("went_over") else None,
+        "takeover": _takeover(old["went_over"]) if old.get("went_over") else None,
         "checks": [_check(each, problem, matrices) for each in old.get("checks", [])],
     }
 
 
-def _handover(old: State) -> State:
+def _takeover(old: State) -> State:
     """Release 0.2.0 gave way only when stuck, and 0.3.0 kept only some of its chains' values."""
     ln_p, error = old.get("chain", (math.nan, math.nan))
     return {
