@@ -319,3 +319,14 @@ def test_matrices_in_memory(given):
 def test_faults_in_memory_are_named(given, message):
     with pytest.raises(InputError, match=f"^scale: .*{message}"):
         checked_matrix("scale", given, True)
+
+
+def test_names_above_a_line_of_units_must_be_in_order(read):
+    assert read(",a,b\n,kg,kg\na,1.5,-2\nb,0,0.004\n") == WEB
+    with pytest.raises(InputError, match="'b' names row 1 but column 2"):
+        read(",a,b\n,kg,kg\nb,1.5,-2\na,0,0.004\n")
+
+
+def test_notes_below_a_header_without_a_corner(read):
+    text = "a,b,c,notes\na,1,2,3,x\nb,4,5,6,y\nc,7,8,9,z\n"
+    assert read(text) == [[1, 2, 3], [4, 5, 6], [7, 8, 9]]

@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 from blocks import Blocks, entry, ginibre, goe
 from comparisons import LIMIT, assert_agrees
-from scipy import linalg, stats
+from scipy import integrate, linalg, special, stats
 
 import rarematrix
 from rarematrix._methods.annealing import search
@@ -59,9 +59,9 @@ def test_a_route_through_random_signs_is_found():
     assert_agrees(result, -(size - 1) * (size - 2) / 2 * math.log(2))
 
 
-def after_its_pilot(model, size, above=0):
+def after_its_pilot(model, size):
     """Annealing, as far as it goes to check a chain."""
-    problem = pose(model, size, {}, "largest", Event.checked(None, above))
+    problem = pose(model, size, {}, "largest", Event.checked(None, 0))
     run = Annealing(problem, Settings(method="annealing"), np.random.SeedSequence(0))
     while not (run.has_looked or run.over):
         run.advance(1)
@@ -89,6 +89,38 @@ def test_a_link_that_is_seldom_present_is_found_behind_a_broad_route():
 
     expected = np.logaddexp(math.log(0.01) + stats.norm.logsf(3.5), -18)
     assert_first_look_agrees(after_its_pilot(model, 2), expected)
+
+
+def test_signs_of_an_uncertain_size_are_found():
+    def model(size, rng):
+        signs = rng.choice([-1, 1], (7, 7)) * rng.uniform(0.99, 1.01, (7, 7))
+        block = np.triu(signs, 1) + np.triu(signs, 1).T - 5.9 * np.eye(7)
+        return linalg.block_diag(block, rng.normal(-0.072, 0.01))
+
+    run = after_its_pilot(model, 8)
+    assert abs(run.look.ln_p + 15 * math.log(2)) < LIMIT * run.look.error < 3
+
+
+def test_two_rare_links_with_normal_weights_are_found():
+    """The product of two standard normals has the density K_0(|x|) / pi."""
+
+    def model(size, rng):
+        there, back = rng.normal(size=2) * (rng.random(2) < 0.01)
+        pair = [[-1.5, there], [back, -1.5]]
+        return linalg.block_diag(pair, broad_route(rng.normal(size=150), -19))
+
+    product_is_large = integrate.quad(special.k0, 1.5**2, np.inf)[0] / math.pi
+    expected = np.logaddexp(math.log(0.01**2 * product_is_large), -19)
+    assert_first_look_agrees(after_its_pilot(model, 3), expected)
+
+
+def test_every_pair_of_rare_links_with_fixed_weights_is_found():
+    def model(size, rng):
+        links = 2.0 * (rng.random((2, 5)) < 0.001)
+        pairs = [[[-1, there], [back, -1]] for there, back in links.T]
+        return linalg.block_diag(*pairs, broad_route(rng.normal(size=150), -19))
+
+    assert_first_look_agrees(after_its_pilot(model, 11), math.log(5 * 0.001**2))
 
 
 def loop_behind_a_broad_route(size, rng):

@@ -64,18 +64,24 @@ class Climber:
         self.space, self.sparse, self.dense = space, sparse, dense
 
     @classmethod
-    def of(cls, space: Space) -> Self | None:
-        """None if the matrix has no eigenvalues, or no Jacobian that is affordable."""
+    def of(cls, space: Space, coins: float | None) -> Self | None:
+        """For climbs on which every coin has this value, or is drawn if it is None.
+
+        Returns None if the matrix has no eigenvalues, or no Jacobian that is affordable.
+        """
         model, smooth = space.model, ~space.coins
         if model.shape[0] != model.shape[1] or not smooth.any():
             return None
-        sparse = sparse_jacobian(lambda normals: space.matrices(normals[None])[0], smooth)
-        if sparse:
+
+        def matrices(normals: Floats) -> Matrix:
+            return space.matrices(normals if coins is None else np.where(smooth, normals, coins))
+
+        if sparse := sparse_jacobian(lambda normals: matrices(normals[None])[0], smooth):
             return cls(space, sparse, np.empty((0, 0)))
         if space.count * model.size**2 > MOST_SLOPES:
             return None
-        nudged = _as_real_rows(space.matrices(np.diag(np.where(smooth, NUDGE, 0.0))))
-        noiseless = _as_real_rows(space.matrices(np.zeros((1, space.count))))
+        nudged = _as_real_rows(matrices(np.diag(np.where(smooth, NUDGE, 0.0))))
+        noiseless = _as_real_rows(matrices(np.zeros((1, space.count))))
         return cls(space, None, (nudged - noiseless) / NUDGE)
 
     def directions(self, starts: Floats, ranks: Counts, way: Outward, radius: float) -> Floats:

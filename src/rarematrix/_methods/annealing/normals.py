@@ -5,9 +5,13 @@ from statistics import NormalDist
 import numpy as np
 from numpy.typing import NDArray
 
+from rarematrix._inputs import InputError
 from rarematrix._kernel.arrays import Floats, Matrix
 from rarematrix._kernel.law import Law
 from rarematrix._kernel.model import Model
+
+MODEL_FAILURES = (InputError, ArithmeticError, np.linalg.LinAlgError)
+"""Neither a user's function nor LAPACK need work on matrices far outside the ensemble."""
 
 
 class Normals:

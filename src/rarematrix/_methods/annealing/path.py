@@ -33,7 +33,7 @@ class Production:
     design_points: DesignPoints
     least_count: int
     has_all_points: bool = True
-    """False if the search had to end while it was still finding new routes."""
+    """False if the search had to end while it was still finding routes that wider noise misses."""
     wide: Population | None = None
     """The population that is under way."""
     narrow: Reservoir | None = None

@@ -82,10 +82,12 @@ class Pilot:
             self.search = Search.down_to(self.space, population.ln_p)
         elif not self.search.is_done:
             self.search.advance(rng)
-        elif self.search.can_go_on and self._has_missed_a_route(population, self.search, rng):
-            self.search.begin_round()
+        elif not self.search.is_finding_more or not self._has_missed_a_route(population, rng):
+            return self._path(population, has_all_points=True)
+        elif self.search.is_exhausted:
+            return self._path(population, has_all_points=False)
         else:
-            return self._path(population, self.search)
+            self.search.begin_round()
         return None
 
     def _widen(self, rng: np.random.Generator) -> None:
@@ -127,25 +129,25 @@ class Pilot:
             self.stages.append(stage)
             population.narrow(self.space, survives, wider, stage, rng)
 
-    def _has_missed_a_route(
-        self, population: Population, search: Search, rng: np.random.Generator
-    ) -> bool:
+    def _has_missed_a_route(self, population: Population, rng: np.random.Generator) -> bool:
         """Compare the two estimates of the part of the event that lies beyond the borders."""
-        points, draws = DesignPoints(search.points), Reservoir.empty(BATCH, self.space.count)
+        assert self.search
+        points, draws = DesignPoints(self.search.points), Reservoir.empty(BATCH, self.space.count)
         points.sample_into(draws, self.space, rng)
         # Half a member stands for what a population of this size could have overlooked.
         covered = (points.cover(population.members).sum() + 0.5) / population.count
         return bool(ln_mean(draws.ln_weights) > population.ln_p + math.log(BLIND * covered))
 
-    def _path(self, population: Population, search: Search) -> Production:
+    def _path(self, population: Population, has_all_points: bool) -> Production:
+        assert self.search
         count = max(MEMBERS_PER_VARIANCE * population.variance * MEMBERS, FEWEST_MEMBERS)
         path = Production(
             space=self.space,
             stages=self.stages,
             hit_rate=max(self.hits) / BATCH,
-            design_points=DesignPoints(search.points),
+            design_points=DesignPoints(self.search.points),
             least_count=0,
-            has_all_points=not search.was_cut_short,
+            has_all_points=has_all_points,
             wide=population,
         )
         path.least_count = path.fitting(count)

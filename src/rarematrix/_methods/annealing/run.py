@@ -25,9 +25,9 @@ from rarematrix._methods.annealing.normals import Normals
 from rarematrix._methods.annealing.path import Production
 from rarematrix._methods.annealing.pilot import Pilot
 from rarematrix._methods.annealing.space import Space
-from rarematrix._methods.base import ForeignState, GaveUp
+from rarematrix._methods.base import ForeignState
 from rarematrix._methods.checks.weights import WIDEST_SCATTER
-from rarematrix._methods.findings import Finding, refutation
+from rarematrix._methods.findings import Finding
 from rarematrix._methods.population_loop import (
     FIRST_JUDGEMENT,
     PopulationRun,
@@ -92,6 +92,11 @@ class Annealing(PopulationRun[Production]):
         work = self.path.advance(units, self.max_steps - self.steps, self.rng)
         if work.ending:
             self._take_first_look(work.ending.record)
+            if not self.path.has_all_points:
+                self.failure = (
+                    "the event has more narrow routes than the search can find, and those that it "
+                    f"has found give ln P = {self.look.ln_p:.1f}"
+                )
         return replace(work, ending=None)
 
     def _take_first_look(self, record: Record) -> None:
@@ -130,16 +135,6 @@ class Annealing(PopulationRun[Production]):
         """Its estimate of the whole event, once there are enough populations to judge it by."""
         wide = [_of_wide_noise(each) for each in self.ledger.records if each.measures]
         return self._pooled(wide if len(wide) >= FIRST_JUDGEMENT else [], "wider noise alone")
-
-    def _judge(self) -> None:
-        """Where only the design points see the event, the search must have found them all."""
-        super()._judge()
-        assert self.path
-        if not self.path.has_all_points and refutation(self._wide_noise_alone, [self.answer]):
-            raise GaveUp(
-                "the event has more narrow routes than the search can find; "
-                f"those that it has found give ln P > {self.answer.ln_p:.1f}"
-            )
 
     def _pooled(self, records: list[Record], source: str) -> Finding:
         """The mean of any number of populations. A single one has the error of its stages."""

@@ -5,14 +5,18 @@ kinds of ray: each normal's own axis, which finds a route through a single entry
 and the direction that pushes each eigenvalue furthest, which `climb` finds. A point is kept if the
 event is likely around it.
 
+An entry may count only while a rare coin is on. So rays are also followed with all coins *settled*
+at one extreme or the other, and then as many coins as possible are set back to zero.
+
 A route that no ray finds is left to wider noise. Where that cannot be relied on, the pilot asks for
-further rounds of climbs, each twice as large as the last, until one finds nothing new.
+further rounds, each larger than the last, until one finds nothing new.
 """
 
 import math
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cache, cached_property, partial
 from typing import Self
 
 import numpy as np
@@ -20,7 +24,8 @@ import numpy as np
 from rarematrix._kernel.arrays import Counts, Floats
 from rarematrix._methods.annealing.climb import ITERATIONS, SOLVES_PER_ITERATION, Climber, Outward
 from rarematrix._methods.annealing.design_points import DesignPoints, costs
-from rarematrix._methods.annealing.space import MODEL_FAILURES, Space
+from rarematrix._methods.annealing.normals import MODEL_FAILURES
+from rarematrix._methods.annealing.space import Space
 from rarematrix._methods.codec import SHARED
 from rarematrix._methods.populations import normalized
 
@@ -35,7 +40,9 @@ entries lies further out than its probability says."""
 BISECTIONS = 6
 """These find the edge of the event to about a tenth of a standard deviation."""
 CLIMBS_PER_EIGENVALUE = 2
-MOST_ROUNDS = 7
+SECOND_ROUND, MOST_ROUNDS = 16, 4
+"""The second round is this many times the first. A route that one climb in four finds is then
+missed only once in a hundred searches."""
 NOTHING_NEW = 0.01
 """A round has found nothing new if its points beyond no earlier border have this share of the
 probability of all points."""
@@ -65,17 +72,8 @@ class Axes:
 class Climbs:
     way: Outward
     ranks: list[int]
-
-
-@dataclass(frozen=True)
-class Crossings:
-    """The rays that have entered the event, one in each row."""
-
-    points: Floats
-    """Where each did, without the noise on which it started."""
-    ends: Floats
-    """Its far end, with that noise."""
-    directions: Floats
+    coins: float | None
+    """The value of every coin on these climbs, or None to draw them."""
 
 
 @dataclass
@@ -107,7 +105,7 @@ class Search:
         return not (self.axes or self.climbs or len(self.candidates))
 
     @property
-    def _is_finding_more(self) -> bool:
+    def is_finding_more(self) -> bool:
         """Whether the last round has found routes that the earlier points do not serve."""
         if not len(self.points):
             return False
@@ -116,19 +114,15 @@ class Search:
         return bool(shares[~DesignPoints(earlier).cover(latest)].sum() > NOTHING_NEW)
 
     @property
-    def _is_exhausted(self) -> bool:
+    def is_exhausted(self) -> bool:
         return self.rounds == MOST_ROUNDS or len(self.points) >= MOST_POINTS
 
-    @property
-    def can_go_on(self) -> bool:
-        return self._is_finding_more and not self._is_exhausted
-
-    @property
-    def was_cut_short(self) -> bool:
-        return self._is_finding_more and self._is_exhausted
-
     def begin_round(self) -> None:
-        self.climbs = _all_climbs(self.space, 2**self.rounds)
+        """The axes would give the same points again. Climbs and settled starts give others."""
+        repeats = SECOND_ROUND * 2 ** (self.rounds - 1)
+        starts = [Axes([], value) for value in _settled_values(self.space)]
+        self.axes = starts * repeats * self.space.model.size
+        self.climbs = _all_climbs(self.space, repeats)
         self.rounds, self.earlier_points = self.rounds + 1, len(self.points)
 
     def advance(self, rng: np.random.Generator) -> None:
@@ -141,54 +135,57 @@ class Search:
             self._try_candidates(rng)
 
     @cached_property
-    def _climber(self) -> Climber | None:
-        """Its solves are not counted, since a resumed run makes it again."""
-        return Climber.of(self.space)
+    def _climber(self) -> Callable[[float | None], Climber | None]:
+        """One for each setting of the coins. A resumed run makes them again, so no step counts."""
+        return cache(partial(Climber.of, self.space))
 
     def _follow_axes(self, axes: Axes, rng: np.random.Generator) -> None:
+        """If settled coins alone put the start into the event, that is a route without any ray."""
         space = self.space
-        start = QUIET * rng.standard_normal((1, space.count))
+        start = QUIET * rng.standard_normal(space.count)
         if axes.coins is not None:
-            start[:, space.coins] = axes.coins
-        if space.probe(start)[0]:
+            start[space.coins] = axes.coins
+        if space.probe(start[None])[0]:
+            if axes.coins is not None:
+                needed = _needed_coins(space, start, np.flatnonzero(space.coins), rng)
+                self._add_candidates(needed[None])
             return
         directions = np.zeros((len(axes.normals), space.count))
         directions[np.arange(len(directions)), axes.normals] = 1
-        crossings = self._follow_rays(start, np.vstack([directions, -directions]))
-        points = crossings.points
-        if axes.coins is not None:
-            points = points + self._needed_coins(crossings)
-        self._add_candidates(points)
+        self._follow_rays(start, np.vstack([directions, -directions]), axes.coins, rng)
 
     def _follow_climbs(self, climbs: Climbs, rng: np.random.Generator) -> None:
-        if self._climber is None:
+        climber, coins = self._climber(climbs.coins), self.space.coins
+        if climber is None:
             return
-        noise = np.where(self.space.coins, 1, QUIET)
-        starts = noise * rng.standard_normal((len(climbs.ranks), self.space.count))
-        ranks = np.array(climbs.ranks)
-        directions = self._climber.directions(starts, ranks, climbs.way, self.radius)
-        self._add_candidates(self._follow_rays(starts, directions).points)
+        starts = np.where(coins, 1, QUIET) * rng.standard_normal((len(climbs.ranks), len(coins)))
+        if climbs.coins is not None:
+            starts[:, coins] = climbs.coins
+        directions = climber.directions(starts, np.array(climbs.ranks), climbs.way, self.radius)
+        self._follow_rays(starts, directions, climbs.coins, rng)
 
-    def _follow_rays(self, starts: Floats, directions: Floats) -> Crossings:
-        """Keep the rays that end in the event, and find the distance at which each enters it."""
+    def _follow_rays(
+        self, starts: Floats, directions: Floats, settled: float | None, rng: np.random.Generator
+    ) -> None:
+        """Add a candidate for each ray that ends in the event, at the distance where it enters.
+
+        A candidate leaves out the noise on which its ray started, but for the coins that it needs.
+        """
+        space, reach = self.space, self.radius + SPARE_REACH
         bases = starts - (starts * directions).sum(axis=1, keepdims=True) * directions
-        reach = self.radius + SPARE_REACH
-        enters = self.space.probe(bases + reach * directions)
+        enters = space.probe(bases + reach * directions)
         bases, directions = bases[enters], directions[enters]
+        needed = np.zeros_like(bases)
+        for k in range(len(bases)) if settled is not None else ():
+            others = np.flatnonzero(space.coins & (directions[k] == 0))
+            needed[k] = _needed_coins(space, bases[k] + reach * directions[k], others, rng)
+            bases[k, others] = needed[k, others]
         outside, inside = np.zeros((len(bases), 1)), np.full((len(bases), 1), reach)
         for _ in range(BISECTIONS):
             middle = (outside + inside) / 2
-            hit = self.space.probe(bases + middle * directions)[:, None]
+            hit = space.probe(bases + middle * directions)[:, None]
             outside, inside = np.where(hit, outside, middle), np.where(hit, middle, inside)
-        return Crossings(inside * directions, bases + reach * directions, directions)
-
-    def _needed_coins(self, crossings: Crossings) -> Floats:
-        """For each ray that had all coins settled, the few of them without which it would miss."""
-        needed = np.zeros_like(crossings.points)
-        for coins, end, direction in zip(needed, crossings.ends, crossings.directions, strict=True):
-            others = np.flatnonzero(self.space.coins & (direction == 0))
-            coins[others] = _relaxed(self.space, end, others)[others]
-        return needed
+        self._add_candidates(inside * directions + needed)
 
     def _add_candidates(self, points: Floats) -> None:
         """Those that are close to a point of an earlier round add nothing."""
@@ -205,16 +202,18 @@ class Search:
         self.points = np.vstack([self.points, batch[passed]])
 
 
-def _relaxed(space: Space, normals: Floats, coins: Counts) -> Floats:
-    """Normals in the event, with these coins as near to zero as the event allows.
+def _needed_coins(space: Space, normals: Floats, coins: Counts, rng: np.random.Generator) -> Floats:
+    """A row with the least of these coins that keeps the normals in the event, and else zeros.
 
-    Whole groups of coins are set to zero where that is possible, and else they are halved. If that
-    takes too long, the route needs many coins, and all are left to chance.
+    Whole groups of coins are set to zero where that is possible, and else they are halved. Their
+    order is random, so that each call may find another set. If that takes too long, the route needs
+    many coins, and all are left to chance.
     """
-    groups = [coins] if len(coins) else []
+    needed = np.zeros_like(normals)
+    groups = [rng.permutation(coins)] if len(coins) else []
     for _ in range(COIN_SOLVES):
         if not groups:
-            return normals
+            break
         group, trial = groups.pop(), normals.copy()
         trial[group] = 0
         if space.probe(trial[None])[0]:
@@ -224,24 +223,32 @@ def _relaxed(space: Space, normals: Floats, coins: Counts) -> Floats:
         else:  # This coin is needed. Take the value nearest to zero that will do.
             trials = trial + np.outer(np.linspace(0, 1, TRIALS + 1)[1:], normals - trial)
             normals = trials[space.probe(trials).argmax()]
-    return np.zeros_like(normals)
+    if not groups:
+        needed[coins] = normals[coins]
+    return needed
+
+
+def _settled_values(space: Space) -> list[float]:
+    return [-SETTLED_COIN, SETTLED_COIN] if space.coins.any() else []
 
 
 def _all_axes(space: Space) -> list[Axes]:
-    """An entry may count only while a coin is on, so each normal is tried at both extremes of the
-    coins. A coin is also tried on its own.
-    """
+    """Each normal is tried with settled coins, if there are any. A coin is also tried alone."""
     every, coins = list(range(space.count)), np.flatnonzero(space.coins).tolist()
     found = [Axes(part, None) for part in _in_parts(coins or every, RAYS_AT_ONCE // 2)]
-    for value in (-SETTLED_COIN, SETTLED_COIN) if coins else ():
+    for value in _settled_values(space):
         found += [Axes(part, value) for part in _in_parts(every, RAYS_AT_ONCE // 2)]
     return found
 
 
 def _all_climbs(space: Space, repeats: int) -> list[Climbs]:
-    ranks = list(range(space.model.size)) * CLIMBS_PER_EIGENVALUE * repeats
-    parts = _in_parts(ranks, max(2 * RAYS_AT_ONCE // (ITERATIONS * SOLVES_PER_ITERATION), 1))
-    return [Climbs(way, part) for way in Outward.for_event(space.problem) for part in parts]
+    """With settled coins the starts hardly differ, so each eigenvalue is climbed only once."""
+    at_once = max(2 * RAYS_AT_ONCE // (ITERATIONS * SOLVES_PER_ITERATION), 1)
+    ranks, found = list(range(space.model.size)) * repeats, []
+    for coins in [None] * CLIMBS_PER_EIGENVALUE + [*_settled_values(space)]:
+        for way in Outward.for_event(space.problem):
+            found += [Climbs(way, part, coins) for part in _in_parts(ranks, at_once)]
+    return found
 
 
 def _in_parts(items: list[int], length: int) -> list[list[int]]:

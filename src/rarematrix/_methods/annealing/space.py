@@ -6,19 +6,15 @@ from functools import cached_property, partial
 import numpy as np
 from numpy.typing import NDArray
 
-from rarematrix._inputs import InputError
 from rarematrix._kernel import chain_of
 from rarematrix._kernel.arrays import Floats
 from rarematrix._kernel.model import AnyMatrix
-from rarematrix._methods.annealing.discrete import DiscreteEntries
-from rarematrix._methods.annealing.normals import Normals
+from rarematrix._methods.annealing.normals import MODEL_FAILURES, Normals
+from rarematrix._methods.annealing.stretching import Stretching
 from rarematrix._problems.problem import Problem
 from rarematrix._tail import Tail
 
 Flags = NDArray[np.bool_]
-
-MODEL_FAILURES = (InputError, ArithmeticError, np.linalg.LinAlgError)
-"""Neither a user's function nor LAPACK need work on matrices far outside the ensemble."""
 
 
 class Space(Normals):
@@ -46,22 +42,22 @@ class Space(Normals):
         """
         if width == 1:
             return self.inside(normals)
-        if self._discrete is None:
+        if self._stretching is None:
             return self.probe(width * normals)
         return _with_failures_as_misses(partial(self._inside_if_stretched, width), normals)
 
     def _inside_if_stretched(self, width: float, normals: Floats) -> Flags:
-        assert self._discrete
+        assert self._stretching
         self.solves += len(normals)
         if not len(normals):
             return np.zeros(0, bool)
         matrices = self.matrices(width * normals)
-        matrices = self._discrete.stretched(matrices, width, normals[:, self.coins])
+        matrices = self._stretching.applied(matrices, width, normals)
         return self._are_in_event(self._values_of_matrices(matrices))
 
     @cached_property
-    def _discrete(self) -> DiscreteEntries | None:
-        return DiscreteEntries.of(self)
+    def _stretching(self) -> Stretching | None:
+        return Stretching.of(self)
 
     @cached_property
     def _values_of_matrices(self) -> Callable[[Floats], Floats]:

@@ -11,8 +11,8 @@ from typing import Any
 
 import numpy as np
 
+from rarematrix._methods.annealing.normals import MODEL_FAILURES
 from rarematrix._methods.annealing.run import Annealing
-from rarematrix._methods.annealing.space import MODEL_FAILURES
 from rarematrix._methods.base import Health, Outcome
 from rarematrix._methods.checks.ordered import can_order
 from rarematrix._methods.decision import CheckStanding

@@ -17,6 +17,11 @@ _HEADING = re.compile(
 )
 
 
+def is_heading(text: str) -> bool:
+    """Whether it calls its column notes."""
+    return bool(_HEADING.fullmatch(text))
+
+
 def _holds_entries(row: Row) -> bool:
     """Whether it has a number with at most one word, the row's name, before it."""
     filled = (cell for cell in row if not cell.is_missing)
@@ -64,7 +69,7 @@ def split_off(table: Table, square: bool) -> tuple[Table, list[Column]]:
     notes = {}
     for field, column in _columns_after(last_field, with_headings).items():
         texts = {cell.text for cell in column}
-        if any(map(_HEADING.fullmatch, texts)):
+        if any(map(is_heading, texts)):
             is_text = True
         elif square and field > last_field + 1:
             is_text = any(map(is_prose, column))

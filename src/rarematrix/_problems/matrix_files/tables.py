@@ -270,13 +270,19 @@ def _entries(table: Table, demands: Demands, text_columns: list[notes.Column]) -
             f"the matrix is not square: from {rows[0][0].place} on, it has {len(rows)} rows and "
             f"{width} columns. If some of these numbers are names, put them in quotes"
         )
-    if demands.square and header and len(header) >= width:
+    if demands.square and header:
         # In a mirrored triangle, the diagonal entry is sure to stand on the row's own line.
         lines = [row[k].line for k, row in enumerate(rows)]
         beside = [[column.get(line, "") for line in lines] for column in text_columns]
         if labels:
             beside.insert(0, _texts(labels))
-        _check_row_names(beside, _texts(header[-width:]))
+        # The names may stand on any line above the entries, as when a line of units follows them.
+        for above in (row for row in table.rows if row and row[0].line < lines[0]):
+            names = _texts(above)
+            if text_columns and notes.is_heading(names[-1]):
+                names.pop()  # Without a corner cell, it stands one field left of its notes.
+            if len(names) >= width:
+                _check_row_names(beside, names[-width:])
     _check_no_numbering(rows, names_above=header is not None, names_beside=labels is not None)
     return rows
 
