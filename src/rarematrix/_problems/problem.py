@@ -82,7 +82,7 @@ class Problem:
 
     @property
     def known_ln_p(self) -> float | None:
-        """ln P of an event that the bounds show to be impossible or certain. No margin helps."""
+        """ln P of an event that the bounds show to be impossible or certain, or None."""
         if self.is_density:
             return None
         event = self.event
@@ -94,7 +94,10 @@ class Problem:
         return 0.0 if event.side * (edge - far) <= 0 else None
 
     def futility(self, insist: bool) -> str:
-        """Why sampling the event would be in vain, or an empty string."""
+        """Why sampling the event would be in vain, or an empty string.
+
+        A user who has set a budget, or has chosen simple sampling, is taken to ``insist``.
+        """
         if not self.is_density and rounding.is_constant(self.model, self.event, self.tie, insist):
             return (
                 "the statistic is constant up to rounding: no matrix was beyond the threshold by "
@@ -190,7 +193,12 @@ def _checked_size(ensemble: Definition, given: object) -> int:
 
 
 def _of_definite_matrices(problem: Problem) -> Problem:
-    """Such an event may be out of reach, and it needs a diagonal of one sign."""
+    """For an event in which every eigenvalue has one sign, and so has every diagonal entry.
+
+    It is refused if it is out of reach. For a sparse diagonal the paper's two-stage method applies,
+    with any sampler: P is the known chance of such a diagonal, times the chance of the event given
+    that. The model then draws only such diagonals, and the result adds `ln_condition`.
+    """
     ensemble, size = problem.ensemble, problem.size
     if ensemble.definite_depth(size, problem.parameters) > MAX_DEPTH:
         raise InputError(

@@ -57,6 +57,10 @@ OUTLIER = 1e5
 NEAR = 1e-3
 """Further from the threshold than this share of it, or of the statistic's spread, no value is a
 tie: at a pole or a step, a statistic moves far without coming any closer."""
+LEAST_BAND = NEAR**2
+"""Values within this share of the spread are always judged one by one."""
+MANY_DECADES = 1e5
+"""A function spans many decades if a probe is this many times nearer to zero than its spread."""
 COINCIDENCE = 1e-9
 """A value that agrees with the threshold to this share of it is meant to be on it."""
 SINGULAR = 1e12
@@ -69,6 +73,8 @@ FURTHER_DRAWS, FURTHER_SIZE = 256, 8
 INDICATOR_DRAWS, INDICATOR_SIZE = 8192, 30
 """Matrices for each kind of noise on which a statistic that seems constant is tried, up to these
 sizes. The second pair is for one that may be the indicator of an event. Larger sizes get fewer."""
+POWER_PER_SHIFT = 4.0
+"""For any law but the normal, a shift by 1 is like taking the largest of so many draws."""
 NOISES = ((0, 2), (0, 4), (0, 16), (0, 100), (0, 0.3), (-2, 1), (2, 1), (0, 1))
 """Shift and spread of the noise under which a statistic that seems constant is tried."""
 
@@ -171,7 +177,14 @@ def measured(model: Model, event: Event | None) -> tuple[Model, Rounding]:
         return _around_threshold(model, event, probes, margin_of)
     typical = probes.typical_margin
     tie = typical if model.has_atoms or probes.show_an_atom else 0.0
-    return model, Rounding(tie if function else typical, tie)
+    return model, Rounding(_resolution(model, typical, tie), tie)
+
+
+def _resolution(model: Model, typical_margin: float, tie: float) -> float:
+    """A user's function may span many decades, and its small values then have far smaller margins
+    than the typical one. So it is taken to resolve all but its ties.
+    """
+    return tie if model.statistic.function else typical_margin
 
 
 def _around_threshold(
@@ -187,15 +200,18 @@ def _around_threshold(
     # The size of the values that matter. A threshold of zero sets none. But a function that comes
     # very near to zero, as a determinant does, spans many decades, and so do its margins.
     size = abs(event.threshold) or math.inf
-    if function and not event.threshold and clear.min(initial=spread) < spread / OUTLIER:
+    if function and not event.threshold and clear.min(initial=spread) < spread / MANY_DECADES:
         size = float(clear.min())
+    # The edge may not move the threshold by more than a user could mean by its digits.
     tie = min(typical, COINCIDENCE * size) if has_atoms else 0.0
 
+    # A user's function may have an atom that no probe has met.
     can_tie = not model.keeps_small_eigenvalues and (has_atoms or model.python_calls > 0)
     if can_tie:
+        # The band holds the margin of nearly any matrix, but is a small part of the distribution.
         band = max(OUTLIER * typical, BEYOND_LARGEST * probes.margins.max())
         if len(clear):
-            band = max(band, NEAR**2 * spread)
+            band = max(band, LEAST_BAND * spread)
         band = min(band, NEAR * spread, NEAR * size)
         cut = strict_cut(event.threshold, event.side, 0)
         lower, upper = sorted((cut + event.side * tie, cut + event.side * max(tie, band)))
@@ -208,7 +224,7 @@ def _around_threshold(
     else:
         blur = typical / GENEROUS
     undecided = _is_undecided(event, probes, margin_of, spread)
-    return model, Rounding(tie if function else typical, tie, blur, spread, undecided)
+    return model, Rounding(_resolution(model, typical, tie), tie, blur, spread, undecided)
 
 
 def _is_undecided(event: Event, probes: _Probes, margin_of: Margins, spread: float) -> bool:
@@ -218,7 +234,9 @@ def _is_undecided(event: Event, probes: _Probes, margin_of: Margins, spread: flo
         distance = abs(value - event.threshold)
         if not margin or distance > margin:
             continue
-        if margin > near:  # The statistic has a step here. Does rounding alone take it across?
+        if margin > near:
+            # The statistic has a step here. Scaling all entries alike keeps every exact relation
+            # between them, so if even that takes it across the cut, only rounding can have done so.
             again = margin_of.scaled(entries)
             if np.ptp(again) > near and again.min() < cut < again.max():
                 return True
@@ -266,13 +284,16 @@ def _of_householder(model: Model, event: Event | None) -> tuple[Model, Rounding]
     inequality: no eigenvalue of a symmetric matrix moves by more than the norm of the change.
     """
     margin = _weyl(model)
-    # With a fixed number of continuous pairs, some pair lifts the extreme eigenvalue off zero.
+    # A fixed number of nonzero pairs rules out the one matrix on which the largest eigenvalue has
+    # an atom: that without any.
     lifted = not model.has_independent_entries and model.off_diagonal_count > 0 and model.is_largest
     tie = margin if model.has_atoms and not lifted else 0.0
+    # The bound is N times the usual error, and generous beyond that.
     blur = tie or margin / (GENEROUS * model.size)
     spread = max(law.scale for law in (model.diagonal, model.off_diagonal))
     spread *= float(abs(model.entry_scales).max())
     undecided = event is not None and 0 < abs(event.threshold) < 2 * tie
+    # Given means and scales may dwarf the statistic, whose bins the bound would then swallow.
     resolution = margin if model.entries_are_alike else blur
     return model, Rounding(resolution, tie, blur, spread or math.inf, undecided)
 
@@ -369,11 +390,12 @@ def _widened(law: Law, shift: float, spread: float) -> Law:
     if law.kind == Kind.NORMAL:
         centre = law.centre if law.is_negative_half else law.centre + shift * law.scale
         law = replace(law, centre=centre, scale=spread * law.scale)
-    # Values and segments become equally likely, or under a shift lean to one end. A mild widening
-    # mixes that with the law itself.
+    # Other laws have no width to change. Any spread but a mild one makes all their values or
+    # segments equally likely, and a mild one mixes that with the law itself. A shift raises the
+    # running sum to a power, which moves the mass to one end. A rare link is on half of the time.
     even = np.linspace(0, 1, len(law.cumulative) + 1)[1:]
     share = spread - 1 if 1 < spread < 2 else 1
-    cumulative = share * even ** (4.0**shift) + (1 - share) * law.cumulative
+    cumulative = share * even ** (POWER_PER_SHIFT**shift) + (1 - share) * law.cumulative
     return replace(
         law, cumulative=cumulative, density=law.density + share * max(0.5 - law.density, 0)
     )

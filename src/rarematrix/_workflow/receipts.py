@@ -51,7 +51,11 @@ class Job:
         return output.parent / "checkpoints" / f"{output.stem}-{self.identity}.npz"
 
     def extends(self, finished: "Job") -> bool:
-        """Whether this job asks for more of the same run, and not for that run anew."""
+        """Whether this job is to go on from the finished one's checkpoint.
+
+        It is if it has a smaller error, or only another budget. The very same job was forced, and
+        starts anew. So does one with a larger error, to give what a new project would.
+        """
         if self.error == finished.error:
             return self.max_steps != finished.max_steps
         return self.error < finished.error
@@ -105,6 +109,10 @@ def _copy(source: Path, target: Path) -> None:
 
 
 def begin_call() -> str:
-    """Name this call of Snakemake to the jobs that it will start."""
+    """Name this call of Snakemake to the jobs that it will start.
+
+    A job may find that its run has finished before. If that was in this call, Snakemake is only
+    retrying, and the job keeps the checkpoint. If it was in an earlier call, the run was forced.
+    """
     os.environ[CALL] = _THIS_CALL
     return _THIS_CALL

@@ -119,6 +119,7 @@ cdef double hamilton_step(Walker* c, double angle) noexcept nogil:
     cdef double value = evaluate_with_gradient(c, m.proposed)
     cdef int target = bin_of(c, value)
     work += kick(c, m.proposed, value, angle)
+    # `jacobian` is 1. Only a test that must fail sets it to 0, which drops the correction.
     cdef double ratio = exp(c.log_weight[target] - c.log_weight[c.bin] - c.jacobian * work)
     memory[TEST_LEVEL] = fmod(memory[TEST_LEVEL] + 1 + LEVEL_DRIFT, 2) - 1
     if fabs(memory[TEST_LEVEL]) < ratio and not isnan(value):

@@ -2,7 +2,7 @@
 #
 # Rounding splits a defective k-fold eigenvalue into a ring of radius eps^(1/k), but the mean of
 # the ring is as accurate as a simple eigenvalue. A ring is known by two signs: the squares of its
-# members' distances from the mean cancel, and its members move when the entries are nudged.
+# members' complex offsets from the mean cancel, and its members move when the entries are nudged.
 
 # The diameter of an eightfold ring, in units of the largest entry off the diagonal.
 cdef double WIDEST_RING = 0.05
@@ -91,6 +91,7 @@ cdef inline bint is_outranked(const Solver* s, int k, double lead) noexcept nogi
     A ring around k then cannot change the statistic.
     """
     # The innermost eigenvalue that is read, counted from the top or, if negative, from the bottom.
+    # A statistic that is not one eigenvalue has the rank 0. GAP is the smallest modulus.
     cdef int j, rank = s.rank or (2 if s.reading == SPACING else -1 if s.reading == GAP else 1)
     cdef int ahead = 0, side = 1 if rank > 0 else -1
     cdef double mark = side * ranked_by(s, k) + lead

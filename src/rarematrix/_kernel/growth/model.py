@@ -1,5 +1,6 @@
 """What the growth kernel is told, and what it reports. stage.h holds the same records in C."""
 
+import math
 import struct
 from dataclasses import dataclass, fields, replace
 from enum import IntEnum
@@ -114,6 +115,11 @@ class Stage:
     def packed(self) -> bytes:
         """As the C struct, which has the same fields in the same order."""
         return _STAGE.pack(*vars(self).values())
+
+    @property
+    def fixes_pairs(self) -> bool:
+        """Whether it must end with exactly the target number of nonzero pairs."""
+        return self.stiffness_after == math.inf
 
     @property
     def steps(self) -> int:

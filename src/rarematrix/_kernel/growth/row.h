@@ -1,7 +1,8 @@
 /* Two ways to propose row i of a matrix, given H = (sI - B)^-1 for the rest B.
  *
  * A try x has the weight p(x) F(s - q) / r(x), where r is the density of the proposal, and
- * q = a'Ha with a = mean + scale * x. Its mean is the chance that a row keeps the event. If
+ * q = a'Ha with a = mean + scale * x, and F is the diagonal entry's distribution function.
+ * The weight's mean is the chance that a row keeps the event. If
  * `keep` is set, the first try is the row that the matrix has now. */
 #pragma once
 #include <string.h>
@@ -223,7 +224,7 @@ static lanes tilted_entry(Row *w, double a, lanes b, lanes normal, mask given, l
 }
 
 /* Each entry from its law under the tilt, with those still to come taken as normal.
- * The lanes of a vector hold different tries, whose number is a multiple of LANES. */
+ * The lanes of a vector hold different tries. */
 static void tilted_tries(Row *w, int tries, int keep) {
     const Stage *stage = w->stage;
     Random *r = w->random;

@@ -114,7 +114,12 @@ class Climber:
         return direction
 
     def _pull_back(self, normals: Floats, matrices: Matrix, derivatives: Matrix) -> Floats:
-        """Derivatives in the normals, from those in the matrices which they make."""
+        """Derivatives in the normals, from those in the matrices which they make: the chain rule.
+
+        A sparse Jacobian groups the normals into a few colours, within which no two act on the same
+        entry. So one nudge of a whole colour gives all their slopes, and each entry's slope goes to
+        the normal that owns it. The slopes of a linear model are constant, and known already.
+        """
         is_complex = np.iscomplexobj(matrices)
         flat = _as_real_rows(derivatives.astype(complex) if is_complex else derivatives.real)
         if not self.sparse:

@@ -51,7 +51,7 @@ def missed_order(problem: Problem, found: Outcome) -> str:
 
 
 class Ordered:
-    """A lower bound on ln P from the best of the peaks, and the matrices that it counts."""
+    """A lower bound on ln P from the best of the peaks, to hold an estimate against."""
 
     def __init__(self, grower: Grower) -> None:
         self.grower, setup = grower, grower.setup
@@ -98,7 +98,9 @@ class Ordered:
         return sum(float(self.grower.ln_room(row, 0, largest)[0]) for row in range(setup.size))
 
     def share(self, matrices: Floats, shares: Floats) -> float:
-        """Of the weight that lies on such matrices, whatever their signs."""
+        """The share of a population's weight on matrices whose entries all lie in the peak or in
+        its mirror image. Those include all that the bound counts, so the share is never too small.
+        """
         if self.ln_p == -math.inf:
             return 0.0
         alike, (lower, upper) = np.flatnonzero(shares), self.peak

@@ -39,7 +39,7 @@ class Measures(NamedTuple):
     form: float
     """The mean of the last row's q."""
     pivot: float
-    """The median of what that row leaves of its room."""
+    """The median of s - q - corner, which is what that row leaves to spare under the wall."""
     tried_form: float
     """The mean of q under the proposal."""
     tried_spread: float
@@ -65,7 +65,8 @@ class Measures(NamedTuple):
         def mean(values: Floats) -> float:
             return float(shares[shares > 0] @ values[shares > 0])
 
-        # T tries of relative variance v have a concentration of about (1 + v) / (T + v).
+        # The concentration is the sum of the squares of the tries' shares of the weight. For T
+        # tries of relative variance v, it is about (1 + v) / (T + v).
         concentration = mean(reports["concentration"])
         noise = max(concentration * stage.tries - 1, 0) / max(1 - concentration, 1 / len(shares))
         form, nonzero = mean(reports["form"]), mean(reports["nonzero"])

@@ -21,7 +21,7 @@ from rarematrix._methods.growth.measures import Measures
 STAGE_VARIANCE = 0.8
 """Rows are added without resampling until the weights have about this relative variance."""
 SWEPT_VARIANCE = 0.4
-"""From this variance on, a whole sweep follows. A quarter of one would multiply that of ln P."""
+"""From this variance on, every row is moved after resampling. Fewer moves leave copies alike."""
 HARMLESS = 0.05
 """Until so much variance has added up, resampling makes too few copies to need moves."""
 LEAST_ESS = 0.05
@@ -196,7 +196,8 @@ class Pilot:
         noisy = found.noise > min(self._tilted_cost() * self.tilt_handicap, TOO_NOISY)
         if not noisy or stage.proposal != Proposal.PLAIN:
             return False
-        if not stage.variance or stage.stiffness_after == math.inf:
+        # No tilt can change constant entries, or hit the exact number of pairs that is left.
+        if not stage.variance or stage.fixes_pairs:
             return False
         self.stage = self._steered(replace(stage, proposal=Proposal.TILTED, end=stage.start + 1))
         self.phase, self.repeats = Phase.TILTED, 0

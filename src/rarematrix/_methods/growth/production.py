@@ -24,7 +24,7 @@ NEAR_WALL = 3e-8
 
 
 def fitting(count: float, size: int) -> int:
-    """The nearest number of matrices in whole blocks that memory allows."""
+    """The count rounded up to whole blocks, or as many as memory allows."""
     rows_at_once = size // 4  # A stage notes a weight for each row that it adds.
     most = min(MOST_NUMBERS // (triangle(size) + rows_at_once), MOST_MATRICES)
     return min(math.ceil(min(count, most) / BLOCK), most // BLOCK) * BLOCK
@@ -145,7 +145,7 @@ class Production:
 
 def _ln_chance_of_pairs(stage: Stage) -> float:
     """P(event | m pairs) = P(event and m pairs) / P(m pairs), for independent entries."""
-    if stage.stiffness_after < math.inf:
+    if not stage.fixes_pairs:
         return 0.0
     pairs, places = round(stage.target_pairs_after), triangle(stage.end - 1)
     return math.log(math.comb(places, pairs)) + float(ln_chance(pairs, places, stage.density))

@@ -35,7 +35,7 @@ FEW_ENTRIES = 3
 ALMOST_FULL = 1 - 1e-12
 """The largest density whose odds are still finite."""
 TILT_CHANGE = 3
-"""One retuning changes the tilt by at most this factor."""
+"""Newton's step may change the tilt by about this factor at most."""
 VERY_QUIET = QUIET / 10
 """Where entries cannot order, the tilt may rise until the noise is this small."""
 SPARE_SPREAD, SPARE_ENTRIES, SPARE_WIDTH = 0.1, 0.05, 0.15
@@ -43,7 +43,7 @@ SPARE_SPREAD, SPARE_ENTRIES, SPARE_WIDTH = 0.1, 0.05, 0.15
 many. They are also wider, by this share over the root of their number."""
 
 LANES = 8
-"""Sparse and tilted tries are made so many at once, so their numbers are multiples of this."""
+"""Sparse and tilted tries are made so many at once, and so are asked for in multiples of this."""
 LEAST_NOISE = 0.01
 """Added to the noise of tilted tries, so that even exact ones fill the lanes once."""
 TRIES_PER_NOISE = 4
@@ -72,14 +72,20 @@ def shifted(density: float, step: float) -> float:
 
 
 def lane_proposal(setup: Setup, stage: Stage) -> Proposal | None:
-    """The proposal of cholesky.h that suits the stage, if there is one."""
+    """The proposal of cholesky.h that suits the stage, if there is one.
+
+    Those draw a whole dense row at once, and are far quicker than the others. GAUSSIAN serves
+    normal entries. BALL serves uniform ones, by a point from the ball of rows that keep the event.
+    """
     on, off = setup.diagonal, setup.off_diagonal
-    if setup.scale is not None or stage.density < 1:
+    has_given_scales = setup.scale is not None
+    if has_given_scales or stage.density < 1:
         return None
     if off.is_centred_normal and on.kind != Kind.TABLE:
         return Proposal.GAUSSIAN
     if on.kind == off.kind == Kind.UNIFORM and on.density == 1:
-        # An entry of a try is nearly normal, and should seldom leave its support.
+        # An entry of a point in that ball is nearly normal, and `width` is sqrt(2) times its
+        # standard deviation. Under one entry in a row should fall outside the law's support.
         width = (setup.wall - on.lower) * math.sqrt(2 / (stage.start + 3))
         outside = (math.erfc(off.upper / width) + math.erfc(-off.lower / width)) / 2
         if outside * stage.start < 1 and off.lower < 0 < off.upper:
@@ -88,7 +94,10 @@ def lane_proposal(setup: Setup, stage: Stage) -> Proposal | None:
 
 
 def can_fill(setup: Setup) -> bool:
-    """Whether a row with many nonzero entries can have a small q, and be likely too."""
+    """Whether nearly full, ordered matrices may rule the event, as the complete graph can.
+
+    Tries must then keep the law's own density, or they would never propose such rows.
+    """
     return setup.can_order and setup.off_diagonal.density > ORDERING
 
 
@@ -120,7 +129,7 @@ def _thinned(stage: Stage, setup: Setup, found: Measures) -> Stage:
 
     They stay a little wider than that, which keeps the weights bounded.
     """
-    if stage.density == 1 or stage.end < 2 or stage.stiffness_after == math.inf or can_fill(setup):
+    if stage.density == 1 or stage.end < 2 or stage.fixes_pairs or can_fill(setup):
         return stage
     if not found.ess:
         return replace(stage, thinned=stage.thinned / 2)
@@ -165,7 +174,11 @@ def row_work(stage: Stage, setup: Setup) -> float:
 
 
 def with_moves(stage: Stage, setup: Setup, sweeps: float) -> Stage:
-    """Whole rows are redrawn where that is cheap, and single entries move elsewhere."""
+    """The stage with so many sweeps. A sweep visits each row once.
+
+    A visit redraws the whole row where that is cheap. Where redraws are dear or seldom accepted, as
+    under a lifted wall, it moves the row's entries one by one.
+    """
     size = stage.start
     affordable = int(BLOCK_WORK / (ENTRY_MOVE_WORK * max(size, 1) ** 2))
     visits = redraws = min(round(sweeps * size), affordable)

@@ -1,4 +1,4 @@
-"""D = h / w, with standard errors from batches of the production run.
+"""A bin's probability is its visits h over its weight w. The errors come from batches.
 
 An estimate is a smooth function of the histogram. To first order it moves by the sum of one
 `influence` for each batch, and its variance is that of this sum.
@@ -130,7 +130,7 @@ class Histogram(Estimate):
         )
 
     def _variance(self, influence: Floats) -> Floats:
-        """Correlations last about a tenth of a round trip, so a window is one."""
+        """Correlations last about a tenth of a round trip, so a window is a few trips at most."""
         count, trips = len(self.batches), max(self.round_trips, 1)
         if self.flat_top:
             return variance_of_sum(influence, math.ceil(count / trips), flat_top=True)

@@ -24,7 +24,7 @@ FEWEST_BINS, MOST_BINS = 3, 10_000
 class WidePilot(Pilot):
     """The paper's method neglects all beyond its range, so the range must go far enough."""
 
-    margin = 10.0
+    overshoot = 10.0
 
 
 class Paper(Walk):

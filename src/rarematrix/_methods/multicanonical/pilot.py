@@ -54,8 +54,8 @@ this share of its depth for a drift, and the root of its depth for the noise of 
 @dataclass
 class Pilot:
     name: ClassVar[str] = "pilot"
-    margin: ClassVar[float] = 0.0
-    """How far, in ln P, it goes beyond the threshold."""
+    overshoot: ClassVar[float] = 0.0
+    """How far, in ln P, it goes beyond the threshold. Only the paper's method needs to."""
 
     moves: Moves
     sides: list[Tail]
@@ -108,6 +108,8 @@ class Pilot:
         """Hold the chain beyond the last edge. A bias needs one more bin, for a while."""
         tail, bins, log_step = self.tail, self.edges, self.log_step
         if doublings > DOUBLINGS_WITH_WALL:
+            # It is not known which will help: free passage through the bulk, or a drift back out
+            # to the last edge. So successive attempts take turns.
             log_weight = weights.no_wall(self.ln_p, tail, drift=doublings % 2 == 0)
         else:
             log_weight = weights.soft_wall(self.ln_p, tail)
@@ -128,7 +130,7 @@ class Pilot:
             self._try_harder(problem)
         status = Status(
             depth=self.depth,
-            # A growing bias is a new way to try, and not more of the same work.
+            # Where a bias is possible, each doubling may try a new one, and so is no wasted effort.
             effort=0.0 if _can_bias(problem) else 2.0**self.doublings,
             is_descending=True,
             has_new_edge=not self.doublings,
@@ -213,17 +215,19 @@ class Pilot:
             self.heights, self.bias = self.heights[:1], min(self.bias + BIAS_GROWTH, LARGEST_BIAS)
 
     def _has_arrived(self, problem: Problem) -> bool:
-        """Whether this tail needs no more edges. Only a pilot with a margin enters the other tail
-        of an event, or goes beyond its threshold.
+        """Whether this tail needs no more edges.
+
+        On reaching the threshold, this sets the `goal` that lies the overshoot further out. Only a
+        pilot with an overshoot also enters the tail opposite to the event.
         """
         if not len(self.edges):
             return False
         if problem.is_density:
             return self.is_deep_enough(problem)
         if self.tail != problem.sides[0]:
-            return self.depth > self.margin
+            return self.depth > self.overshoot
         if self.wall == self._target(problem):
-            self.goal = self.depth + self.margin
+            self.goal = self.depth + self.overshoot
         return self.depth >= self.goal
 
     def is_deep_enough(self, problem: Problem) -> bool:

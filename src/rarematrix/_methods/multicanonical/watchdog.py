@@ -21,7 +21,7 @@ from rarematrix._methods.multicanonical.reach import tails_steepen
 
 # When a chain is stuck.
 PATIENCE = 70.0
-"""Seconds without progress, up to N = 30. A block of cycles may add as many."""
+"""Seconds without progress, up to N = 30. They are looked at only after each block of cycles."""
 PATIENT_CYCLES = 300_000
 """Where cycles are quick, this many will do: a thousand round trips of a usual chain."""
 PATIENT_SIZE, PATIENCE_EXPONENT = 30, 4
@@ -36,7 +36,7 @@ still crawls forward."""
 
 # When a pilot cannot arrive.
 HOPELESS_DEPTH, HOPELESS_FACTOR = 300.0, 10
-"""From this -ln P on, any statistic's slope is believed if it points this far past the limit."""
+"""From this -ln P on, a forecast of this many times the limit of ln P ends a pilot."""
 
 # When a second method may be the quicker way.
 DEEP = 64.0
@@ -64,8 +64,8 @@ class Watchdog:
     """The visits to each bin since the last round trip."""
 
     def for_next_phase(self, weights_are_frozen: bool) -> "Watchdog":
-        """With frozen weights, the yardstick is the pace of the tuning that has just ended. The
-        chain's own waits are none, because a trap makes them long.
+        """With frozen weights, a wait is compared with the round trips of the tuning that has just
+        ended. Production's own would not do, because a trap makes those long too.
         """
         trap = math.inf
         if weights_are_frozen:
@@ -126,8 +126,9 @@ def patience(model: Model, moves: Moves) -> float:
 def _is_hopeless(status: Status, model: Model) -> bool:
     """Whether a pilot only creeps towards its threshold, as it does before a bound.
 
-    An eigenvalue of independent entries has known bounds. Its slope can be steep within one peak of
-    their law and then level off, so only the depth itself speaks against it.
+    The sign is that ln P falls so steeply with the statistic that the forecast for the threshold
+    is far past the limit. The Householder kernel is exempt. Its bounds are known beforehand, and
+    there ln P can fall steeply within one peak of the entries' law and then level off.
     """
     if not status.is_descending:
         return False

@@ -87,7 +87,7 @@ def _within_reach(function: Any) -> dict[str, Any]:
     """The values that the function holds, by the names that the user knows.
 
     They are its globals, the attributes of its object, the variables that it encloses, and the
-    arguments that defaults or ``functools.partial`` fix.
+    defaults and the keywords that ``functools.partial`` fixes.
     """
     if isinstance(function, functools.partial):
         return _within_reach(function.func) | function.keywords

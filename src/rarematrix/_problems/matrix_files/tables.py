@@ -123,8 +123,10 @@ def _is_named_by(header: Row, row: Row) -> bool:
 def _names_empty_columns(above: Row, body: list[Row], width: int, usual_fields: int) -> bool:
     """Whether a line that is longer than the rows below it is their header, and not a title.
 
-    A header shows itself by an empty corner, by quotes, by separators that leave room for its
-    columns in the rows, by starting with the rows' names, or by standing above numbered rows.
+    ``width`` counts a row's fields up to its last entry, and ``usual_fields`` also counts the empty
+    ones after that: 2 and 3 for ``1,2,``. A header shows itself by an empty corner, by quotes, by
+    being no longer than such a row, by starting with the rows' names, or by standing above numbered
+    rows.
     """
     if len(above) <= width:
         return False
@@ -137,12 +139,16 @@ def _names_empty_columns(above: Row, body: list[Row], width: int, usual_fields: 
     return is_numbered and len(above) == width + 1 and all(cell.is_word for cell in above)
 
 
-def _margin(header: Row, body: list[Row]) -> int:
-    """The number of empty columns to the left of the table. A column with a name is not one."""
-    margin = min(next(k for k, cell in enumerate(row) if cell.text) for row in body)
-    while 0 < margin < len(header) and header[margin].text and header[margin - 1].text:
-        margin -= 1
-    return margin
+def _blank_columns(header: Row, body: list[Row]) -> int:
+    """The number of blank columns to the left of the table.
+
+    If the header's names begin further left than the entries, the empty columns below them belong
+    to the table. They are kept, so that they are reported and not dropped.
+    """
+    blank = min(next(k for k, cell in enumerate(row) if cell.text) for row in body)
+    while 0 < blank < len(header) and header[blank].text and header[blank - 1].text:
+        blank -= 1
+    return blank
 
 
 def _without_text(rows: list[Row], usual_fields: int) -> tuple[Row | None, list[Row]]:
@@ -165,13 +171,17 @@ def _without_text(rows: list[Row], usual_fields: int) -> tuple[Row | None, list[
         width = len(above[-1])
         body = _padded(body, width)
     headers = [row for row in above if len(row) in (width, width - 1)]
-    margin = _margin(above[-1] if above and len(above[-1]) == width else [], body)
-    header = next((row[margin:] for row in headers[::-1] if len(row[margin:]) > 1), None)
-    return header, [row[margin:] for row in body]
+    blank = _blank_columns(above[-1] if above and len(above[-1]) == width else [], body)
+    header = next((row[blank:] for row in headers[::-1] if len(row[blank:]) > 1), None)
+    return header, [row[blank:] for row in body]
 
 
 def _numbers_as_header(rows: list[Row]) -> bool:
-    """Whether a first row without words holds the column names, above a column of row names."""
+    """Whether a first row without words holds the column names, above a column of row names.
+
+    Such a row has an empty corner or a word there, or it lacks the corner. The comments give a
+    header for each case.
+    """
     first, below = rows[0], rows[1:]
     if not below or len(below[0]) < 2:
         return False
@@ -180,15 +190,16 @@ def _numbers_as_header(rows: list[Row]) -> bool:
     labels, entries = [row[0] for row in below], [row[1:] for row in below]
     if corner and not (first[0].is_word and corner[0].isalpha()):
         return False
-    if _alone_are_quoted(names, entries):
+    if _alone_are_quoted(names, entries):  # "","1","2"
         return True
     if _mostly_words(labels):
         # With a word in the corner, the first row is a named row like the others.
         return not corner
-    if corner and len(names) < 2:
+    if corner and len(names) < 2:  # x,5 is a name with its value.
         return False
     texts = sorted(_texts(names))
     same_on_both_sides = texts == sorted(_texts(labels)) and len(set(texts)) == len(texts)
+    # ,1,2,3 numbers the columns if the rows are numbered too, in any order. ,0,1,2 always does.
     if _counts(names) and (same_on_both_sides or _counts(labels) or _counts_from(0, names)):
         return True
     if not same_on_both_sides:
