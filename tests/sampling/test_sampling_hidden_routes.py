@@ -101,6 +101,16 @@ def test_signs_of_an_uncertain_size_are_found():
     assert abs(run.look.ln_p + 15 * math.log(2)) < LIMIT * run.look.error < 3
 
 
+def test_biased_signs_are_found():
+    """Turning the signs of k rows of the complete graph makes k (7 - k) links negative."""
+    mean, scale = np.diag([-0.072] + [-5.9] * 7), linalg.block_diag(0.01, 1 - np.eye(7))
+    signs = {"choice": [-1, 1], "weights": [0.85, 0.15]}
+    run = after_its_pilot(rarematrix.Ensemble(stats.norm(), signs, mean=mean, scale=scale), 8)
+    negatives = [(math.comb(6, k), k * (7 - k)) for k in range(7)]
+    exact = sum(ways * 0.85**count * 0.15 ** (21 - count) for ways, count in negatives)
+    assert abs(run.look.ln_p - math.log(exact)) < LIMIT * run.look.error < 3
+
+
 def test_two_rare_links_with_normal_weights_are_found():
     """The product of two standard normals has the density K_0(|x|) / pi."""
 

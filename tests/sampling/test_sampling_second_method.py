@@ -75,6 +75,13 @@ def test_a_result_that_no_second_method_saw_says_why(tmp_path, ensemble, options
     assert not result.confirmed_by
 
 
+def test_a_dense_graph_with_few_links_is_confirmed():
+    """Stretching the links works against this event, so the pilot must do without."""
+    graph = Ensemble(0, {"choice": [0, 1], "weights": [0.1, 0.9]}, symmetric=False)
+    result = rarematrix.probability(graph, 5, below=2.2, error=0.3)
+    assert result.confirmed_by == "annealing"
+
+
 def test_a_function_may_have_a_keyword_named_confirmation():
     def model(size, rng, confirmation):
         return confirmation * rng.normal(size=(size, size))

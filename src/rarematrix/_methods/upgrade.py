@@ -251,5 +251,6 @@ def _annealing(old: State) -> State:
         "accepted": round(sum(part["accepted"] for part in parts)),
     }
     # Whatever made the old method give up need not stop the present one.
-    new = {"failure": "", "ledger": ledger, "pilot": None, "path": None, "first_look": None}
+    new: State = {"failure": "", "ledger": ledger}
+    new |= {"pilot": None, "path": None, "first_look": None, "may_stretch": True}
     return new | {key: old[key] for key in ("steps", "builds", "generator")}

@@ -20,6 +20,22 @@ NARROWING_SOLVES = 1.5
 """What a change of stage takes for each member, roughly."""
 MOST_NUMBERS = 16_000_000
 """Normals in one population: 128 MB."""
+BLIND = 4.0
+"""Wider noise has missed a route if the design points find this many times more beyond their
+borders than it does."""
+
+
+def ln_covered(wide: Population, points: DesignPoints) -> float:
+    """ln P of the part of the event that the points cover, as wider noise sees it.
+
+    Half a member stands for what a population of this size could have overlooked.
+    """
+    return wide.ln_p + math.log((points.cover(wide.members).sum() + 0.5) / wide.count)
+
+
+def misses_covered_part(by_points: float, by_wide_noise: float) -> bool:
+    """From the two estimates of its ln P."""
+    return by_points > by_wide_noise + math.log(BLIND)
 
 
 @dataclass
@@ -33,7 +49,7 @@ class Production:
     design_points: DesignPoints
     least_count: int
     has_all_points: bool = True
-    """False if the search had to end while it was still finding routes that wider noise misses."""
+    """False if the search had to end while it was finding routes that the pilot had missed."""
     wide: Population | None = None
     """The population that is under way."""
     narrow: Reservoir | None = None
@@ -97,7 +113,12 @@ class Production:
             narrow.ln_weights - math.log(BATCHES * wide.count),
             np.full(len(rest), wide.ln_p - math.log(wide.count)),
         )
-        measures = {"wide_ln_p": wide.ln_p, "wide_variance": wide.variance}
+        measures = {
+            "wide_ln_p": wide.ln_p,
+            "wide_variance": wide.variance,
+            "covered_by_points": float(np.logaddexp.reduce(ln_parts[: len(narrow.rows)])),
+            "covered_by_wide_noise": ln_covered(wide, self.design_points),
+        }
         if not np.isfinite(ln_parts).any():
             return Ending(Record([-math.inf], [0.0], wide.count, 0.0, measures), rest, np.empty(0))
         ln_p = float(ln_mean(ln_parts)) + math.log(len(ln_parts))

@@ -15,7 +15,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from rarematrix._methods.annealing.design_points import DesignPoints
-from rarematrix._methods.annealing.path import Production
+from rarematrix._methods.annealing.path import Production, ln_covered, misses_covered_part
 from rarematrix._methods.annealing.reservoir import Reservoir
 from rarematrix._methods.annealing.search import Search
 from rarematrix._methods.annealing.space import Space
@@ -42,9 +42,6 @@ LEAST_SURVIVAL = 0.1
 """A change of width that leaves fewer is tried again, shorter."""
 FIRST_SHRINK, LEAST_SHRINK = 0.1, 1e-5
 """Changes of ln of the width. At the least one, a run would pass the limit of ln P."""
-BLIND = 4.0
-"""Wider noise has missed a route if the design points find this many times more beyond their
-borders than it does."""
 FIRST_STEP = 0.6
 ACCEPTANCE, ADAPTATION = 0.35, 1.5
 """The best rate of acceptance for a step against a wall, and the gain with which steps seek it."""
@@ -98,6 +95,10 @@ class Pilot:
         most = max(self.hits)
         if most < LIKELY * BATCH and len(self.hits) < len(WIDTHS):
             return
+        if most < LIKELY * BATCH and self.space.stretches:
+            # The event may need fewer links, as a small largest eigenvalue of a dense graph does.
+            self.space.may_stretch, self.hits = False, []
+            return
         if most < FEWEST_HITS:
             raise GaveUp("wider noise does not make the event likely")
         first = self.hits.index(most)
@@ -108,7 +109,7 @@ class Pilot:
 
     def _is_likely_under_weak_noise(self, rng: np.random.Generator) -> bool:
         normals = rng.standard_normal((WEAK_BATCH, self.space.count))
-        return any(self.space.inside_at(width, normals).mean() >= LIKELY for width in WEAK_WIDTHS)
+        return any(self.space.probe(width * normals).mean() >= LIKELY for width in WEAK_WIDTHS)
 
     def _move(self, population: Population, rng: np.random.Generator) -> None:
         stage, kind = self.stages[-1], schedule(self.space)[population.moves]
@@ -134,9 +135,7 @@ class Pilot:
         assert self.search
         points, draws = DesignPoints(self.search.points), Reservoir.empty(BATCH, self.space.count)
         points.sample_into(draws, self.space, rng)
-        # Half a member stands for what a population of this size could have overlooked.
-        covered = (points.cover(population.members).sum() + 0.5) / population.count
-        return bool(ln_mean(draws.ln_weights) > population.ln_p + math.log(BLIND * covered))
+        return misses_covered_part(float(ln_mean(draws.ln_weights)), ln_covered(population, points))
 
     def _path(self, population: Population, has_all_points: bool) -> Production:
         assert self.search

@@ -22,10 +22,10 @@ from rarematrix._kernel import BUILD, build_to_resume
 from rarematrix._kernel.arrays import Floats
 from rarematrix._methods import codec
 from rarematrix._methods.annealing.normals import Normals
-from rarematrix._methods.annealing.path import Production
+from rarematrix._methods.annealing.path import Production, misses_covered_part
 from rarematrix._methods.annealing.pilot import Pilot
 from rarematrix._methods.annealing.space import Space
-from rarematrix._methods.base import ForeignState
+from rarematrix._methods.base import ForeignState, GaveUp
 from rarematrix._methods.checks.weights import WIDEST_SCATTER
 from rarematrix._methods.findings import Finding
 from rarematrix._methods.population_loop import (
@@ -35,7 +35,7 @@ from rarematrix._methods.population_loop import (
     Work,
     as_populations,
 )
-from rarematrix._methods.populations import Populations
+from rarematrix._methods.populations import Populations, ln_mean
 from rarematrix._methods.settings import Settings
 from rarematrix._problems.problem import Problem
 
@@ -92,11 +92,6 @@ class Annealing(PopulationRun[Production]):
         work = self.path.advance(units, self.max_steps - self.steps, self.rng)
         if work.ending:
             self._take_first_look(work.ending.record)
-            if not self.path.has_all_points:
-                self.failure = (
-                    "the event has more narrow routes than the search can find, and those that it "
-                    f"has found give ln P = {self.look.ln_p:.1f}"
-                )
         return replace(work, ending=None)
 
     def _take_first_look(self, record: Record) -> None:
@@ -110,7 +105,31 @@ class Annealing(PopulationRun[Production]):
 
     @property
     def has_looked(self) -> bool:
-        return self.first_look is not None
+        """A search that was cut short is believed only once populations have vouched for it."""
+        if self.first_look is None or self.path is None:
+            return False
+        return self.path.has_all_points or len(self._own_records) >= FIRST_JUDGEMENT
+
+    @property
+    def _own_records(self) -> list[Record]:
+        """Those of an upgraded checkpoint came by another path, and have no measures."""
+        return [each for each in self.ledger.records if each.measures]
+
+    def _judge(self) -> None:
+        """Where the search has not found every route, wider noise must be seen to find them."""
+        assert self.path
+        if not self.path.has_all_points and len(self._own_records) >= FIRST_JUDGEMENT:
+            by_points, by_wide_noise = (
+                float(ln_mean(np.array([each.measures[name] for each in self._own_records])))
+                for name in ("covered_by_points", "covered_by_wide_noise")
+            )
+            if misses_covered_part(by_points, by_wide_noise):
+                self._assess()
+                raise GaveUp(
+                    "the event has more narrow routes than the search can find, and those that it "
+                    f"has found give ln P = {self.answer.ln_p:.1f}"
+                )
+        super()._judge()
 
     @property
     def look(self) -> Finding:
@@ -133,7 +152,7 @@ class Annealing(PopulationRun[Production]):
     @property
     def _wide_noise_alone(self) -> Finding:
         """Its estimate of the whole event, once there are enough populations to judge it by."""
-        wide = [_of_wide_noise(each) for each in self.ledger.records if each.measures]
+        wide = [_of_wide_noise(each) for each in self._own_records]
         return self._pooled(wide if len(wide) >= FIRST_JUDGEMENT else [], "wider noise alone")
 
     def _pooled(self, records: list[Record], source: str) -> Finding:
@@ -151,12 +170,14 @@ class Annealing(PopulationRun[Production]):
         return self.space.entries(self.ledger.kept)
 
     def state(self) -> dict[str, Any]:
-        return super().state() | codec.snapshot(_Stored, self)
+        own = codec.snapshot(_Stored, self) | {"may_stretch": self.space.may_stretch}
+        return super().state() | own
 
     def restore(self, state: dict[str, Any]) -> None:
         super().restore(state)
         build = build_to_resume(self.builds[-1])
         self.space = Space(self.problem, build)
+        self.space.may_stretch = state["may_stretch"]
         codec.restore(_Stored, self, state, space=self.space)
         if not all(self.space.inside_at(*each).all() for each in self._known_members()):
             raise ForeignState("a function of yours gives other values on the matrices in it")

@@ -148,7 +148,8 @@ class Search:
         if space.probe(start[None])[0]:
             if axes.coins is not None:
                 needed = _needed_coins(space, start, np.flatnonzero(space.coins), rng)
-                self._add_candidates(needed[None])
+                if needed.any():
+                    self._add_candidates(needed[None])
             return
         directions = np.zeros((len(axes.normals), space.count))
         directions[np.arange(len(directions)), axes.normals] = 1

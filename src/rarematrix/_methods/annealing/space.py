@@ -23,6 +23,8 @@ class Space(Normals):
         self.problem = problem
         self.solves = 0
         """Since `take_solves` was last called."""
+        self.may_stretch = True
+        """The pilot turns this off where stretching works against the event."""
         self._chain = chain_of(build)
         self._solver = self._chain(problem.model, np.random.SFC64(0))
 
@@ -42,7 +44,7 @@ class Space(Normals):
         """
         if width == 1:
             return self.inside(normals)
-        if self._stretching is None:
+        if not self.stretches:
             return self.probe(width * normals)
         return _with_failures_as_misses(partial(self._inside_if_stretched, width), normals)
 
@@ -54,6 +56,11 @@ class Space(Normals):
         matrices = self.matrices(width * normals)
         matrices = self._stretching.applied(matrices, width, normals)
         return self._are_in_event(self._values_of_matrices(matrices))
+
+    @property
+    def stretches(self) -> bool:
+        """Whether wider noise also stretches some entries."""
+        return self.may_stretch and self._stretching is not None
 
     @cached_property
     def _stretching(self) -> Stretching | None:

@@ -17,7 +17,10 @@ from rarematrix._methods.annealing.normals import MODEL_FAILURES, Normals
 TRIALS, TRIAL_WIDTH = 128, 3
 """So many matrices are compared with themselves under this much wider noise."""
 LEAST_WIDENING = 1.2
-"""An entry whose spread grows by less is stretched. That of a uniform entry grows by 1.43."""
+"""An entry is stretched if its mean distance from the middle of its range grows by less than this.
+That of a uniform entry grows by 1.6."""
+FEW_VALUES = 12
+"""An entry that takes no more values in all those matrices is stretched too."""
 DITHER = 0.2
 """The spread of ln of the stretch between matrices."""
 
@@ -39,13 +42,16 @@ class Stretching:
         if not pairs:
             return None
         typical, wide = np.swapaxes(pairs, 0, 1)
+        middles = (typical.real.min(axis=0) + typical.real.max(axis=0)) / 2
+        before, after = (abs(each - middles).mean(axis=0) for each in (typical, wide))
+        ordered = np.sort(np.concatenate([typical, wide]), axis=0)
+        values = 1 + np.count_nonzero(np.diff(ordered, axis=0), axis=0)
         varies = (typical != typical[0]).any(axis=0)
-        chosen = varies & (wide.std(axis=0) < LEAST_WIDENING * typical.std(axis=0))
+        chosen = varies & ((after < LEAST_WIDENING * before) | (values <= FEW_VALUES))
         if not chosen.any():
             return None
         # An absent link stays absent, for a statistic may count the links.
         can_be_zero = (typical == 0).any(axis=0)
-        middles = (typical.real.min(axis=0) + typical.real.max(axis=0)) / 2
         return cls(chosen.astype(float), np.where(can_be_zero, 0, middles))
 
     def applied(self, matrices: Matrix, width: float, normals: Floats) -> Matrix:
