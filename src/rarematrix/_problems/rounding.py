@@ -220,9 +220,9 @@ def _around_threshold(
     if function and typical > NEAR * size:
         blur = tie  # At the threshold, its values and margins are far below the typical ones.
     elif can_tie:
-        blur = typical
+        blur = typical  # Any value within its margin is taken for a tie.
     else:
-        blur = typical / GENEROUS
+        blur = typical / GENEROUS  # None is moved, so only its true error can misplace it.
     undecided = _is_undecided(event, probes, margin_of, spread)
     return model, Rounding(_resolution(model, typical, tie), tie, blur, spread, undecided)
 
@@ -286,12 +286,15 @@ def _of_householder(model: Model, event: Event | None) -> tuple[Model, Rounding]
     margin = _weyl(model)
     # A fixed number of nonzero pairs rules out the one matrix on which the largest eigenvalue has
     # an atom: that without any.
-    lifted = not model.has_independent_entries and model.off_diagonal_count > 0 and model.is_largest
-    tie = margin if model.has_atoms and not lifted else 0.0
+    lacks_atom = (
+        not model.has_independent_entries and model.off_diagonal_count > 0 and model.is_largest
+    )
+    tie = margin if model.has_atoms and not lacks_atom else 0.0
     # The bound is N times the usual error, and generous beyond that.
     blur = tie or margin / (GENEROUS * model.size)
     spread = max(law.scale for law in (model.diagonal, model.off_diagonal))
     spread *= float(abs(model.entry_scales).max())
+    # Zero is the usual atom. A threshold beside it cannot be told from it if their margins overlap.
     undecided = event is not None and 0 < abs(event.threshold) < 2 * tie
     # Given means and scales may dwarf the statistic, whose bins the bound would then swallow.
     resolution = margin if model.entries_are_alike else blur
@@ -394,7 +397,8 @@ def _widened(law: Law, shift: float, spread: float) -> Law:
     # segments equally likely, and a mild one mixes that with the law itself. A shift raises the
     # running sum to a power, which moves the mass to one end. A rare link is on half of the time.
     even = np.linspace(0, 1, len(law.cumulative) + 1)[1:]
-    share = spread - 1 if 1 < spread < 2 else 1
+    is_mild = 1 < spread < 2
+    share = spread - 1 if is_mild else 1
     cumulative = share * even ** (POWER_PER_SHIFT**shift) + (1 - share) * law.cumulative
     return replace(
         law, cumulative=cumulative, density=law.density + share * max(0.5 - law.density, 0)

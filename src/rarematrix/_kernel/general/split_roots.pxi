@@ -61,7 +61,8 @@ cdef bint ring_moves(
     cdef int k, other
     cdef double radius = 0, own
     if nudged.real == s.real:  # The nudged matrix has not been solved yet.
-        # Its eigenvalues go behind the solver's own, which take three rows.
+        # Its eigenvalues go behind the solver's own. Those take three rows: two for the real parts,
+        # where LAPACK first puts whole complex numbers, and one for the imaginary parts.
         nudged.real, nudged.imaginary = s.real + 3 * turn * s.rows, s.imaginary + 3 * turn * s.rows
         nudged.matrix = s.vectors
         for k in range(s.rows * s.reduction.stride):

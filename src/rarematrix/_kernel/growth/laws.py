@@ -130,6 +130,7 @@ class Mixture:
         variances = np.gradient(means) ** 2 / 4 + 1e-12
         if law.kind == Kind.TABLE:
             means = np.append(means, [0, 0])
+            # One is as wide as the whole range, and one about as wide as the root of that.
             variances = np.append(variances, np.ptp(points) ** np.array([1, 2]) / 4 + 1)
         weights = np.full(len(means), 1 / len(means))
         for _ in range(FIT_ROUNDS):

@@ -95,8 +95,10 @@ class Annealing(PopulationRun[Production]):
         return replace(work, ending=None)
 
     def _take_first_look(self, record: Record) -> None:
-        """Only an upgraded checkpoint has populations by now. They came by another path, which may
-        have lost a route, and so they stand only if the first look casts no doubt on them.
+        """Note the pilot's own estimate, and hold any earlier populations against it.
+
+        A new run has none. A checkpoint of release 0.3.0 may, and their path could lose a route. So
+        they start again if the pilot finds more.
         """
         self.first_look = record
         if self._pooled([record], "annealing's pilot").casts_doubt_on(self.answer):

@@ -107,7 +107,7 @@ class Pilot:
     """The candidate that waits during the trials of tilted tries, or during tempering."""
     held_noise: float = 0.0
     tilt_handicap: float = 1.0
-    """Doubles whenever tilted tries do no better than plain ones; they are then tried less."""
+    """Doubles whenever tilted tries are not worth their cost; they are then tried less."""
     unswept: float = 0.0
     """The variance of the weights since the last moves."""
     stages: list[Stage] = field(default_factory=list)
@@ -263,6 +263,7 @@ class Pilot:
         if self.pairs is None or self.pairs >= places:
             return stage
         target = self.pairs * self.setup.places(stage.end) / places
+        # That of the later rows' pairs. The half keeps the stiffness finite until the last row.
         variance = (self.pairs - target) * (1 - self.pairs / places) + 0.5
         stiffness = 1 / variance if stage.end < self.setup.size else math.inf
         return replace(stage, target_pairs_after=target, stiffness_after=stiffness)

@@ -148,6 +148,7 @@ def with_tries(stage: Stage, setup: Setup, noise: float) -> Stage:
     """
     rows = max(stage.end - stage.start, 1)
     noise = min(noise, MOST_TRIES)
+    # All new rows together get no more tries than a sweep takes, which is `noise` for each row.
     tries, redraw_tries = min(TRIES_PER_NOISE * noise, noise * stage.end / rows), 2 + round(noise)
     if stage.proposal == Proposal.PLAIN and is_sparse(stage, setup):
         for_new_row = min(1 + stage.end / SPARSE_DOUBLING_SIZE, MOST_SPARSE_FACTOR)

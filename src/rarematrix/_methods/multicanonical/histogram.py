@@ -109,6 +109,7 @@ class Histogram(Estimate):
         visits = self.visits
         if self.closed:
             # The two parts of the bin that the threshold divides share a weight, and count as one.
+            # Difference k is that of closed bin k to the bin before, so a change starts a bin.
             starts = np.flatnonzero(np.diff(self.log_weight[:-1]))
             visits = np.add.reduceat(visits[1:-1], starts)
         return float(visits.min() / visits.mean())

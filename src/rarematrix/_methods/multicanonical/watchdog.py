@@ -61,7 +61,7 @@ class Watchdog:
     """A wait that is too long at any size, because the chain has shown that it can be quick."""
     round_trips: int = 0
     seen: Counts = field(default_factory=lambda: np.empty(0, np.int64))
-    """The visits to each bin since the last round trip."""
+    """Nonzero for each bin that has been visited since the last round trip."""
 
     def for_next_phase(self, weights_are_frozen: bool) -> "Watchdog":
         """With frozen weights, a wait is compared with the round trips of the tuning that has just
