@@ -100,7 +100,7 @@ def test_leap_to_a_huge_entry_does_not_mislead_the_pilot():
 
 def test_run_that_misses_such_entries_is_mended_or_not_converged(monkeypatch):
     shifts_only = Moves(affine=20, scale_share=0, rows=1, row_steps=16, independent_share=1)
-    monkeypatch.setattr(mix, "fast_moves", lambda *arguments: shifts_only)
+    monkeypatch.setattr(mix, "fast_moves", lambda model, lower, upper: shifts_only)
     law = stats.t(5, scale=0.001)
     question = {"ensemble": Ensemble(stats.norm(), law), "size": 2, "above": 10, "error": 0.3}
     # The diagonal adds about a tenth to the chance of that entry.

@@ -85,7 +85,7 @@ class Replica:
 
     @property
     def _may_give_way(self) -> bool:
-        """Only the default method does. Whoever names a method wants its answer."""
+        """Only method fast does. Whoever names another method wants that one's answer."""
         is_default = self.settings.method == "fast" and self.takeover is None
         return is_default and not self.problem.is_density and self.steps < self.run.max_steps
 

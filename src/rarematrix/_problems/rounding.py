@@ -228,7 +228,7 @@ def _around_threshold(
 
 
 def _is_undecided(event: Event, probes: _Probes, margin_of: Margins, spread: float) -> bool:
-    """Whether a typical matrix lies within its margin of the threshold, yet not clearly on it."""
+    """Whether the rule would call a typical value a tie that the user cannot have meant as one."""
     cut, near = strict_cut(event.threshold, event.side, 0), NEAR * spread
     for entries, value, margin in zip(probes.entries, probes.values, probes.margins, strict=True):
         distance = abs(value - event.threshold)
@@ -264,8 +264,8 @@ def _probes(model: Model, margin_of: Margins) -> _Probes:
 def _telling(values: Floats, margins: Floats) -> NDArray[np.bool_]:
     """Which margins show the size of rounding: those of values clear of the median.
 
-    That may be an atom which most matrices hit exactly, as a row of zeros gives an eigenvalue 0.
-    Rarer ones hit it only up to rounding.
+    The median may be an atom that most matrices hit exactly, with no margin, as a row of zeros
+    gives the eigenvalue 0. Rarer matrices hit the same atom only up to rounding.
     """
     middle = np.argsort(values[:PROBES])[PROBES // 2]
     clear = abs(values - values[middle]) > margins + margins[middle]
@@ -343,7 +343,8 @@ def is_constant(model: Model, event: Event, tie: float, insist: bool) -> bool:
         """Whether this value differs from the first by more than their margins.
 
         Next to a pole of the statistic, a margin is so large that it would explain any distance. So
-        the larger margin counts only up to a fixed multiple of the smaller.
+        the larger margin counts only up to a fixed multiple of the smaller. ``wider`` scales the
+        other matrix's margin, where that is a bound for typical noise.
         """
         distance, floor = abs(value - first), tie + 4 * EPSILON * min(abs(value), abs(first))
         if distance <= floor:

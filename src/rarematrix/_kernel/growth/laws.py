@@ -51,7 +51,9 @@ class Table(Law):
 
     @classmethod
     def _discrete(cls, law: Law) -> Self:
-        """A value of zero becomes the atom. If it is the only one, the rest is a mere stand-in."""
+        """A discrete law holds any zero among its values, and that now becomes the atom. If it is
+        the only value, the rest is a mere stand-in.
+        """
         nodes, logs, density = law.nodes[law.nodes != 0], law.log_density[law.nodes != 0], 1.0
         if not len(nodes):
             nodes, logs, density = np.ones(1), np.zeros(1), 0.0

@@ -46,10 +46,10 @@ missed only once in a hundred searches."""
 NOTHING_NEW = 0.01
 """A round has found nothing new if its points beyond no earlier border have this share of the
 probability of all points."""
-COIN_SOLVES = 48
-"""For finding the coins that one ray needs. That is enough for two among a thousand."""
+COIN_GROUPS = 48
+"""Groups that are tried, to find the coins that one ray needs: enough for two in a thousand."""
 RAYS_AT_ONCE = 256
-"""So many solves make a unit of work."""
+"""A unit of work takes about so many solves, or for climbs twice as many."""
 APART = 1.0
 """Closer points serve as one centre for a normal law of unit variance."""
 MOST_POINTS = 256
@@ -120,6 +120,7 @@ class Search:
     def begin_round(self) -> None:
         """The axes would give the same points again. Climbs and settled starts give others."""
         repeats = SECOND_ROUND * 2 ** (self.rounds - 1)
+        # Without axes, only the settled start itself is tried. Each try may find other coins.
         starts = [Axes([], value) for value in _settled_values(self.space)]
         self.axes = starts * repeats * self.space.model.size
         self.climbs = _all_climbs(self.space, repeats)
@@ -136,7 +137,9 @@ class Search:
 
     @cached_property
     def _climber(self) -> Callable[[float | None], Climber | None]:
-        """One for each setting of the coins. A resumed run makes them again, so no step counts."""
+        """One for each setting of the coins. Their cost is left out of the count of steps, since a
+        resumed run pays it again and must end with the same count.
+        """
         return cache(partial(Climber.of, self.space))
 
     def _follow_axes(self, axes: Axes, rng: np.random.Generator) -> None:
@@ -212,7 +215,7 @@ def _needed_coins(space: Space, normals: Floats, coins: Counts, rng: np.random.G
     """
     needed = np.zeros_like(normals)
     groups = [rng.permutation(coins)] if len(coins) else []
-    for _ in range(COIN_SOLVES):
+    for _ in range(COIN_GROUPS):
         if not groups:
             break
         group, trial = groups.pop(), normals.copy()
@@ -243,7 +246,7 @@ def _all_axes(space: Space) -> list[Axes]:
 
 
 def _all_climbs(space: Space, repeats: int) -> list[Climbs]:
-    """With settled coins the starts hardly differ, so each eigenvalue is climbed only once."""
+    """For each repeat: a few climbs of each eigenvalue, and one more for each way to settle."""
     at_once = max(2 * RAYS_AT_ONCE // (ITERATIONS * SOLVES_PER_ITERATION), 1)
     ranks, found = list(range(space.model.size)) * repeats, []
     for coins in [None] * CLIMBS_PER_EIGENVALUE + [*_settled_values(space)]:

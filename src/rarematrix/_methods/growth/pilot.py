@@ -143,6 +143,7 @@ class Pilot:
                 pass
             case Phase.TILTED if self._tilted_cost() * found.noise > self.held_noise:
                 self.tilt_handicap *= 2
+                # Back to plain tries. They ignore the tilt, which is kept in case of tempering.
                 self.stage, self.phase = replace(self.held, tilt=stage.tilt), Phase.CHOSEN
             case Phase.TILTED | Phase.CHOSEN:
                 self._choose(found)
@@ -204,6 +205,7 @@ class Pilot:
         return True
 
     def _tilted_cost(self) -> float:
+        """In plain tries. Hopelessly noisy ones get no credit for being sparse and cheap."""
         if tuning.is_sparse(self.held, self.setup) and self.held_noise < TOO_NOISY:
             return TILTED_COST_IF_SPARSE
         return TILTED_COST

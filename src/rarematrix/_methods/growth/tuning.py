@@ -1,4 +1,7 @@
-"""The settings of a stage, from what the last trial measured. They decide only the speed."""
+"""The settings of a stage, from what the last trial measured.
+
+No setting biases the estimate. But a bad one can make rows that matter too rare to be met.
+"""
 
 import math
 from dataclasses import replace

@@ -159,6 +159,9 @@ class Pilot:
             chain.draw()
 
     def _adapt_steps(self, chain: Chain, cycles: int) -> None:
+        """Count the cycles, keep the pCN steps that the chain has tuned, and shorten the random
+        walk of single entries if too few of its finest steps were accepted.
+        """
         if len(self.edges):
             self.cycles += cycles
             if self.moves.pcn:
@@ -243,6 +246,7 @@ class Pilot:
         self._start_level()
 
     def progress(self, problem: Problem, settings: Settings) -> tuple[Progress, float]:
+        """How deep it is, and a forecast of all the cycles that the run has yet to make."""
         if self.complete:
             return Progress("pilot"), math.nan
         model = problem.model

@@ -127,7 +127,7 @@ def _is_hopeless(status: Status, model: Model) -> bool:
     """Whether a pilot only creeps towards its threshold, as it does before a bound.
 
     The sign is that ln P falls so steeply with the statistic that the forecast for the threshold
-    is far past the limit. The Householder kernel is exempt. Its bounds are known beforehand, and
+    is far past the limit. On the Householder kernel only passing the limit itself counts, for
     there ln P can fall steeply within one peak of the entries' law and then level off.
     """
     if not status.is_descending:
