@@ -29,6 +29,8 @@ LARGE_EVERY, LARGE = 8, 4
 """Every eighth population is four times as large, to show any dependence on that."""
 DOUBLING, MOST_DOUBLINGS = 48, 20
 """Populations after which their count doubles, so that a small error needs few of them."""
+MOST_NUMBERS = 16_000_000
+"""In all the members of one population: 128 MB."""
 ENLARGEMENT = 4
 """Of the work of populations that start again. It halves the scatter at least."""
 

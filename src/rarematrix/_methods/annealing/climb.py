@@ -114,25 +114,11 @@ class Climber:
         return direction
 
     def _pull_back(self, normals: Floats, matrices: Matrix, derivatives: Matrix) -> Floats:
-        """Derivatives in the normals, from those in the matrices which they make: the chain rule.
-
-        A sparse Jacobian groups the normals into a few colours, within which no two act on the same
-        entry. So one nudge of a whole colour gives all their slopes, and each entry's slope goes to
-        the normal that owns it. The slopes of a linear model are constant, and known already.
-        """
-        is_complex = np.iscomplexobj(matrices)
-        flat = _as_real_rows(derivatives.astype(complex) if is_complex else derivatives.real)
+        """Derivatives in the normals, from those in the matrices which they make."""
+        derivatives = derivatives.astype(complex) if np.iscomplexobj(matrices) else derivatives.real
         if not self.sparse:
-            return flat @ self.dense.T
-        # The last column collects the entries that depend on no normal.
-        found = np.zeros((len(normals), self.space.count + 1))
-        for colour, nudge in enumerate(self.sparse.nudges):
-            if self.sparse.constant is None:
-                slopes = _as_real_rows(self.space.matrices(normals + nudge) - matrices) / NUDGE
-            else:
-                slopes = self.sparse.constant[colour]
-            np.add.at(found.T, self.sparse.owners[colour], (slopes * flat).T)
-        return found[:, :-1]
+            return _as_real_rows(derivatives) @ self.dense.T
+        return np.array(list(map(self.sparse.pull_back, normals, matrices, derivatives)))
 
 
 def _unit(rows: Floats) -> Floats:

@@ -10,7 +10,7 @@ from rarematrix._methods.annealing.reservoir import Reservoir
 from rarematrix._methods.annealing.space import Space
 from rarematrix._methods.annealing.wide_noise import Population, Stage, schedule
 from rarematrix._methods.codec import SHARED
-from rarematrix._methods.population_loop import Ending, Record, Work
+from rarematrix._methods.population_loop import MOST_NUMBERS, Ending, Record, Work
 from rarematrix._methods.populations import ln_mean, normalized
 
 BATCHES = 12
@@ -18,8 +18,6 @@ BATCHES = 12
 route's ln P to about 0.06."""
 NARROWING_SOLVES = 1.5
 """What a change of stage takes for each member, roughly."""
-MOST_NUMBERS = 16_000_000
-"""Normals in one population: 128 MB."""
 BLIND = 4.0
 """Wider noise has missed a route if the design points find this many times more beyond their
 borders than it does."""

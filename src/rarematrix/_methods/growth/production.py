@@ -12,11 +12,9 @@ from rarematrix._methods.checks.ordered import Ordered
 from rarematrix._methods.codec import SHARED
 from rarematrix._methods.growth.population import Population, ln_chance
 from rarematrix._methods.growth.tuning import with_moves
-from rarematrix._methods.population_loop import Ending, Record, Work
+from rarematrix._methods.population_loop import MOST_NUMBERS, Ending, Record, Work
 from rarematrix._methods.populations import effective_count, ln_mean, ln_mean_variance
 
-MOST_NUMBERS = 16_000_000
-"""Entries of one population: 128 MB."""
 MOST_MATRICES = 2**17
 """More would only leave the processor's cache."""
 NEAR_WALL = 3e-8
